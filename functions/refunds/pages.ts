@@ -1,0 +1,17 @@
+import type { Entry, Range, Store } from "./ports.ts";
+import type { Shelf } from "./shelves.ts";
+
+/** Walks a shelf from its oldest entry, `range.limit` at a time. */
+export async function* pages(store: Store, shelf: Shelf, range: Range): AsyncGenerator<Entry[]> {
+  let { after } = range;
+  while (true) {
+    const page = await store.browse(shelf, { ...range, after });
+    if (page.length > 0) yield page;
+    if (page.length < range.limit) return;
+    after = page.at(-1)?.position;
+  }
+}
+
+export function idsOf(entries: Entry[]): string[] {
+  return entries.map(({ id }) => id);
+}

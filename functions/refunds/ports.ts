@@ -1,0 +1,89 @@
+import type { GatewayOutcome, Outcome } from "./outcome.ts";
+import type { AnyRecord, Records } from "./records.ts";
+import type { Refund, Status } from "./refund.ts";
+import type { Shelf } from "./shelves.ts";
+
+/** An index's copy of a record. It may lag, so it only nominates. */
+export interface Entry {
+  id: string;
+  position: string;
+  client?: string;
+  status?: Status;
+  amount?: number;
+}
+
+/** Both bounds are exclusive. */
+export interface Range {
+  after?: string;
+  before?: string;
+  newestFirst?: boolean;
+  limit: number;
+}
+
+/** The store did not answer, as opposed to holding something unreadable. */
+export class StoreError extends Error {}
+
+/** Any call may throw, and a write that throws may still have been applied. */
+export interface Store {
+  /** Binds a key to a sale for ever. False if it is bound to another sale. */
+  bindKey(client: string, idempotencyKey: string, crossReference: string): Promise<boolean>;
+  /** Revision 1 needs an empty place; any other needs this record's previous revision. */
+  write(record: AnyRecord): Promise<boolean>;
+  read<K extends keyof Records>(kind: K, id: string): Promise<Records[K] | undefined>;
+  readSale(crossReference: string): Promise<Refund[]>;
+  /** In the order asked for. A damaged row is reported and left out. */
+  readRefunds(ids: string[]): Promise<Refund[]>;
+  browse(shelf: Shelf, range: Range): Promise<Entry[]>;
+}
+
+/** Neither call throws, and neither waits for anything before it connects. */
+export interface Account {
+  refund(crossReference: string, amount: number, timeoutMs: number): Promise<GatewayOutcome>;
+  /** Sends no amount, so it cannot move money. */
+  probe(timeoutMs: number): Promise<GatewayOutcome>;
+}
+
+export interface UnsavedOutcome {
+  refundId: string;
+  outcome: Outcome;
+}
+
+export interface Clock {
+  now(): number;
+  sleep(ms: number): Promise<void>;
+  /** Rejects once `ms` have passed. The work is not stopped. */
+  within<T>(ms: number, work: Promise<T>): Promise<T>;
+}
+
+export interface Chance {
+  fraction(): number;
+  token(): string;
+}
+
+export type Metric =
+  | "RefundsSucceeded"
+  | "RefundsFailed"
+  | "RefundsUnknown"
+  | "GatewayMilliseconds"
+  | "AccountErrors"
+  | "UnsavedOutcomes"
+  | "OldestCaseSeconds"
+  | "UndeliveredAlerts"
+  | "WebhookFailures"
+  | "DamagedRecords"
+  | "ReconcileErrors"
+  | "ReconcileRuns";
+
+export interface Log {
+  info(message: string, fields?: object): void;
+  error(message: string, fields?: object): void;
+  metric(name: Metric, value: number): void;
+}
+
+/** What every use case is handed. */
+export interface Base {
+  store: Store;
+  clock: Clock;
+  chance: Chance;
+  log: Log;
+}

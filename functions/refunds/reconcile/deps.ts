@@ -1,0 +1,28 @@
+import type { Client, Webhook } from "../client.ts";
+import type { Base, UnsavedOutcome } from "../ports.ts";
+import type { News } from "../records.ts";
+import type { Case, Refund } from "../refund.ts";
+import type { RefundView } from "../view.ts";
+
+export type Alert = News | { type: "cases"; refunds: (Refund & { case: Case })[]; now: number };
+
+export interface WebhookMessage {
+  id: string;
+  body: { type: string; timestamp: string; data: RefundView };
+}
+
+export interface QueuedOutcome extends UnsavedOutcome {
+  remove(): Promise<void>;
+}
+
+/** What one reconcile run is handed. There is no gateway here, so a run cannot move money. */
+export interface ReconcileDeps extends Base {
+  currency: string;
+  pauseAfterUnknowns: number;
+  /** No new work is started after this time. */
+  stopAt: number;
+  receiveOutcomes(): Promise<QueuedOutcome[]>;
+  publish(alert: Alert): Promise<void>;
+  listClients(): Promise<Client[]>;
+  sendWebhook(webhook: Webhook, message: WebhookMessage): Promise<void>;
+}

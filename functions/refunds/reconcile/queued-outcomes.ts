@@ -1,0 +1,29 @@
+import { settle } from "../transitions.ts";
+import { update } from "../update.ts";
+import type { QueuedOutcome, ReconcileDeps } from "./deps.ts";
+import { hasTime, isolated } from "./work.ts";
+
+/** Records the outcomes that the api function could not. One that fails stays on the queue. */
+export async function applyQueuedOutcomes(deps: ReconcileDeps): Promise<void> {
+  while (hasTime(deps)) {
+    const batch = await deps.receiveOutcomes();
+    if (batch.length === 0) return;
+    await Promise.all(
+      batch.map((queued) =>
+        isolated(deps, { step: "queue", refundId: queued.refundId }, () => apply(deps, queued)),
+      ),
+    );
+  }
+}
+
+async function apply(deps: ReconcileDeps, { refundId, outcome, remove }: QueuedOutcome): Promise<void> {
+  const refund = await deps.store.read("refund", refundId);
+  if (refund) {
+    await update(deps, refund, (current) => settle(current, outcome, deps.clock.now()));
+    deps.log.info("Queued outcome applied", { refundId, outcome: outcome.kind });
+  } else if (outcome.kind !== "withdrawn") {
+    // Only a draft can have no row. Anything else ends in the dead-letter queue, for a person.
+    throw new Error("No refund has this ID");
+  }
+  await remove();
+}

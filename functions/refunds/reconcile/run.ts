@@ -1,0 +1,44 @@
+import { readPause } from "../pause.ts";
+import { update } from "../update.ts";
+import { alertCases, deliverNotices, postNotice } from "./alerts.ts";
+import type { ReconcileDeps } from "./deps.ts";
+import { applyQueuedOutcomes } from "./queued-outcomes.ts";
+import { measureOldestCase, postSummary } from "./summary.ts";
+import { sweep } from "./sweep.ts";
+import { deliverWebhooks } from "./webhooks.ts";
+import { isolated } from "./work.ts";
+
+type Step = (deps: ReconcileDeps) => Promise<void>;
+
+/** One run. Any step can be repeated, cut short, or run beside another run's. */
+export async function reconcile(deps: ReconcileDeps): Promise<void> {
+  const run = (step: string, work: Step, share = 1): Promise<void> => {
+    const stopAt = deps.clock.now() + (deps.stopAt - deps.clock.now()) * share;
+    return isolated(deps, { step }, () => work({ ...deps, stopAt }));
+  };
+
+  // Throws if the store is down, before queued outcomes use up their attempts in vain.
+  await deps.store.browse({ index: "byStatus", key: "pending" }, { limit: 1 });
+
+  // The queue goes first: an outcome that is waiting there spares its refund a case.
+  await run("queue", applyQueuedOutcomes, 1 / 4);
+  await run("sweep", sweep, 1 / 3);
+  await Promise.all([
+    run("case alerts", alertCases),
+    run("pause", announcePause).then(() => run("notices", deliverNotices)),
+    run("summary", postSummary),
+    run("webhooks", deliverWebhooks),
+    run("oldest case", measureOldestCase),
+  ]);
+  deps.log.metric("ReconcileRuns", 1);
+}
+
+async function announcePause(deps: ReconcileDeps): Promise<void> {
+  const pause = await readPause(deps);
+  const at = pause.unannouncedAt;
+  if (at === null) return;
+  await postNotice(deps, `paused-${at}`, { type: "paused", at });
+  await update(deps, pause, (current) =>
+    current.unannouncedAt === at ? { ...current, unannouncedAt: null } : current,
+  );
+}

@@ -1,0 +1,60 @@
+import type { ApiDeps } from "./api-deps.ts";
+import type { Outcome } from "./outcome.ts";
+import type { Refund } from "./refund.ts";
+import { settle } from "./transitions.ts";
+import { update } from "./update.ts";
+
+const QUEUE_RESERVE_MS = 2500;
+const REPLY_RESERVE_MS = 300;
+const RETRY_DELAY_MS = 400;
+
+/** Never throws: whatever is down, the caller is told what really happened. */
+export async function saveOutcome(deps: ApiDeps, refund: Refund, outcome: Outcome): Promise<Refund> {
+  const { clock } = deps;
+  while (storeTimeMs(deps) > 0) {
+    const saved = await tryStore(deps, refund, outcome);
+    if (saved) return saved;
+    if (storeTimeMs(deps) < 2 * RETRY_DELAY_MS) break;
+    await clock.sleep(RETRY_DELAY_MS);
+  }
+  deps.log.metric("UnsavedOutcomes", 1);
+  await tryQueue(deps, refund, outcome);
+  return settle(refund, outcome, clock.now());
+}
+
+/** Takes back a row that will not be sent. No money is at stake, so the caller is not kept waiting. */
+export async function withdraw(deps: ApiDeps, refund: Refund): Promise<void> {
+  const outcome: Outcome = { kind: "withdrawn" };
+  if (!(await tryStore(deps, refund, outcome))) await tryQueue(deps, refund, outcome);
+}
+
+/** The time that the function can spend on other work and still reply. */
+export function spareTimeMs({ deadline, clock }: ApiDeps): number {
+  return deadline - clock.now() - REPLY_RESERVE_MS;
+}
+
+function storeTimeMs(deps: ApiDeps): number {
+  return spareTimeMs(deps) - QUEUE_RESERVE_MS;
+}
+
+async function tryStore(deps: ApiDeps, refund: Refund, outcome: Outcome): Promise<Refund | undefined> {
+  const apply = (current: Refund): Refund => settle(current, outcome, deps.clock.now());
+  try {
+    return await deps.clock.within(storeTimeMs(deps), update(deps, refund, apply));
+  } catch (error) {
+    deps.log.error("The outcome could not be stored", { refundId: refund.id, error });
+    return undefined;
+  }
+}
+
+async function tryQueue(deps: ApiDeps, refund: Refund, outcome: Outcome): Promise<void> {
+  const unsaved = { refundId: refund.id, outcome };
+  const { crossReference, amount } = refund.request;
+  // Logged first: if the queue fails too, this line is the only record. The sweep opens the case.
+  deps.log.error("Unsaved outcome", { ...unsaved, crossReference, amount });
+  try {
+    await deps.clock.within(spareTimeMs(deps), deps.enqueue(unsaved));
+  } catch (error) {
+    deps.log.error("The outcome could not be queued", { ...unsaved, error });
+  }
+}

@@ -1,0 +1,107 @@
+import { type Client, maySee } from "./client.ts";
+import { idsOf } from "./pages.ts";
+import type { Base, Entry, Range } from "./ports.ts";
+import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "./refund.ts";
+import { asOf } from "./sale.ts";
+import { ALL_REFUNDS, endOf, positionOf, type Shelf, startOf } from "./shelves.ts";
+
+export const CASE_FILTERS = [...CASE_STATES, "unclosed", ...CASE_KINDS] as const;
+
+/** Bounds a page's cost. Filters that seldom match together give a short page and a cursor. */
+const MAX_ROUNDS = 5;
+const FURTHER_ROUND_SIZE = 100;
+
+export interface Filters {
+  crossReference?: string;
+  reference?: string;
+  status?: Status;
+  case?: (typeof CASE_FILTERS)[number];
+  from?: number;
+  to?: number;
+}
+
+export interface Page {
+  refunds: Refund[];
+  /** The position to go on from, or null at the end. */
+  next: string | null;
+}
+
+/** Newest first. What the client may see is checked on each row, whatever `before` holds. */
+export async function searchRefunds(
+  deps: Base,
+  client: Client,
+  filters: Filters,
+  { limit, before }: Pick<Range, "limit" | "before">,
+): Promise<Page> {
+  const wanted = (rows: Refund[]): Refund[] =>
+    asOf(rows, deps.clock.now()).filter((r) => maySee(client, r) && matches(r, filters));
+
+  if (filters.crossReference !== undefined) {
+    const refunds = wanted(await deps.store.readSale(filters.crossReference))
+      .filter((refund) => before === undefined || positionOf(refund) < before)
+      .sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
+    return cut(refunds, limit, null);
+  }
+
+  const shelves = shelvesFor(client, filters);
+  const after = filters.from === undefined ? undefined : startOf(filters.from);
+  let next = before ?? (filters.to === undefined ? undefined : endOf(filters.to));
+  const found: Refund[] = [];
+  for (let round = 0; round < MAX_ROUNDS && found.length <= limit; round++) {
+    const size = round === 0 ? limit + 1 : FURTHER_ROUND_SIZE;
+    const entries = await newest(deps, shelves, { after, before: next, limit: size });
+    const visible = entries.filter((entry) => maySee(client, { client: entry.client ?? "" }));
+    // A refund that is moving between two shelves can be on both.
+    found.push(...wanted(await deps.store.readRefunds([...new Set(idsOf(visible))])));
+    if (entries.length < size) return cut(found, limit, null);
+    next = entries.at(-1)?.position;
+  }
+  return cut(found, limit, next ?? null);
+}
+
+function cut(found: Refund[], limit: number, next: string | null): Page {
+  const refunds = found.slice(0, limit);
+  const last = refunds.at(-1);
+  return { refunds, next: last && found.length > limit ? positionOf(last) : next };
+}
+
+async function newest({ store }: Base, shelves: Shelf[], range: Range): Promise<Entry[]> {
+  const lists = await Promise.all(shelves.map((s) => store.browse(s, { ...range, newestFirst: true })));
+  return lists
+    .flat()
+    .sort((a, b) => (a.position < b.position ? 1 : -1))
+    .slice(0, range.limit);
+}
+
+/** The narrowest shelves that hold every match. */
+function shelvesFor(client: Client, { reference, status, case: wantedCase }: Filters): Shelf[] {
+  // Until the sweep files it, a lapsed refund is unknown, with a case, on the pending shelf.
+  const pending: Shelf = { index: "byStatus", key: "pending" };
+  if (reference !== undefined) return [{ index: "byReference", key: reference }];
+  if (status === "unknown") return [{ index: "byStatus", key: status }, pending];
+  if (wantedCase !== undefined) {
+    const states = CASE_STATES.filter(
+      (state) => CASE_KINDS.some((kind) => kind === wantedCase) || isState(state, wantedCase),
+    );
+    return [...states.map((key): Shelf => ({ index: "byCase", key })), pending];
+  }
+  if (status === "pending" || status === "failed") return [{ index: "byStatus", key: status }];
+  return [client.role === "operator" ? ALL_REFUNDS : { index: "byClient", key: client.name }];
+}
+
+function isState(state: string, wanted: string): boolean {
+  return wanted === "unclosed" ? state !== "closed" : state === wanted;
+}
+
+function matches(refund: Refund, filters: Filters): boolean {
+  const { reference, status, case: wantedCase, from = -Infinity, to = Infinity } = filters;
+  const found = refund.case;
+  return (
+    (reference === undefined || refund.request.reference === reference) &&
+    (status === undefined || refund.status === status) &&
+    (wantedCase === undefined ||
+      (found !== null && (found.kind === wantedCase || isState(found.state, wantedCase)))) &&
+    refund.createdAt >= from &&
+    refund.createdAt <= to
+  );
+}
