@@ -1,0 +1,57 @@
+import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+import { createHandler } from "./http/handler.ts";
+import { openAccount } from "./netpg/gateway.ts";
+import { parseMerchantId } from "./netpg/merchant-id.ts";
+import { awsConfig } from "./platform/aws.ts";
+import { cachedClients, findClient } from "./platform/clients.ts";
+import { createLog } from "./platform/log.ts";
+import { cached, readSecret } from "./platform/secrets.ts";
+import { apiSettings, readSettings } from "./platform/settings.ts";
+import { chance, clock } from "./platform/system.ts";
+import { MINUTE_MS, SECOND_MS } from "./refunds/timing.ts";
+import { dynamoStore } from "./store/dynamo-store.ts";
+
+const settings = readSettings(apiSettings);
+const netpgUrl = new URL(settings.NETPG_URL);
+const aws = awsConfig(1500);
+const dynamo = new DynamoDBClient(aws);
+const secrets = new SecretsManagerClient(aws);
+
+const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID));
+const merchantId = cached(clock, 5 * MINUTE_MS, async () =>
+  parseMerchantId(await readSecret(secrets, settings.MERCHANT_SECRET_ID), settings.PRODUCTION === "true"),
+);
+let cold = true;
+
+export const handler = createHandler((requestId, remainingMs) => {
+  const log = createLog(settings.DEPLOYMENT, { requestId });
+  return {
+    store: dynamoStore(dynamo, settings.TABLE_NAME, log),
+    clock,
+    chance,
+    log,
+    deadline: clock.now() + remainingMs,
+    policy: {
+      currency: settings.CURRENCY,
+      gatewayTimeoutMs: settings.NETPG_TIMEOUT_MS,
+      duplicateWindowMs: settings.DUPLICATE_WINDOW_SECONDS * SECOND_MS,
+      pauseAfterUnknowns: settings.PAUSE_AFTER_UNKNOWNS,
+    },
+    openAccount: () => openAccount(netpgUrl, merchantId, log),
+
+    async findClient(key) {
+      // A cold function will need both secrets, so it reads them together.
+      const warming = cold && merchantId.get().catch(() => undefined);
+      cold = false;
+      const [client] = await Promise.all([findClient(clients, key, clock.now()), warming]);
+      return client;
+    },
+
+    async enqueue(unsaved) {
+      // Loaded on demand: a healthy refund never needs SQS.
+      const { outcomeQueue } = await import("./store/outcome-queue.ts");
+      await outcomeQueue(aws, settings.QUEUE_URL).enqueue(unsaved);
+    },
+  };
+});

@@ -1,0 +1,93 @@
+// Turns a body or a query string into fields, losing nothing that a check will need.
+import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import type { HttpEvent } from "./call.ts";
+import { invalid, Problem } from "./problems.ts";
+
+export const MAX_BODY_BYTES = 16 * 1024;
+const FORM = "application/x-www-form-urlencoded";
+const NOT_UTF8 = "It is not UTF-8. Save or encode it as UTF-8.";
+
+/** A number keeps its spelling, since `12.00` is not `12`. An object keeps repeated names. */
+export type Value =
+  | { type: "text" | "number"; text: string }
+  | { type: "object"; fields: Field[] }
+  | { type: "absent" | "other" };
+
+export type Field = [name: string, value: Value];
+
+export function fieldsOfBody({ body = "", isBase64Encoded, headers }: HttpEvent): Field[] {
+  const bytes = Buffer.from(body, isBase64Encoded ? "base64" : "utf8");
+  if (bytes.length > MAX_BODY_BYTES) throw new Problem("payload_too_large");
+  if (bytes.length === 0) return [];
+
+  const type = headers["content-type"]?.split(";")[0]?.trim().toLowerCase() || FORM;
+  if (type !== FORM && !/^application\/([\w.-]+\+)?json$/.test(type)) {
+    throw new Problem("unsupported_media_type");
+  }
+  // API Gateway has decoded a JSON body already, so a bad byte can only be seen as U+FFFD.
+  const text = bytes.toString().trim();
+  if (text.includes("\ufffd") || text.includes("\0")) throw invalid(["body", NOT_UTF8]);
+  // `curl -d` labels JSON as a form.
+  return type === FORM && !/^[{[]/.test(text) ? fieldsOfForm(text) : fieldsOfJson(text);
+}
+
+export function fieldsOfForm(text: string): Field[] {
+  const fields: Field[] = [];
+  const groups = new Map<string, Field[]>();
+  for (const [name, content] of new URLSearchParams(text)) {
+    if (`${name}${content}`.includes("\ufffd")) throw invalid([name, NOT_UTF8]);
+    const value = textValue(content);
+    const [, group, member] = /^([^[]+)\[([^[\]]*)\]$/.exec(name) ?? [];
+    if (group === undefined || member === undefined) {
+      fields.push([name, value]);
+      continue;
+    }
+    const members = groups.get(group) ?? [];
+    if (members.length === 0) fields.push([group, { type: "object", fields: members }]);
+    members.push([member, value]);
+    groups.set(group, members);
+  }
+  return fields;
+}
+
+function fieldsOfJson(text: string): Field[] {
+  const errors: ParseError[] = [];
+  let root: Node | undefined;
+  try {
+    root = parseTree(text, errors, { disallowComments: true });
+  } catch {
+    throw invalid(["body", "It is nested too deeply. Send one flat JSON object."]);
+  }
+  const [first] = errors;
+  if (first) {
+    const cause = printParseErrorCode(first.error)
+      .replace(/\B[A-Z]/g, " $&")
+      .toLowerCase();
+    const advice = "Use straight double quotes, no comments and no trailing comma.";
+    throw invalid(["body", `It is not valid JSON: ${cause} at character ${first.offset + 1}. ${advice}`]);
+  }
+  const value = jsonValue(root, text, 0);
+  if (value.type !== "object") throw invalid(["body", "Send one JSON object."]);
+  return value.fields;
+}
+
+function jsonValue(node: Node | undefined, source: string, depth: number): Value {
+  const children = node?.children ?? [];
+  // PHP encodes an empty map as [].
+  if (!node || node.type === "null" || (node.type === "array" && children.length === 0)) {
+    return { type: "absent" };
+  }
+  if (node.type === "string") return textValue(node.value);
+  if (node.type === "number")
+    return { type: "number", text: source.slice(node.offset, node.offset + node.length) };
+  if (node.type !== "object" || depth > 1) return { type: "other" };
+  const fields = children.map(
+    ({ children: [name, value] = [] }): Field => [name?.value, jsonValue(value, source, depth + 1)],
+  );
+  return { type: "object", fields };
+}
+
+function textValue(content: string): Value {
+  const text = content.trim();
+  return text === "" ? { type: "absent" } : { type: "text", text };
+}

@@ -1,0 +1,37 @@
+import type { APIGatewayProxyEventV2 } from "aws-lambda";
+import type { ApiDeps } from "../refunds/api-deps.ts";
+import type { Client } from "../refunds/client.ts";
+
+export type HttpEvent = Pick<
+  APIGatewayProxyEventV2,
+  "rawPath" | "rawQueryString" | "headers" | "body" | "isBase64Encoded"
+> & { requestContext: { requestId: string; http: { method: string } } };
+
+export interface HttpDeps extends ApiDeps {
+  findClient(key: string): Promise<Client | undefined>;
+}
+
+/** An authenticated request, as a route sees it. */
+export interface Call {
+  deps: ApiDeps;
+  event: HttpEvent;
+  client: Client;
+  /** The path's one variable part, if it has one. */
+  parameter: string;
+}
+
+export interface Reply {
+  statusCode: number;
+  headers: Record<string, string>;
+  body: string;
+  /** For the log line. */
+  facts?: { refundId?: string; code?: string };
+}
+
+export function json(statusCode: number, body: unknown, headers?: Reply["headers"]): Reply {
+  return {
+    statusCode,
+    headers: { "content-type": "application/json", ...headers },
+    body: JSON.stringify(body),
+  };
+}

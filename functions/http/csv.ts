@@ -1,0 +1,39 @@
+import { stringify } from "csv-stringify/sync";
+import { toMajorUnits } from "../refunds/money.ts";
+import type { RefundView } from "../refunds/view.ts";
+
+const COLUMNS: Record<string, (refund: RefundView) => string | number | null | undefined> = {
+  id: (r) => r.id,
+  createdAt: (r) => r.createdAt,
+  status: (r) => r.status,
+  crossReference: (r) => asText(r.crossReference),
+  amount: (r) => r.amount,
+  amountDecimal: (r) => toMajorUnits(r.amount, r.currency),
+  currency: (r) => r.currency,
+  reference: (r) => asText(r.reference),
+  reason: (r) => asText(r.reason),
+  gatewayReference: (r) => asText(r.gatewayReference),
+  failure: (r) => r.failure?.code,
+  caseKind: (r) => r.case?.kind,
+  caseState: (r) => r.case?.state,
+  client: (r) => asText(r.client),
+  updatedAt: (r) => r.updatedAt,
+  metadata: (r) => (Object.keys(r.metadata).length > 0 ? JSON.stringify(r.metadata) : null),
+};
+
+/** Excel reads UTF-8 only behind a byte-order mark. */
+export function toCsv(refunds: RefundView[]): string {
+  const rows = refunds.map((refund) => Object.values(COLUMNS).map((cell) => cell(refund)));
+  // The wider quoting keeps a cell whole where Excel's locale splits at semicolons.
+  const options = { bom: true, record_delimiter: "\r\n", quoted_match: /[\r\n\t;]/ };
+  return stringify([Object.keys(COLUMNS), ...rows], options);
+}
+
+/** Stops a spreadsheet from running a value, or from turning it into a number or a date. */
+function asText(value: string | null): string | null {
+  if (value === null || /^[1-9]\d{0,10}$/.test(value)) return value;
+  if (/^[=+\-@＝＋－＠\t\r]/.test(value)) return `'${value}`;
+  // Only these characters get inside the formula, so it can be nothing but a string.
+  const looksNumeric = /^\d[\d.,/: -]{0,120}(e[+-]?\d{1,120})?$/i.test(value) || /^\d{1,128}$/.test(value);
+  return looksNumeric ? `="${value}"` : value;
+}

@@ -1,0 +1,204 @@
+import * as z from "zod/mini";
+import type { Input } from "./fields.ts";
+import { acknowledgeInput, refundInput, resolveInput } from "./inputs.ts";
+import { PROBLEMS, type ProblemCode } from "./problems.ts";
+import { listQuery, totalsQuery } from "./queries.ts";
+import { REPLY_SCHEMAS } from "./reply-schemas.ts";
+
+type AnyInput = Input<z.core.$ZodShape>;
+
+const INPUTS = { RefundRequest: refundInput, Acknowledgement: acknowledgeInput, Resolution: resolveInput };
+const STRING = { type: "string" };
+
+const ANY_ROUTE: ProblemCode[] = ["unauthorized", "internal_error", "store_unavailable", "not_configured"];
+const WITH_BODY: ProblemCode[] = ["invalid_request", "payload_too_large", "unsupported_media_type"];
+const ON_CASE: ProblemCode[] = [...WITH_BODY, "forbidden", "not_found", "request_in_progress"];
+const NOT_ON_REFUND: ProblemCode[] = [
+  "forbidden",
+  "not_found",
+  "method_not_allowed",
+  "no_case",
+  "status_is_final",
+];
+
+export function openApiDocument(): object {
+  return {
+    openapi: "3.1.0",
+    info: {
+      title: "netpg-refunds",
+      version: "1",
+      description:
+        "Refunds through the NetPG gateway, each sent at most once. Amounts are whole minor units.",
+    },
+    servers: [{ url: "/" }],
+    security: [{ apiKey: [] }],
+    paths: paths(),
+    webhooks: {
+      refund: {
+        post: {
+          operationId: "receiveRefundEvent",
+          summary: "A refund's status changed",
+          description: "Signed as in Standard Webhooks, and delivered at least once.",
+          security: [],
+          parameters: ["id", "timestamp", "signature"].map((part) => required("header", `webhook-${part}`)),
+          requestBody: { required: true, content: { "application/json": { schema: ref("WebhookEvent") } } },
+          responses: {
+            "2XX": { description: "Delivered." },
+            "4XX": { description: "Retried, like any other failure." },
+          },
+        },
+      },
+    },
+    components: { securitySchemes: { apiKey: { type: "http", scheme: "bearer" } }, schemas: schemas() },
+  };
+}
+
+function paths(): object {
+  const id = required("path", "id");
+  const replayed = {
+    "Idempotent-Replayed": { description: "`true` if this key was seen before.", schema: STRING },
+  };
+  const onCase = (
+    name: string,
+    summary: string,
+    input: keyof typeof INPUTS,
+    conflict: ProblemCode,
+  ): object => ({
+    post: {
+      operationId: `${name}Refund`,
+      summary,
+      parameters: [id],
+      requestBody: body(input),
+      responses: { 200: reply("The refund.", "Refund"), ...problems([...ON_CASE, conflict]) },
+    },
+  });
+  const allCodes = Object.keys(PROBLEMS) as ProblemCode[];
+
+  return {
+    "/v1/refunds": {
+      post: {
+        operationId: "createRefund",
+        summary: "Refund a sale",
+        parameters: [
+          {
+            ...required("header", "Idempotency-Key"),
+            description: "1 to 255 printable ASCII characters, with no comma. Reuse it on every retry.",
+          },
+        ],
+        requestBody: body("RefundRequest"),
+        responses: {
+          201: { ...reply("Paid.", "Refund"), headers: replayed },
+          202: {
+            ...reply("Unknown. Do not refund again: wait for the webhook, or poll.", "Refund"),
+            headers: replayed,
+          },
+          ...problems(allCodes.filter((code) => !NOT_ON_REFUND.includes(code))),
+        },
+      },
+      get: {
+        operationId: "listRefunds",
+        summary: "Search refunds, newest first",
+        parameters: query(listQuery),
+        responses: {
+          200: {
+            description: "One page.",
+            headers: { Link: { description: "The next page of a CSV export.", schema: STRING } },
+            content: { "application/json": { schema: ref("RefundPage") }, "text/csv": { schema: STRING } },
+          },
+          ...problems(["invalid_request"]),
+        },
+      },
+    },
+    "/v1/refunds/{id}": get("Refund", "Read a refund", [id], ["not_found"]),
+    "/v1/refunds/{id}/acknowledge": onCase(
+      "acknowledge",
+      "Stop a case's reminders (operators)",
+      "Acknowledgement",
+      "no_case",
+    ),
+    "/v1/refunds/{id}/resolve": onCase(
+      "resolve",
+      "Close a case (operators)",
+      "Resolution",
+      "status_is_final",
+    ),
+    "/v1/sales/{crossReference}": get(
+      "Sale",
+      "Read a sale's balance",
+      [required("path", "crossReference")],
+      ["invalid_request"],
+    ),
+    "/v1/totals": get("Totals", "Read daily totals, newest first (operators)", query(totalsQuery), [
+      "invalid_request",
+      "forbidden",
+    ]),
+    "/health": {
+      get: {
+        operationId: "getHealth",
+        summary: "Check that the function answers",
+        security: [],
+        responses: { 200: reply("It does.", "Health"), "4XX": { description: "Throttled by API Gateway." } },
+      },
+    },
+  };
+}
+
+function schemas(): object {
+  const registry = z.registry<{ id: string }>();
+  for (const [id, schema] of Object.entries(REPLY_SCHEMAS)) registry.add(schema, { id });
+  // Read as inputs, replies are left open to fields that a later release adds.
+  const replies = z.toJSONSchema(registry, { io: "input", uri: (id) => ref(id).$ref }).schemas;
+  const inputs = Object.entries(INPUTS).map(([id, input]) => [id, inputSchema(input)] as const);
+  const all = [...Object.entries(replies), ...inputs];
+  return Object.fromEntries(all.map(([id, { $schema, $id, ...schema }]) => [id, schema]));
+}
+
+function inputSchema({ schema, rules }: AnyInput): z.core.JSONSchema.BaseSchema {
+  const generated = z.toJSONSchema(schema);
+  for (const [name, property] of Object.entries(generated.properties ?? {})) {
+    Object.assign(property, { description: rules[name] });
+  }
+  return generated;
+}
+
+function query(input: AnyInput): object[] {
+  return Object.entries(inputSchema(input).properties ?? {}).map(([name, schema]) => {
+    return { in: "query", name, description: input.rules[name], schema };
+  });
+}
+
+function get(
+  name: keyof typeof REPLY_SCHEMAS,
+  summary: string,
+  parameters: object[],
+  codes: ProblemCode[],
+): object {
+  const responses = { 200: reply("As it stands now.", name), ...problems(codes) };
+  return { get: { operationId: `get${name}`, summary, parameters, responses } };
+}
+
+function problems(own: ProblemCode[]): object {
+  const content = { "application/problem+json": { schema: ref("Problem") } };
+  const lines = new Map<number, string>();
+  for (const code of new Set([...own, ...ANY_ROUTE])) {
+    const [status, detail] = PROBLEMS[code];
+    lines.set(status, `${lines.get(status) ?? ""}- \`${code}\`: ${detail}\n`);
+  }
+  return Object.fromEntries([...lines].map(([status, description]) => [status, { description, content }]));
+}
+
+function body(name: keyof typeof INPUTS): object {
+  return { required: true, content: { "application/json": { schema: ref(name) } } };
+}
+
+function reply(description: string, name: keyof typeof REPLY_SCHEMAS): object {
+  return { description, content: { "application/json": { schema: ref(name) } } };
+}
+
+function required(place: "path" | "header", name: string): object {
+  return { in: place, name, required: true, schema: STRING };
+}
+
+function ref(name: string): { $ref: string } {
+  return { $ref: `#/components/schemas/${name}` };
+}

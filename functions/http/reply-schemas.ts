@@ -1,0 +1,91 @@
+// The replies' shapes, for the OpenAPI document.
+import * as z from "zod/mini";
+import { FAILURES, type FailureCode } from "../refunds/outcome.ts";
+import { CASE_KINDS, CASE_STATES, STATUSES } from "../refunds/refund.ts";
+import type { RefundView } from "../refunds/view.ts";
+import { PROBLEMS, type ProblemCode } from "./problems.ts";
+
+const described = <T extends z.ZodMiniType>(schema: T, text: string): T => schema.check(z.describe(text));
+const time = z.iso.datetime();
+const maybeText = z.nullable(z.string());
+const minorUnits = z.int().check(z.gte(0));
+
+const Refund = z.object({
+  id: described(z.string(), "Opaque. It begins with rf_."),
+  status: described(z.enum(STATUSES), "`failed` means that no money moved. `unknown` may have been paid."),
+  crossReference: z.string(),
+  amount: described(minorUnits, "In minor units."),
+  saleAmount: described(z.nullable(minorUnits), "As given with this refund."),
+  currency: z.string(),
+  reference: maybeText,
+  reason: maybeText,
+  metadata: z.record(z.string(), z.string()),
+  client: z.string(),
+  gatewayReference: described(maybeText, "NetPG's reference for this refund."),
+  failure: z.nullable(
+    z.object({
+      code: z.enum(Object.keys(FAILURES) as FailureCode[]),
+      message: z.string(),
+      retryable: z.boolean(),
+    }),
+  ),
+  case: z.nullable(z.object({ kind: z.enum(CASE_KINDS), state: z.enum(CASE_STATES) })),
+  createdAt: time,
+  updatedAt: time,
+  history: z.array(
+    z.object({
+      at: time,
+      actor: z.string(),
+      event: z.enum(["created", "answered", "not_sent", "unanswered", "expired", "acknowledged", "resolved"]),
+      status: z.enum(STATUSES),
+      note: maybeText,
+      reply: described(z.optional(z.string()), "NetPG's raw reply, shortened. Operators only."),
+    }),
+  ),
+  supportMessage: described(z.optional(z.string()), "An email to NetPG about the case. Operators only."),
+}) satisfies z.ZodMiniType<RefundView>;
+
+const total = z.object({ count: z.int().check(z.gte(0)), amount: minorUnits });
+
+export const REPLY_SCHEMAS = {
+  Refund,
+  RefundPage: z.object({
+    data: z.array(Refund),
+    nextCursor: described(maybeText, "Null at the end. A page before the end can be short or empty."),
+  }),
+  Sale: z.object({
+    crossReference: z.string(),
+    saleAmount: z.nullable(minorUnits),
+    refunded: minorUnits,
+    reserved: described(minorUnits, "The sum of pending and unknown refunds."),
+    remaining: described(z.nullable(minorUnits), "Null until a saleAmount is given."),
+    onHold: z.boolean(),
+    refunds: described(z.array(Refund), "Those that this client may see, oldest first."),
+    truncated: described(
+      z.optional(z.literal(true)),
+      "Set if `refunds` was cut at 2.5 MB. List them instead.",
+    ),
+  }),
+  Totals: z.object({
+    currency: z.string(),
+    data: z.array(
+      z.object({ day: z.iso.date(), pending: total, succeeded: total, failed: total, unknown: total }),
+    ),
+  }),
+  Health: z.object({ status: z.literal("ok") }),
+  Problem: z.object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int().check(z.gte(400), z.lte(599)),
+    code: z.enum(Object.keys(PROBLEMS) as ProblemCode[]),
+    detail: described(z.string(), "What to do next."),
+    errors: described(z.optional(z.record(z.string(), z.string())), "What is wrong, by field."),
+    remaining: z.optional(minorUnits),
+    refund: z.optional(Refund),
+  }),
+  WebhookEvent: z.object({
+    type: z.enum(["refund.succeeded", "refund.failed", "refund.unknown"]),
+    timestamp: time,
+    data: Refund,
+  }),
+};

@@ -1,0 +1,45 @@
+import type { GatewayOutcome } from "../refunds/outcome.ts";
+import type { Account } from "../refunds/ports.ts";
+import { postOnce } from "./post-once.ts";
+import { readReply } from "./reply.ts";
+
+const KEPT_REPLY_CHARACTERS = 1000;
+
+export function netpgAccount(url: URL, merchantid: string): Account {
+  const submit = async (fields: Record<string, string>, timeoutMs: number): Promise<GatewayOutcome> => {
+    const exchange = await postOnce(url, new URLSearchParams({ merchantid, ...fields }), timeoutMs);
+    if (exchange.kind === "not_sent") {
+      const cause = `No connection to NetPG: ${exchange.cause}.`;
+      return { kind: "not_sent", code: "gateway_unreachable", cause };
+    }
+    const reply = shorten(redact(exchange.body, merchantid));
+    if (exchange.kind === "broken") {
+      const cause = `Sent, but no whole reply came: ${exchange.cause}.`;
+      return { kind: "unknown", cause, ...(reply && { reply }) };
+    }
+    if (exchange.status >= 300 && exchange.status < 400) {
+      return { kind: "unknown", cause: `NetPG redirected (HTTP ${exchange.status}).`, reply };
+    }
+    return { ...readReply(exchange.body), reply };
+  };
+
+  return {
+    refund: (crossreference, amount, timeoutMs) =>
+      submit({ amount: String(amount), crossreference }, timeoutMs),
+    probe: (timeoutMs) => submit({}, timeoutMs),
+  };
+}
+
+/** PHP may print the ID as a number, without its zeros. A very short number is left alone. */
+function redact(text: string, merchantId: string): string {
+  const digits = merchantId.replace(/^0+/, "");
+  return text.replaceAll(merchantId, "[merchant ID]").replace(/\d+/g, (number) => {
+    return digits.length >= 4 && number.replace(/^0+/, "") === digits ? "[merchant ID]" : number;
+  });
+}
+
+/** Keeps both ends, since warnings come first and the verdict last. */
+function shorten(text: string): string {
+  const half = KEPT_REPLY_CHARACTERS / 2;
+  return text.length <= KEPT_REPLY_CHARACTERS ? text : `${text.slice(0, half)} […] ${text.slice(-half)}`;
+}

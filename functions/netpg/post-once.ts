@@ -1,0 +1,70 @@
+// Not `fetch`, which posts again on 307, 308 and 421. Not a pooled socket either: one that died
+// while idle fails exactly like a gateway that paid and then crashed.
+import { request } from "node:http";
+import { connect, isIP, type Socket } from "node:net";
+import { connect as connectTls } from "node:tls";
+
+const MAX_BODY_BYTES = 64 * 1024;
+
+export type Exchange =
+  | { kind: "answered"; status: number; body: string }
+  | { kind: "broken"; cause: string; body: string }
+  | { kind: "not_sent"; cause: string };
+
+/** Posts a form on a new connection, at most once. `timeoutMs` covers the whole exchange. */
+export function postOnce(url: URL, form: URLSearchParams, timeoutMs: number): Promise<Exchange> {
+  return new Promise((resolve) => {
+    const secure = url.protocol === "https:";
+    const socket = open(url, secure);
+    const chunks: Buffer[] = [];
+    let sent = false;
+
+    const body = (): string => Buffer.concat(chunks).toString();
+    const finish = (exchange: Exchange): void => {
+      clearTimeout(timer);
+      socket.destroy();
+      resolve(exchange);
+    };
+    const fail = (cause: string): void =>
+      finish(sent ? { kind: "broken", cause, body: body() } : { kind: "not_sent", cause });
+    const onError = (error: NodeJS.ErrnoException): void => fail(error.code ?? error.name);
+    const timer = setTimeout(() => fail(`timed out after ${timeoutMs} ms`), timeoutMs);
+
+    socket.on("error", onError);
+    // The request does not exist until the peer is verified, which is what proves "not sent".
+    socket.once(secure ? "secureConnect" : "connect", () => {
+      if (socket.destroyed) return;
+      sent = true;
+      const payload = form.toString();
+      const headers = {
+        host: url.host,
+        "content-type": "application/x-www-form-urlencoded",
+        "content-length": Buffer.byteLength(payload),
+        "user-agent": "netpg-refunds",
+      };
+      const path = url.pathname + url.search;
+      const outgoing = request({ method: "POST", path, headers, createConnection: () => socket });
+      outgoing.on("error", onError);
+      outgoing.on("response", (response) => {
+        let bytes = 0;
+        response.on("error", onError);
+        response.on("data", (chunk: Buffer) => {
+          chunks.push(chunk);
+          bytes += chunk.length;
+          if (bytes > MAX_BODY_BYTES) fail("the reply is over 64 KB");
+        });
+        response.on("end", () =>
+          finish({ kind: "answered", status: response.statusCode ?? 0, body: body() }),
+        );
+      });
+      outgoing.end(payload);
+    });
+  });
+}
+
+function open(url: URL, secure: boolean): Socket {
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  if (!secure) return connect({ host, port: Number(url.port || 80) });
+  const servername = isIP(host) ? undefined : host;
+  return connectTls({ host, port: Number(url.port || 443), servername });
+}

@@ -1,0 +1,61 @@
+// The clients secret: who may call, and where their webhooks go.
+import { createHash } from "node:crypto";
+import * as z from "zod/mini";
+import { type Client, ROLES } from "../refunds/client.ts";
+import type { Clock } from "../refunds/ports.ts";
+import { type Cached, cached } from "./secrets.ts";
+import { isSafeUrl } from "./settings.ts";
+
+const MAX_AGE_MS = 30_000;
+/** A key that is not known may be new, so it earns an earlier look at the secret. */
+const MAX_AGE_ON_MISS_MS = 3000;
+
+export const CLIENT_NAME = /^[A-Za-z0-9][\w.@-]{0,63}$/;
+
+const clientSchema = z.object({
+  name: z.string().check(z.regex(CLIENT_NAME)),
+  role: z.enum(ROLES),
+  keys: z.array(z.object({ sha256: z.string(), expiresAt: z.optional(z.string()) })),
+  webhook: z.optional(z.object({ url: z.string().check(z.refine(isSafeUrl)), secret: z.string() })),
+});
+const secretSchema = z.object({ format: z.literal(1), clients: z.array(clientSchema) });
+
+export type StoredClient = z.infer<typeof clientSchema>;
+
+export function parseClients(secret: string | undefined): StoredClient[] {
+  if (!secret) return [];
+  try {
+    return secretSchema.parse(JSON.parse(secret)).clients;
+  } catch {
+    // The parser's own message could quote a webhook secret.
+    throw new Error("The clients secret is malformed. Restore its previous version.");
+  }
+}
+
+export function serialiseClients(clients: StoredClient[]): string {
+  return JSON.stringify({ format: 1, clients });
+}
+
+export function hashKey(key: string): string {
+  return createHash("sha256").update(key).digest("hex");
+}
+
+export function liveKeys({ keys }: StoredClient, now: number): StoredClient["keys"] {
+  return keys.filter(({ expiresAt }) => expiresAt === undefined || now < Date.parse(expiresAt));
+}
+
+export function cachedClients(clock: Clock, read: () => Promise<string | undefined>): Cached<StoredClient[]> {
+  return cached(clock, MAX_AGE_MS, async () => parseClients(await read()));
+}
+
+/** Hashes are compared, so the time that a comparison takes says nothing about a key. */
+export async function findClient(
+  clients: Cached<StoredClient[]>,
+  key: string,
+  now: number,
+): Promise<Client | undefined> {
+  const hash = hashKey(key);
+  const holdsKey = (client: StoredClient): boolean =>
+    liveKeys(client, now).some(({ sha256 }) => sha256 === hash);
+  return (await clients.get()).find(holdsKey) ?? (await clients.get(MAX_AGE_ON_MISS_MS)).find(holdsKey);
+}

@@ -1,0 +1,42 @@
+// The functions' environment variables.
+import * as z from "zod/mini";
+
+/** Https, or plain http that never leaves the machine. No user name or password. */
+export function isSafeUrl(text: string): boolean {
+  if (!URL.canParse(text)) return false;
+  const { protocol, hostname, username, password } = new URL(text);
+  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return !username && !password && (protocol === "https:" || (protocol === "http:" && loopback));
+}
+
+const name = z.string().check(z.minLength(1));
+const whole = z.pipe(z.string().check(z.regex(/^\d+$/)), z.transform(Number));
+
+const shared = {
+  TABLE_NAME: name,
+  QUEUE_URL: name,
+  CLIENTS_SECRET_ID: name,
+  CURRENCY: name,
+  PAUSE_AFTER_UNKNOWNS: whole,
+  DEPLOYMENT: z.optional(name),
+};
+
+export const apiSettings = z.object({
+  ...shared,
+  MERCHANT_SECRET_ID: name,
+  NETPG_URL: z.string().check(z.refine(isSafeUrl)),
+  NETPG_TIMEOUT_MS: whole,
+  DUPLICATE_WINDOW_SECONDS: whole,
+  PRODUCTION: z.enum(["true", "false"]),
+});
+
+export const reconcileSettings = z.object({ ...shared, TOPIC_ARN: name, API_URL: name });
+
+export type ApiEnvironment = z.input<typeof apiSettings>;
+export type ReconcileEnvironment = z.input<typeof reconcileSettings>;
+
+export function readSettings<T>(schema: z.ZodMiniType<T>): T {
+  const { data, error } = schema.safeParse(process.env);
+  if (!error) return data;
+  throw new Error(`Missing or malformed settings: ${error.issues.map(({ path }) => path[0]).join(", ")}`);
+}

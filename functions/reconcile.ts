@@ -1,0 +1,47 @@
+import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+import { SNSClient } from "@aws-sdk/client-sns";
+import type { Context } from "aws-lambda";
+import { topicPublisher } from "./notify/topic.ts";
+import { sendWebhook } from "./notify/webhook.ts";
+import { awsConfig } from "./platform/aws.ts";
+import { cachedClients } from "./platform/clients.ts";
+import { createLog } from "./platform/log.ts";
+import { readSecret } from "./platform/secrets.ts";
+import { readSettings, reconcileSettings } from "./platform/settings.ts";
+import { chance, clock } from "./platform/system.ts";
+import { reconcile } from "./refunds/reconcile/run.ts";
+import { dynamoStore } from "./store/dynamo-store.ts";
+import { outcomeQueue } from "./store/outcome-queue.ts";
+
+/** For the deliveries under way to end and be recorded. */
+const WIND_DOWN_MS = 15_000;
+
+const settings = readSettings(reconcileSettings);
+const aws = awsConfig(3000);
+const dynamo = new DynamoDBClient(aws);
+const secrets = new SecretsManagerClient(aws);
+const queue = outcomeQueue(aws, settings.QUEUE_URL);
+const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID));
+const topic = { arn: settings.TOPIC_ARN, deployment: settings.DEPLOYMENT, apiUrl: settings.API_URL };
+const publish = topicPublisher(new SNSClient(aws), topic, clock);
+
+export async function handler(
+  _event: unknown,
+  context: Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">,
+): Promise<void> {
+  const log = createLog(settings.DEPLOYMENT, { requestId: context.awsRequestId });
+  await reconcile({
+    store: dynamoStore(dynamo, settings.TABLE_NAME, log),
+    clock,
+    chance,
+    log,
+    currency: settings.CURRENCY,
+    pauseAfterUnknowns: settings.PAUSE_AFTER_UNKNOWNS,
+    stopAt: clock.now() + context.getRemainingTimeInMillis() - WIND_DOWN_MS,
+    receiveOutcomes: () => queue.receive(log),
+    listClients: () => clients.get(),
+    publish,
+    sendWebhook,
+  });
+}

@@ -1,0 +1,139 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  BatchGetItemCommand,
+  type DynamoDBClient,
+  GetItemCommand,
+  PutItemCommand,
+  type PutItemInput,
+  QueryCommand,
+  type QueryInput,
+} from "@aws-sdk/client-dynamodb";
+import { type Log, type Store, StoreError } from "../refunds/ports.ts";
+import type { AnyRecord, Records } from "../refunds/records.ts";
+import type { Refund } from "../refunds/refund.ts";
+import { bindingItem, fromItem, type Item, keyOf, salePartition, toEntry, toItem } from "./items.ts";
+import { indexDefinition } from "./table.ts";
+
+const BATCH_SIZE = 100;
+const MAX_BATCH_ROUNDS = 8;
+
+const IS_NEW = "attribute_not_exists(pk)";
+const IS_SAME_SALE = "sale = :sale";
+// The ID holds the owner token, so nobody can update a rival's row in mistake for their own.
+const IS_UNCHANGED = "id = :id AND revision = :revision";
+
+type Condition = Pick<PutItemInput, "ConditionExpression" | "ExpressionAttributeValues">;
+
+export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log): Store {
+  async function put(Item: Item, condition: Condition): Promise<boolean> {
+    try {
+      await client.send(new PutItemCommand({ TableName, Item, ...condition }));
+      return true;
+    } catch (error) {
+      if (error instanceof Error && error.name === "ConditionalCheckFailedException") return false;
+      return unavailable(error);
+    }
+  }
+
+  /** A page ends at 1 MB, and may be empty with more to come. */
+  async function query(input: Omit<QueryInput, "TableName">): Promise<Item[]> {
+    const items: Item[] = [];
+    let ExclusiveStartKey: Item | undefined;
+    do {
+      const page = await client
+        .send(new QueryCommand({ TableName, ExclusiveStartKey, ...input }))
+        .catch(unavailable);
+      items.push(...(page.Items ?? []));
+      ExclusiveStartKey = page.LastEvaluatedKey;
+    } while (ExclusiveStartKey && items.length < (input.Limit ?? Infinity));
+    return items;
+  }
+
+  async function getAll(keys: Item[]): Promise<Item[]> {
+    const items: Item[] = [];
+    const left = [...new Map(keys.map((key) => [JSON.stringify(key), key])).values()];
+    for (let round = 0; left.length > 0; round++) {
+      if (round === MAX_BATCH_ROUNDS) throw new StoreError("DynamoDB left keys unread");
+      const RequestItems = { [TableName]: { Keys: left.splice(0, BATCH_SIZE), ConsistentRead: true } };
+      const reply = await client.send(new BatchGetItemCommand({ RequestItems })).catch(unavailable);
+      const unread = reply.UnprocessedKeys?.[TableName]?.Keys ?? [];
+      items.push(...(reply.Responses?.[TableName] ?? []));
+      left.push(...unread);
+      if (unread.length > 0) await sleep(10 * 2 ** round);
+    }
+    return items;
+  }
+
+  return {
+    bindKey: (name, idempotencyKey, crossReference) =>
+      put(bindingItem(name, idempotencyKey, crossReference), {
+        ConditionExpression: `${IS_NEW} OR ${IS_SAME_SALE}`,
+        ExpressionAttributeValues: { ":sale": { S: crossReference } },
+      }),
+
+    write: (record) => put(toItem(record), conditionFor(record)),
+
+    async read<K extends keyof Records>(kind: K, id: string): Promise<Records[K] | undefined> {
+      const Key = keyOf(kind, id);
+      if (!Key) return undefined;
+      const { Item } = await client
+        .send(new GetItemCommand({ TableName, Key, ConsistentRead: true }))
+        .catch(unavailable);
+      return Item?.id?.S === id ? fromItem<Records[K]>(Item) : undefined;
+    },
+
+    async readSale(crossReference) {
+      const items = await query({
+        KeyConditionExpression: "pk = :pk",
+        ExpressionAttributeValues: { ":pk": salePartition(crossReference) },
+        ConsistentRead: true,
+      });
+      return items.map((item) => fromItem<Refund>(item));
+    },
+
+    async readRefunds(ids) {
+      const items = await getAll(ids.map((id) => keyOf("refund", id)).filter((key) => key !== undefined));
+      const byId = new Map(items.map((item) => [item.id?.S, item]));
+      return ids.flatMap((refundId) => {
+        const item = byId.get(refundId);
+        try {
+          return item ? [fromItem<Refund>(item)] : [];
+        } catch (error) {
+          log.error("A damaged refund was passed over", { refundId, error });
+          log.metric("DamagedRecords", 1);
+          return [];
+        }
+      });
+    },
+
+    async browse({ index, key }, { after = "!", before = "~", newestFirst, limit }) {
+      if (after >= before) return [];
+      const { partitionKey, sortKey } = indexDefinition(index);
+      const items = await query({
+        IndexName: index,
+        KeyConditionExpression: "#shelf = :key AND #position BETWEEN :after AND :before",
+        ExpressionAttributeNames: { "#shelf": partitionKey, "#position": sortKey },
+        ExpressionAttributeValues: { ":key": { S: key }, ":after": { S: after }, ":before": { S: before } },
+        ScanIndexForward: !newestFirst,
+        // BETWEEN includes the bound that the walk starts from.
+        Limit: limit + 1,
+      });
+      return items
+        .map((item) => toEntry(item, index))
+        .filter(({ position }) => position !== after && position !== before)
+        .slice(0, limit);
+    },
+  };
+}
+
+function unavailable(error: unknown): never {
+  throw new StoreError(String(error));
+}
+
+function conditionFor({ id, revision }: AnyRecord): Condition {
+  if (revision === 1) return { ConditionExpression: IS_NEW };
+  return {
+    ConditionExpression: IS_UNCHANGED,
+    ExpressionAttributeValues: { ":id": { S: id }, ":revision": { N: String(revision - 1) } },
+  };
+}

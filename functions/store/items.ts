@@ -1,0 +1,82 @@
+import type { AttributeValue } from "@aws-sdk/client-dynamodb";
+import type { Entry } from "../refunds/ports.ts";
+import type { AnyRecord } from "../refunds/records.ts";
+import { addressOf, type Refund, STATUSES } from "../refunds/refund.ts";
+import { type Index, placesOf } from "../refunds/shelves.ts";
+import { indexDefinition } from "./table.ts";
+
+export type Item = Record<string, AttributeValue>;
+
+const FORMAT = { N: "1" };
+
+export function salePartition(crossReference: string): AttributeValue {
+  return { S: `sale#${crossReference}` };
+}
+
+/** Undefined for a refund ID that is not well formed. */
+export function keyOf(kind: AnyRecord["kind"], id: string): Item | undefined {
+  if (kind !== "refund") return { pk: { S: `${kind}#${id}` }, sk: { S: "-" } };
+  const address = addressOf(id);
+  return (
+    address && { pk: salePartition(address.crossReference), sk: { S: String(address.row).padStart(4, "0") } }
+  );
+}
+
+export function bindingItem(client: string, idempotencyKey: string, crossReference: string): Item {
+  const pk = { S: `key#${client}#${idempotencyKey}` };
+  return { pk, sk: { S: "-" }, format: FORMAT, sale: { S: crossReference } };
+}
+
+/** The record is kept whole in `json`. The other attributes serve conditions and indexes. */
+export function toItem(record: AnyRecord): Item {
+  const item: Item = {
+    ...keyOf(record.kind, record.id),
+    format: FORMAT,
+    id: { S: record.id },
+    revision: { N: String(record.revision) },
+    json: { S: JSON.stringify(record) },
+  };
+  if (record.kind === "refund") {
+    item.client = { S: record.client };
+    item.status = { S: record.status };
+    item.amount = { N: String(record.request.amount) };
+  }
+  for (const { index, key, position } of placesOf(record)) {
+    const { partitionKey, sortKey } = indexDefinition(index);
+    item[partitionKey] = { S: key };
+    item[sortKey] = { S: position };
+  }
+  return item;
+}
+
+/** Throws rather than guess: a misread row could free money that is spent. */
+export function fromItem<R extends AnyRecord>(item: Item): R {
+  const name = `Item ${item.pk?.S} ${item.sk?.S}`;
+  if (item.format?.N !== FORMAT.N) throw new Error(`${name} has a format that this release cannot read`);
+  const record: R | null = JSON.parse(item.json?.S ?? "null");
+  const intact =
+    record !== null &&
+    record.id === item.id?.S &&
+    String(record.revision) === item.revision?.N &&
+    (record.kind !== "refund" || isSound(record));
+  if (!intact) throw new Error(`${name} is damaged`);
+  return record;
+}
+
+function isSound({ status, request, leaseUntil, createdAt, history, webhooks }: Refund): boolean {
+  return (
+    STATUSES.includes(status) &&
+    [request?.amount, leaseUntil, createdAt].every(Number.isFinite) &&
+    [history, webhooks].every(Array.isArray)
+  );
+}
+
+export function toEntry(item: Item, index: Index): Entry {
+  return {
+    id: item.id?.S ?? "",
+    position: item[indexDefinition(index).sortKey]?.S ?? "",
+    client: item.client?.S,
+    status: STATUSES.find((status) => status === item.status?.S),
+    amount: item.amount && Number(item.amount.N),
+  };
+}
