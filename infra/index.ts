@@ -1,0 +1,2 @@
+export { NetpgRefunds } from "./netpg-refunds.ts";
+export type { Settings as NetpgRefundsProps } from "./settings.ts";

@@ -1,0 +1,60 @@
+import { type App, Stack } from "aws-cdk-lib";
+import * as z from "zod";
+import { NetpgRefunds } from "./netpg-refunds.ts";
+import { stackNameOf } from "./outputs.ts";
+import { resolveSettings } from "./settings.ts";
+
+const STAGES = ["dev", "staging", "prod"] as const;
+
+const contextSchema = z.object({
+  stage: z.enum(STAGES).default("dev"),
+  alertEmail: z.string().optional(),
+  stages: z.partialRecord(
+    z.enum(STAGES),
+    z.looseObject({
+      account: z
+        .string()
+        .regex(/^\d{12}$/)
+        .optional(),
+      region: z.string().optional(),
+      production: z.never("The stage's name decides this").optional(),
+    }),
+  ),
+});
+
+/** Adds the one stack that `-c stage=…` names, with that stage's settings from cdk.json. */
+export function addStage(app: App): Stack {
+  const given = Object.keys(contextSchema.shape).map((name) => [name, app.node.tryGetContext(name)]);
+  const { data, error } = contextSchema.safeParse(Object.fromEntries(given));
+  if (error) throw new Error(`Bad settings in cdk.json or -c:\n${z.prettifyError(error)}`);
+  rejectStrayContext(app);
+
+  const { stage, stages, alertEmail } = data;
+  const { account, region, ...own } = stages[stage] ?? {};
+  const production = stage === "prod";
+  const settings = resolveSettings(
+    { ...own, production, ...(alertEmail && { alertEmail }) },
+    `cdk.json, stages.${stage}`,
+  );
+
+  const stack = new Stack(app, stackNameOf(stage), {
+    description: `netpg-refunds (${stage})`,
+    env: { account, region },
+    terminationProtection: production,
+  });
+  // The CDK leaves the ID "Default" out of logical IDs and output names.
+  new NetpgRefunds(stack, "Default", settings);
+  return stack;
+}
+
+/** `-c stgae=prod` must not deploy dev. The CDK's own keys all hold a colon or a hyphen. */
+function rejectStrayContext(app: App): void {
+  const stray = Object.keys(app.node.getAllContext()).find(
+    (name) => /^\w+$/.test(name) && !(name in contextSchema.shape),
+  );
+  if (stray) {
+    throw new Error(
+      `Unknown setting "${stray}". -c takes stage and alertEmail; the rest go under stages in cdk.json.`,
+    );
+  }
+}

@@ -1,0 +1,97 @@
+// The logical IDs of the table and the secrets come from the IDs in this file. Changing one
+// replaces the resource, and a deployment loses its data.
+import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
+import {
+  type Attribute,
+  AttributeType,
+  BillingMode,
+  type ITable,
+  ProjectionType,
+  Table,
+} from "aws-cdk-lib/aws-dynamodb";
+import { CfnSecret } from "aws-cdk-lib/aws-secretsmanager";
+import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
+import type { Construct } from "constructs";
+import { TEST_MERCHANT_ID } from "../functions/netpg/merchant-id.ts";
+import { TABLE_INDEXES, TABLE_KEYS } from "../functions/store/table.ts";
+import type { Resolved } from "./settings.ts";
+
+export interface Storage {
+  table: ITable;
+  merchantSecretArn: string;
+  clientsSecretArn: string;
+  queue: IQueue;
+  deadLetterQueue: IQueue;
+}
+
+export function addStorage(scope: Construct, settings: Resolved): Storage {
+  const { production, restoredTableName, merchantSecretArn } = settings;
+  const ownTable = addTable(scope, production);
+  const firstMerchantId = production ? undefined : TEST_MERCHANT_ID;
+
+  const kept = {
+    retentionPeriod: Duration.days(14),
+    encryption: QueueEncryption.SQS_MANAGED,
+    enforceSSL: true,
+  };
+  const deadLetterQueue = new Queue(scope, "DeadLetters", kept);
+  const queue = new Queue(scope, "UnsavedOutcomes", {
+    ...kept,
+    visibilityTimeout: Duration.seconds(50),
+    deadLetterQueue: { queue: deadLetterQueue, maxReceiveCount: 30 },
+  });
+
+  return {
+    table: restoredTableName ? Table.fromTableName(scope, "RestoredTable", restoredTableName) : ownTable,
+    merchantSecretArn: merchantSecretArn ?? addSecret(scope, "MerchantId", production, firstMerchantId),
+    clientsSecretArn: addSecret(scope, "Clients", production),
+    queue,
+    deadLetterQueue,
+  };
+}
+
+function addTable(scope: Construct, production: boolean): Table {
+  const keys = ({
+    partitionKey,
+    sortKey,
+  }: typeof TABLE_KEYS): Record<keyof typeof TABLE_KEYS, Attribute> => ({
+    partitionKey: { name: partitionKey, type: AttributeType.STRING },
+    sortKey: { name: sortKey, type: AttributeType.STRING },
+  });
+  const table = new Table(scope, "Table", {
+    ...keys(TABLE_KEYS),
+    billingMode: BillingMode.PAY_PER_REQUEST,
+    pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: production },
+    deletionProtection: production,
+    removalPolicy: removalPolicy(production),
+  });
+  for (const index of TABLE_INDEXES) {
+    const projection = { projectionType: ProjectionType.INCLUDE, nonKeyAttributes: index.attributes };
+    table.addGlobalSecondaryIndex({ indexName: index.name, ...keys(index), ...projection });
+  }
+  if (!production) {
+    Validations.of(table).acknowledge({
+      id: "AwsSolutions-DDB3",
+      reason: "Outside production it holds test data.",
+    });
+  }
+  return table;
+}
+
+/**
+ * CloudFormation writes a secret's value only when the template's changes, and this one never
+ * does. The higher-level Secret is no use: it starts with a random value, so unset looks set.
+ */
+function addSecret(scope: Construct, id: string, production: boolean, secretString?: string): string {
+  const secret = new CfnSecret(scope, id, { secretString });
+  secret.applyRemovalPolicy(removalPolicy(production));
+  Validations.of(secret).acknowledge({
+    id: "AwsSolutions-SMG4",
+    reason: "NetPG issues the merchant ID, and API keys are rotated together with their holders.",
+  });
+  return secret.ref;
+}
+
+export function removalPolicy(production: boolean): RemovalPolicy {
+  return production ? RemovalPolicy.RETAIN : RemovalPolicy.DESTROY;
+}
