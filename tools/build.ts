@@ -1,0 +1,59 @@
+// Builds dist/: the two function bundles, the command line and the construct.
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type BuildOptions, build, type OutputFile } from "esbuild";
+
+const root = join(import.meta.dirname, "..");
+const common = { absWorkingDir: root, bundle: true, write: false, format: "esm", target: "node20" } as const;
+
+function lambda(name: string): BuildOptions {
+  return {
+    entryPoints: { index: `functions/${name}.ts` },
+    outdir: `dist/functions/${name}`,
+    outExtension: { ".js": ".mjs" },
+    platform: "node",
+    mainFields: ["module", "main"],
+    splitting: true,
+    minify: true,
+    banner: { js: 'import{createRequire as __cr}from"node:module";const require=__cr(import.meta.url);' },
+  };
+}
+
+const TARGETS: BuildOptions[] = [
+  lambda("api"),
+  lambda("reconcile"),
+  {
+    entryPoints: ["ts", "css", "html"].map((extension) => `functions/console/console.${extension}`),
+    outdir: "dist/functions/api",
+    loader: { ".html": "copy" },
+    target: "es2022",
+    minify: true,
+  },
+  {
+    entryPoints: { cli: "tools/cli.ts", index: "infra/index.ts" },
+    outdir: "dist",
+    platform: "node",
+    packages: "external",
+    external: ["#bundle/*"],
+    splitting: true,
+  },
+];
+
+/** Untouched if unchanged, and replaced in one step, so a build is safe beside a running server. */
+function save({ path, contents }: OutputFile): void {
+  if (existsSync(path) && readFileSync(path).equals(contents)) return;
+  const draft = join(root, "dist", `.draft-${process.pid}`);
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(draft, contents, { mode: path.endsWith("cli.js") ? 0o755 : 0o644 });
+  renameSync(draft, path);
+}
+
+const results = await Promise.all(TARGETS.map((target) => build({ ...common, ...target, write: false })));
+const files = results.flatMap(({ outputFiles }) => outputFiles);
+files.forEach(save);
+
+const current = new Set(files.map(({ path }) => path));
+for (const name of readdirSync(join(root, "dist"), { recursive: true, encoding: "utf8" })) {
+  const path = join(root, "dist", name);
+  if (/\.[cm]?js$/.test(name) && !current.has(path)) rmSync(path, { force: true });
+}

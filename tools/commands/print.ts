@@ -1,0 +1,30 @@
+type Cell = string | number | null | undefined;
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, null, 2));
+}
+
+/** Users' text must not be able to drive the terminal. */
+export function plain(value: Cell): string {
+  return String(value ?? "-").replace(/[\p{Cc}\p{Bidi_Control}]/gu, " ");
+}
+
+export function printTable(rows: Record<string, Cell>[], ifEmpty: string): void {
+  const [first] = rows;
+  const heading = Object.keys(first ?? {}).map((name) => name.replace(/[A-Z]/g, " $&").toUpperCase());
+  printColumns(first ? [heading, ...rows.map((row) => Object.values(row))] : [[ifEmpty]]);
+}
+
+export function printColumns(rows: Cell[][]): void {
+  const lines = rows.map((row) => row.map(plain));
+  const widths = (lines[0] ?? []).map((_, i) =>
+    lines.reduce((most, line) => Math.max(most, line[i]?.length ?? 0), 0),
+  );
+  for (const line of lines)
+    console.log(
+      line
+        .map((cell, i) => cell.padEnd(widths[i] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    );
+}

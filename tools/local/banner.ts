@@ -1,0 +1,27 @@
+import type { Generated } from "./credentials.ts";
+import type { LocalOptions } from "./options.ts";
+
+/** Prints only the keys that were generated here. One that was given stays the giver's secret. */
+export function banner(url: string, options: LocalOptions, generated: Generated): string {
+  const shown = (name: keyof Generated, variable: string): string =>
+    options[name] ? variable : generated[name];
+  const storefrontKey = shown("storefrontKey", "$STOREFRONT_KEY");
+  const refund = JSON.stringify({ crossReference: "1001", amount: 1250 });
+  const headers = `-H "Authorization: Bearer ${storefrontKey}" -H "Idempotency-Key: first-refund"`;
+
+  return [
+    `netpg-refunds is listening on ${url}`,
+    "",
+    `  Gateway         ${options.netpgUrl ? new URL(options.netpgUrl).origin : "the built-in simulator (no money moves)"}`,
+    `  Data            ${options.dataDir}`,
+    `  Console         ${url}/console`,
+    `  Storefront key  ${storefrontKey}`,
+    `  Operator key    ${shown("operatorKey", "$OPERATOR_KEY")}`,
+    ...(options.webhookUrl ? [`  Webhook secret  ${shown("webhookSecret", "$WEBHOOK_SECRET")}`] : []),
+    "",
+    "Make a refund:",
+    "",
+    `curl -i ${url}/v1/refunds ${headers} -H "Content-Type: application/json" -d '${refund}'`,
+    "",
+  ].join("\n");
+}

@@ -1,0 +1,75 @@
+// Runs the two deployed bundles in this process, against local services.
+import { mkdirSync } from "node:fs";
+import { createServer } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { FUNCTION_MARGIN_MS, RECONCILE_TIMEOUT_MS } from "../../functions/refunds/timing.ts";
+import { LOCAL_AWS_ENVIRONMENT } from "./aws-environment.ts";
+import { banner } from "./banner.ts";
+import { clientsSecret, generatedCredentials } from "./credentials.ts";
+import { forward, invocation } from "./http-api.ts";
+import { listen } from "./listen.ts";
+import type { LocalOptions } from "./options.ts";
+import { startServices } from "./services.ts";
+
+const MAX_OVERLAPPING_RUNS = 50;
+
+export async function serve(options: LocalOptions): Promise<void> {
+  for (const name of Object.keys(process.env)) {
+    if (name.startsWith("AWS_") || name === "DEPLOYMENT") delete process.env[name];
+  }
+  Object.assign(process.env, LOCAL_AWS_ENVIRONMENT);
+
+  mkdirSync(options.dataDir, { recursive: true });
+  const generated = generatedCredentials(options.dataDir);
+  const services = await startServices(options, clientsSecret(options, generated));
+  Object.assign(process.env, services.environment);
+
+  const api = await import("#bundle/api");
+  const timeoutMs = options.netpgTimeoutMs + FUNCTION_MARGIN_MS;
+  const requests = new Set<Promise<void>>();
+  const server = createServer((request, response) => {
+    track(requests, forward(api.handler, timeoutMs, request, response));
+  });
+  const { url } = await listen(server, options.port).catch(async (error: NodeJS.ErrnoException) => {
+    await services.stop();
+    throw new Error(
+      `Port ${options.port} cannot be used (${error.code}). Choose another with PORT or --port.`,
+    );
+  });
+
+  process.env.API_URL = url;
+  const reconcile = await import("#bundle/reconcile");
+  const runs = new Set<Promise<void>>();
+  // Runs overlap, as they can on AWS, so a slow webhook receiver does not hold up the next one.
+  const run = (): void => {
+    if (runs.size >= MAX_OVERLAPPING_RUNS) return;
+    const running = reconcile.handler({}, invocation(RECONCILE_TIMEOUT_MS));
+    track(
+      runs,
+      running.catch((error: Error) => console.error(`A reconcile run failed: ${error.message}`)),
+    );
+  };
+  const schedule = setInterval(run, options.reconcileIntervalMs);
+  run();
+
+  let stopping = false;
+  const stop = async (): Promise<void> => {
+    // npm passes Ctrl-C on as well, so the signal comes twice.
+    if (stopping) return;
+    stopping = true;
+    clearInterval(schedule);
+    server.close();
+    // A refund that is cut off becomes an unknown, so let those under way end.
+    await Promise.race([Promise.all(requests), sleep(timeoutMs)]);
+    await Promise.race([Promise.all(runs), sleep(2000)]);
+    await services.stop();
+    process.exit(0);
+  };
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+  console.log(banner(url, options, generated));
+}
+
+function track(underWay: Set<Promise<void>>, work: Promise<void>): void {
+  underWay.add(work);
+  void work.finally(() => underWay.delete(work));
+}

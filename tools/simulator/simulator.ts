@@ -1,0 +1,68 @@
+// NetPG's refund URL, as its specification describes it. Like the real one, it pays a repeated
+// request again. The specification promises no cap on a sale's total, so there is none here.
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
+import { listen, type Running, readBody } from "../local/listen.ts";
+import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
+
+/** Every numeric cross reference is a sale of this amount. */
+const SALE_AMOUNT = 1_000_000;
+const FIRST_REFERENCE = 900_001;
+
+export interface Payout {
+  reference: string;
+  crossReference: string;
+  amount: number;
+  at: string;
+}
+
+export interface SimulatorOptions {
+  merchantId?: string;
+  ledgerFile?: string;
+  /** Sees each request first, and may choose its scenario. */
+  intercept?(form: URLSearchParams): Scenario | undefined;
+}
+
+export interface Simulator extends Running {
+  ledger: Payout[];
+}
+
+export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  const { merchantId = TEST_MERCHANT_ID, ledgerFile, intercept } = options;
+  const saved = ledgerFile && existsSync(ledgerFile) ? readFileSync(ledgerFile, "utf8") : "";
+  const ledger: Payout[] = saved.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
+
+  const server = createServer(async (request, response) => {
+    const form = new URLSearchParams((await readBody(request)).toString());
+    const amount = (form.get("amount") ?? "").replace(/[.,]/g, "");
+    const crossReference = form.get("crossreference") ?? "";
+    const scenario =
+      intercept?.(form) ?? checkMerchant(form.get("merchantid"), merchantId) ?? judge(amount, crossReference);
+
+    const reference = String(FIRST_REFERENCE + ledger.length);
+    if (scenario.pays) {
+      const payout = { reference, crossReference, amount: Number(amount), at: new Date().toISOString() };
+      ledger.push(payout);
+      if (ledgerFile) appendFileSync(ledgerFile, `${JSON.stringify(payout)}\n`);
+    }
+    response.setHeader("content-type", "text/html");
+    scenario.answer(response, reference);
+  });
+  const { url, stop } = await listen(server);
+  return { url: `${url}/refund/process.php`, stop, ledger };
+}
+
+function checkMerchant(given: string | null, known: string): Scenario | undefined {
+  if (!given) return SCENARIOS.missingMerchantId;
+  return given === known ? undefined : SCENARIOS.invalidMerchantId;
+}
+
+/** Checks in the order in which the specification lists its errors. */
+function judge(amount: string, crossReference: string): Scenario {
+  if (amount === "") return SCENARIOS.missingAmount;
+  if (!/^\d{1,10}$/.test(amount)) return SCENARIOS.invalidAmount;
+  if (!/^\d+$/.test(crossReference)) return SCENARIOS.invalidCrossReference;
+  if (Number(amount) > SALE_AMOUNT) return SCENARIOS.exceedsSale;
+  return TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
+}
