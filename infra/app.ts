@@ -1,11 +1,8 @@
-import { App, Validations } from "aws-cdk-lib";
-import { AwsSolutionsChecks } from "cdk-nag";
+import { App } from "aws-cdk-lib";
 import { addStage } from "./stages.ts";
 
-const app = new App();
-Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
 try {
-  addStage(app);
+  addStage(new App());
 } catch (error) {
   // A bad setting needs its message, not a stack trace.
   console.error(error instanceof Error ? error.message : error);

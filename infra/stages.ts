@@ -1,4 +1,5 @@
-import { type App, Stack } from "aws-cdk-lib";
+import { type App, Stack, Validations } from "aws-cdk-lib";
+import { AwsSolutionsChecks } from "cdk-nag";
 import * as z from "zod";
 import { NetpgRefunds } from "./netpg-refunds.ts";
 import { stackNameOf } from "./outputs.ts";
@@ -42,6 +43,7 @@ export function addStage(app: App): Stack {
     env: { account, region },
     terminationProtection: production,
   });
+  Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
   // The CDK leaves the ID "Default" out of logical IDs and output names.
   new NetpgRefunds(stack, "Default", settings);
   return stack;

@@ -1,8 +1,32 @@
-export interface AwsConfig {
-  credentials: { accessKeyId: string; secretAccessKey: string; sessionToken?: string };
-  maxAttempts: number;
-  requestHandler: { requestTimeout: number; socketTimeout: number; throwOnRequestTimeout: true };
+import type { DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
+
+export type AwsConfig = Pick<
+  DynamoDBClientConfig,
+  "credentials" | "maxAttempts" | "retryStrategy" | "requestHandler"
+>;
+
+type Strategy = Extract<AwsConfig["retryStrategy"], { recordSuccess: unknown }>;
+type Token = Parameters<Strategy["recordSuccess"]>[0];
+
+const MAX_ATTEMPTS = 3;
+
+function token(retries: number): Token {
+  return { getRetryCount: () => retries, getRetryDelay: () => Math.random() * 50 * 2 ** retries };
 }
+
+/**
+ * The SDK's own strategy has a quota, which a spell of errors empties. It would then not retry
+ * at all, just when an outcome needs saving.
+ */
+const retryStrategy: Strategy = {
+  acquireInitialRetryToken: async () => token(0),
+  recordSuccess: () => undefined,
+  async refreshRetryTokenForRetry(last, { errorType }) {
+    const retries = last.getRetryCount() + 1;
+    if (errorType === "CLIENT_ERROR" || retries === MAX_ATTEMPTS) throw new Error("No retry");
+    return token(retries);
+  },
+};
 
 /**
  * The SDK has no timeout unless given one. The credentials are the ones Lambda puts in the
@@ -16,7 +40,8 @@ export function awsConfig(timeoutMs: number): AwsConfig {
       secretAccessKey: AWS_SECRET_ACCESS_KEY,
       sessionToken: AWS_SESSION_TOKEN,
     },
-    maxAttempts: 3,
+    maxAttempts: MAX_ATTEMPTS,
+    retryStrategy,
     requestHandler: { requestTimeout: timeoutMs, socketTimeout: timeoutMs, throwOnRequestTimeout: true },
   };
 }

@@ -9,6 +9,7 @@ import {
   waitUntilTableExists,
 } from "@aws-sdk/client-dynamodb";
 import dynalite from "dynalite";
+import { Level } from "level";
 import { TABLE_INDEXES, TABLE_KEYS } from "../../functions/store/table.ts";
 import { localConfig } from "./aws-environment.ts";
 import { listen, type Running } from "./listen.ts";
@@ -17,6 +18,7 @@ export const LOCAL_TABLE = "netpg-refunds";
 
 /** Starts dynalite with the table in it: on disk at `path`, or else in memory. */
 export async function startDynamo(path?: string): Promise<Running> {
+  if (path) await checkUnlocked(path);
   const { url, stop } = await listen(dynalite({ path, createTableMs: 0 }));
   await ensureTable(url);
   if (!path) return { url, stop };
@@ -25,6 +27,17 @@ export async function startDynamo(path?: string): Promise<Running> {
   if (existsSync(marker)) await refile(url);
   writeFileSync(marker, "");
   return { url, stop: () => stop().then(() => rmSync(marker, { force: true })) };
+}
+
+/** dynalite would crash on a locked folder, and not say why. */
+async function checkUnlocked(path: string): Promise<void> {
+  const database = new Level(path);
+  await database.open().catch((error: Error) => {
+    throw new Error(
+      `${path} cannot be opened. Another instance may be using this DATA_DIR. (${error.cause})`,
+    );
+  });
+  await database.close();
 }
 
 export async function ensureTable(

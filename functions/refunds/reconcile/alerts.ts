@@ -1,16 +1,23 @@
-import type { News } from "../records.ts";
-import type { Case, Delivery, Refund } from "../refund.ts";
+import type { News, Notice } from "../records.ts";
+import { type Case, type Delivery, hasUnclosedCase, type Refund } from "../refund.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../timing.ts";
 import { update } from "../update.ts";
 import type { Alert, ReconcileDeps } from "./deps.ts";
-import { claim, dueIds, dueRefunds, hasTime, isolated } from "./work.ts";
+import { claim, dueIds, dueRefunds, hasTime, isolated, type Slot } from "./work.ts";
 
 const REMINDER_GAPS_MS = [HOUR_MS, 4 * HOUR_MS];
 /** More cases than this, due at once, go out as digests. */
 const MAX_SINGLE_ALERTS = 5;
 const DIGEST_SIZE = 50;
 
-type Cased = Refund & { case: Case };
+const CASE_ALERT: Slot<Refund> = {
+  get: (refund) => refund.case?.alert,
+  set: (refund, alert) => ({ ...refund, case: refund.case && { ...refund.case, alert } }),
+};
+const NOTICE: Slot<Notice> = {
+  get: (notice) => notice.delivery,
+  set: (notice, delivery) => ({ ...notice, delivery }),
+};
 
 export async function alertCases(deps: ReconcileDeps): Promise<void> {
   for await (const page of dueRefunds(deps, { index: "alertsDue", key: "case" }, DIGEST_SIZE)) {
@@ -23,12 +30,8 @@ async function alertGroup(deps: ReconcileDeps, group: Refund[]): Promise<void> {
   const each = <R extends Refund, T>(list: R[], work: (refund: R) => Promise<T>) =>
     Promise.all(list.map((r) => isolated(deps, { step: "alert", refundId: r.id }, () => work(r))));
 
-  const claims = await each(group, async (refund) => {
-    const found = refund.case;
-    if (!found) return undefined;
-    return claim(deps, found.alert, (alert): Cased => ({ ...refund, case: { ...found, alert } }));
-  });
-  const refunds = claims.filter((refund) => refund !== undefined);
+  const claims = await each(group, (refund) => claim(deps, refund, CASE_ALERT));
+  const refunds = claims.filter((refund) => refund !== undefined).filter(hasUnclosedCase);
   if (refunds.length === 0) return;
 
   const delivered = await tryPublish(deps, { type: "cases", refunds, now: deps.clock.now() });
@@ -66,8 +69,8 @@ export async function deliverNotices(deps: ReconcileDeps): Promise<void> {
 
 async function deliverNotice(deps: ReconcileDeps, id: string): Promise<void> {
   const notice = await deps.store.read("notice", id);
-  const claimed = notice && (await claim(deps, notice.delivery, (delivery) => ({ ...notice, delivery })));
-  if (!claimed) return;
+  const claimed = notice && (await claim(deps, notice, NOTICE));
+  if (!claimed?.delivery) return;
   const delivered = await tryPublish(deps, claimed.news);
   const delivery = delivered ? null : backOff(claimed.delivery, deps.clock.now());
   await deps.store.write({ ...claimed, revision: claimed.revision + 1, delivery });

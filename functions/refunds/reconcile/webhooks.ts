@@ -5,7 +5,7 @@ import { update } from "../update.ts";
 import { viewOf } from "../view.ts";
 import { postNotice } from "./alerts.ts";
 import type { ReconcileDeps, WebhookMessage } from "./deps.ts";
-import { claim, dueRefunds, hasTime, isolated } from "./work.ts";
+import { claim, dueRefunds, hasTime, isolated, type Slot } from "./work.ts";
 
 const FIRST_RETRY_MS = 5 * SECOND_MS;
 /** The waits between attempts: a little over three days in all. */
@@ -17,6 +17,14 @@ const RETRY_DELAYS_MS = [
 /** By then the receiver has failed for about six minutes. */
 const ALERT_AFTER_FAILURES = 4;
 const AT_ONCE = 10;
+
+const NEXT_EVENT: Slot<Refund> = {
+  get: ({ webhooks }) => webhooks[0],
+  set: (refund, delivery) => ({
+    ...refund,
+    webhooks: refund.webhooks.map((event, index) => (index === 0 ? { ...event, ...delivery } : event)),
+  }),
+};
 
 /** Each client has a shelf and a lane of its own, so a dead receiver delays nobody else. */
 export async function deliverWebhooks(deps: ReconcileDeps): Promise<void> {
@@ -50,11 +58,11 @@ async function runLane(deps: ReconcileDeps, client: string, webhook: Webhook): P
 
 /** Sends a refund's due events in order. Returns the refund if one of them failed. */
 async function deliver(deps: ReconcileDeps, webhook: Webhook, refund: Refund): Promise<Refund | undefined> {
-  const [event, ...later] = refund.webhooks;
-  const claimed = await claim(deps, event, (first) => ({ ...refund, webhooks: [first, ...later] }));
-  if (!event || !claimed) return undefined;
+  const claimed = await claim(deps, refund, NEXT_EVENT);
+  const event = claimed?.webhooks[0];
+  if (!claimed || !event) return undefined;
 
-  const retryMs = await attempt(deps, webhook, refund, event);
+  const retryMs = await attempt(deps, webhook, claimed, event);
   const saved = await update(deps, claimed, (current) => {
     const [first, ...rest] = current.webhooks;
     if (first?.historyLength !== event.historyLength || first.failures !== event.failures) return current;

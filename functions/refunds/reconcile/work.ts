@@ -4,6 +4,7 @@ import type { AnyRecord } from "../records.ts";
 import type { Delivery, Refund } from "../refund.ts";
 import { endOf, type Shelf } from "../shelves.ts";
 import { SECOND_MS } from "../timing.ts";
+import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
 /** Longer than a delivery takes. If its run dies, the delivery is due again after this. */
@@ -44,17 +45,27 @@ export async function isolated<T>(
   }
 }
 
+/** Where in a record a delivery is kept. */
+export interface Slot<R> {
+  get(record: R): Delivery | null | undefined;
+  set(record: R, delivery: Delivery): R;
+}
+
 /**
- * Takes a due delivery by moving its time on, in one conditional write. Of two overlapping runs
- * only one wins, and only the winner sends.
+ * Takes a due delivery by moving its time on, in a conditional write. Of two overlapping runs
+ * only one finds it due, and only that one sends.
  */
-export async function claim<R extends AnyRecord, D extends Delivery>(
-  { store, clock }: ReconcileDeps,
-  delivery: D | null | undefined,
-  place: (claimed: D) => R,
+export async function claim<R extends AnyRecord>(
+  deps: ReconcileDeps,
+  record: R,
+  slot: Slot<R>,
 ): Promise<R | undefined> {
-  if (!delivery || delivery.dueAt > clock.now()) return undefined;
-  const record = place({ ...delivery, dueAt: clock.now() + CLAIM_MS });
-  const claimed = { ...record, revision: record.revision + 1 };
-  return (await store.write(claimed)) ? claimed : undefined;
+  let wasDue = false;
+  const latest = await update(deps, record, (current) => {
+    const delivery = slot.get(current);
+    const now = deps.clock.now();
+    wasDue = (delivery?.dueAt ?? Infinity) <= now;
+    return delivery && wasDue ? slot.set(current, { ...delivery, dueAt: now + CLAIM_MS }) : current;
+  });
+  return wasDue ? latest : undefined;
 }

@@ -1,0 +1,119 @@
+import { createServer as createHttps } from "node:https";
+import { createServer as createTcp } from "node:net";
+import { setDefaultCACertificates } from "node:tls";
+import { describe, expect, test } from "vitest";
+import { netpgAccount } from "../../functions/netpg/account.ts";
+import { listen } from "../../tools/local/listen.ts";
+import { kept, MERCHANT_ID } from "../support/runtime.ts";
+import { certificateFor, freePort, startRecorder } from "../support/servers.ts";
+
+const [trusted, untrusted, misnamed] = await Promise.all(
+  ["127.0.0.1", "127.0.0.1", "127.0.0.2"].map(certificateFor),
+);
+setDefaultCACertificates([trusted.cert, misnamed.cert]);
+
+const accountAt = (url) => netpgAccount(new URL(url), MERCHANT_ID);
+const secure = (url) => url.replace("http:", "https:");
+
+async function gateway(answer, certificate) {
+  const create = certificate && ((handler) => createHttps(certificate, handler));
+  const { url, requests } = kept(await startRecorder(answer, create));
+  return { requests, account: accountAt(`${certificate ? secure(url) : url}/refund/process.php`) };
+}
+
+describe.each([
+  ["TLS", trusted],
+  ["plain http", undefined],
+])("over %s", (_, certificate) => {
+  test("posts exactly three fields, with a length, on a connection of its own", async () => {
+    const ports = new Set();
+    const { account, requests } = await gateway((response) => {
+      ports.add(response.socket.remotePort);
+      response.end("SUCCESS:7");
+    }, certificate);
+
+    expect(await account.refund("00123", 1250, 5000)).toEqual({
+      kind: "paid",
+      reference: "7",
+      reply: "SUCCESS:7",
+    });
+    await account.probe(5000);
+
+    const body = `merchantid=${MERCHANT_ID}&amount=1250&crossreference=00123`;
+    const headers = {
+      "content-length": String(body.length),
+      "content-type": "application/x-www-form-urlencoded",
+    };
+    expect(requests).toMatchObject([
+      { method: "POST", url: "/refund/process.php", body, headers },
+      { body: `merchantid=${MERCHANT_ID}` },
+    ]);
+    expect(ports.size).toBe(2);
+  });
+
+  const redirect = (status) => (response) =>
+    response.writeHead(status, { location: "/again" }).end("SUCCESS:7");
+  const drip = (response) => {
+    const timer = setInterval(() => response.write(" "), 20);
+    response.on("close", () => clearInterval(timer)).write("SUCCESS:7");
+  };
+  const cut = (headers) => (response) =>
+    response.writeHead(200, headers).write("ERROR:INVALID AMOUNT", () => response.socket.end());
+
+  test.concurrent.each([
+    ["a reset", (response) => (certificate ? response.destroy() : response.socket.resetAndDestroy())],
+    ["silence", () => {}],
+    ["a dripping body", drip],
+    ["a body cut short of its length", cut({ "content-length": 99 })],
+    ["a chunked body with no end", cut({})],
+    ["a body over 64 KB", (response) => response.end(`SUCCESS:7${" ".repeat(65_536)}`)],
+    ["bytes that are not HTTP", (response) => response.socket.end("SUCCESS:7")],
+    ["302", redirect(302)],
+    ["307", redirect(307)],
+    ["421", (response) => response.writeHead(421).end()],
+    ["502", (response) => response.writeHead(502).end("<h1>Bad Gateway</h1>")],
+  ])("%s is unknown, and is sent once", async (_fault, answer) => {
+    const { account, requests } = await gateway(answer, certificate);
+    expect(await account.refund("1", 1, 1500)).toMatchObject({ kind: "unknown" });
+    expect(requests).toHaveLength(1);
+  });
+
+  test("the body decides, whatever the status", async () => {
+    const { account } = await gateway((response) => response.writeHead(500).end("SUCCESS:7"), certificate);
+    expect(await account.refund("1", 1, 5000)).toMatchObject({ kind: "paid", reference: "7" });
+  });
+});
+
+describe("nothing was sent", () => {
+  const NOT_SENT = { kind: "not_sent", code: "gateway_unreachable" };
+
+  test.each(["http", "https"])("when %s is refused", async (scheme) => {
+    const outcome = await accountAt(`${scheme}://127.0.0.1:${await freePort()}/`).refund("1", 1, 5000);
+    expect(outcome).toMatchObject({ ...NOT_SENT, cause: expect.stringContaining("ECONNREFUSED") });
+  });
+
+  test.each([
+    ["is not trusted", untrusted],
+    ["names another host", misnamed],
+  ])("when the certificate %s", async (_, certificate) => {
+    const { account, requests } = await gateway((response) => response.end("SUCCESS:7"), certificate);
+    expect(await account.refund("1", 1, 5000)).toMatchObject(NOT_SENT);
+    expect(requests).toEqual([]);
+  });
+
+  test.each([
+    ["stalls", (socket) => socket.on("error", () => {})],
+    ["is reset", (socket) => socket.once("data", () => socket.resetAndDestroy())],
+  ])("when the handshake %s", async (_, onConnection) => {
+    const { url } = kept(await listen(createTcp(onConnection)));
+    expect(await accountAt(secure(url)).refund("1", 1, 300)).toMatchObject(NOT_SENT);
+  });
+});
+
+test("the kept reply is short, and holds no form of the merchant ID", async () => {
+  const page = `${"x".repeat(497)}${MERCHANT_ID}${"y".repeat(5000)} merchant ${Number(MERCHANT_ID)}\nSUCCESS:7`;
+  const { account } = await gateway((response) => response.end(page));
+  const { reply } = await account.refund("1", 1, 5000);
+  expect(reply.length).toBeLessThan(1010);
+  expect(reply).toMatch(/^x+\[me \[…\] y+ merchant \[merchant ID\]\nSUCCESS:7$/);
+});

@@ -1,0 +1,28 @@
+import * as fc from "fast-check";
+import { expect, test } from "vitest";
+import { toMajorUnits, toMinorUnits } from "../../functions/refunds/money.ts";
+
+test.each([
+  ["8.20", "GBP", 820],
+  ["8.2", "GBP", 820],
+  [" £8 ", "GBP", 800],
+  ["0.07", "GBP", 7],
+  ["500", "JPY", 500],
+  ["1.234", "KWD", 1234],
+  ...["79,00", "1,034.45", "1.234", "-1", "1e2", ""].map((text) => [text, "GBP", undefined]),
+  ["5.0", "JPY", undefined],
+  ["£5", "EUR", undefined],
+])("%j %s is %s in minor units", (text, currency, expected) => {
+  expect(toMinorUnits(text, currency)).toBe(expected);
+});
+
+test("every amount survives the trip to major units and back", () => {
+  const property = fc.property(
+    fc.integer({ min: 1, max: 9_999_999_999 }),
+    fc.constantFrom("GBP", "JPY", "KWD"),
+    (amount, currency) => {
+      expect(toMinorUnits(toMajorUnits(amount, currency), currency)).toBe(amount);
+    },
+  );
+  fc.assert(property, { seed: 18, numRuns: 300 });
+});

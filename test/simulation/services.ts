@@ -1,0 +1,67 @@
+// The gateway, queue, topic and receiver, with their faults. Each writes what it saw to `trace`.
+
+export function createServices(world, trace) {
+  const queue = new Set();
+
+  /** A call that fails before it takes effect, or after. */
+  async function flaky(actor, fault, effect) {
+    await actor.step();
+    if (world.strikes(fault, 0.15)) throw new Error(`${fault} failed`);
+    const result = effect();
+    await actor.step();
+    if (world.strikes(fault, 0.05)) throw new Error(`${fault}'s reply was lost`);
+    return result;
+  }
+
+  function gatewayAct(reference) {
+    const reply = "";
+    if (!world.strikes("gateway", 0.25)) return { paid: true, outcome: { kind: "paid", reference, reply } };
+    return world.pick([
+      { paid: true, outcome: { kind: "unrecorded", reference, reply } },
+      { paid: true, outcome: { kind: "unknown", cause: "reset" } },
+      { paid: false, outcome: { kind: "unknown", cause: "silence" } },
+      { paid: false, outcome: { kind: "declined", code: "exceeds_sale_amount", reply } },
+      { paid: false, outcome: { kind: "declined", code: "account_not_active", reply } },
+      { paid: false, outcome: { kind: "not_sent", code: "gateway_unreachable", cause: "refused" } },
+    ]);
+  }
+
+  return {
+    account: (actor, request) => ({
+      async refund(sale, amount, timeoutMs) {
+        const { paid, outcome } = gatewayAct(String(trace.ledger.length));
+        const rows = [...trace.rows.values()];
+        trace.ledger.push({ request, sale, amount, paid, answer: outcome.kind, at: world.now, rows });
+        await actor.step(outcome.cause === "silence" ? timeoutMs : world.between(20, 2000));
+        return outcome;
+      },
+      async probe() {
+        await actor.step();
+        if (world.strikes("gateway", 0.25)) return { kind: "unknown", cause: "silence" };
+        return { kind: "declined", code: "missing_amount", reply: "" };
+      },
+    }),
+
+    enqueue: (actor) => (unsaved) =>
+      flaky(actor, "queue", () => {
+        queue.add({ unsaved, visibleAt: world.now + (world.strikes("slow queue", 0.3) ? 200_000 : 0) });
+        // A withdrawal can overtake its draft, which then becomes a case: a nuisance, not a loss.
+        if (unsaved.outcome.kind !== "withdrawn") trace.queued.push(unsaved.refundId);
+      }),
+
+    receiveOutcomes: (actor) => () =>
+      flaky(actor, "queue", () =>
+        [...queue]
+          .filter(({ visibleAt }) => visibleAt <= world.now)
+          .map((message) => {
+            message.visibleAt = world.now + 50_000;
+            return { ...message.unsaved, remove: () => flaky(actor, "queue", () => queue.delete(message)) };
+          }),
+      ),
+
+    publish: (actor) => (alert) => flaky(actor, "topic", () => trace.alerts.push({ alert, at: world.now })),
+
+    sendWebhook: (actor) => (_webhook, message) =>
+      flaky(actor, "receiver", () => trace.webhooks.push(message)),
+  };
+}

@@ -1,0 +1,85 @@
+// Virtual time, seeded chance, and actors that can crash or stall between any two steps.
+
+export function createWorld(seed) {
+  let state = seed;
+  // mulberry32
+  const random = () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let t = Math.imul(state ^ (state >>> 15), 1 | state);
+    t = (t + Math.imul(t ^ (t >>> 7), 61 | t)) ^ t;
+    return ((t ^ (t >>> 14)) >>> 0) / 2 ** 32;
+  };
+  const events = [];
+  // Each schedule has its own weather, so that some are calm enough to get far.
+  const weather = new Map();
+  let tokens = 0;
+
+  const world = {
+    now: Date.UTC(2030, 0, 1, 12),
+    stormy: true,
+    random,
+    between: (low, high) => low + Math.floor(random() * (high - low + 1)),
+    pick: (list) => list[Math.floor(random() * list.length)],
+
+    strikes(fault, rate) {
+      if (!weather.has(fault)) weather.set(fault, world.pick([0, 0.3, 1, 3]));
+      return world.stormy && random() < rate * weather.get(fault);
+    },
+
+    after(ms, run) {
+      const event = { at: world.now + Math.max(0, Math.round(ms)), run };
+      events.splice(events.findLastIndex(({ at }) => at > event.at) + 1, 0, event);
+      return event;
+    },
+
+    actor() {
+      let frozenUntil = 0;
+      const actor = {
+        crashed: false,
+        /** Met a crash, a stall or an error, and so has an excuse for unfinished work. */
+        troubled: false,
+        resume(ms, run) {
+          return world.after(ms, () => {
+            if (actor.crashed) return;
+            if (world.now < frozenUntil) actor.resume(frozenUntil - world.now, run);
+            else run();
+          });
+        },
+        /** Waits for something outside the process, which is where a fault can strike. */
+        step(ms = world.between(1, 20)) {
+          if (world.strikes("crash", 0.01)) actor.crashed = actor.troubled = true;
+          if (world.strikes("stall", 0.015)) {
+            actor.troubled = true;
+            frozenUntil = world.now + world.between(2000, 150_000);
+          }
+          return new Promise((resolve) => actor.resume(ms, resolve));
+        },
+        clock: {
+          now: () => world.now,
+          sleep: (ms) => actor.step(ms),
+          within: (ms, work) =>
+            new Promise((resolve, reject) => {
+              const timer = actor.resume(ms, () => reject(new Error("Out of time")));
+              work.then(resolve, reject).finally(() => {
+                timer.run = undefined;
+              });
+            }),
+        },
+        chance: { fraction: random, token: () => `t${++tokens}` },
+      };
+      return actor;
+    },
+
+    async run() {
+      while (events.length > 0) {
+        const { at, run } = events.pop();
+        if (!run) continue;
+        world.now = at;
+        run();
+        // Lets the woken actor run on to its next step.
+        await new Promise(setImmediate);
+      }
+    },
+  };
+  return world;
+}

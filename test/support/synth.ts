@@ -1,0 +1,47 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { run, scratch } from "./runtime.ts";
+
+const { context: CONTEXT } = JSON.parse(readFileSync("cdk.json", "utf8"));
+
+/** Runs the app as the CDK's command does, with `settings` added to the stage's own. */
+export async function synth(stage, settings = {}, extraContext = {}, app = "infra/app.ts") {
+  const folder = scratch();
+  const stages = { ...CONTEXT.stages, [stage]: { ...CONTEXT.stages[stage], ...settings } };
+  const context = { ...CONTEXT, stage, stages, "aws:cdk:enable-asset-metadata": true, ...extraContext };
+  const env = { CDK_OUTDIR: folder, CDK_CONTEXT_JSON: JSON.stringify(context) };
+  return { ...(await run(process.execPath, [app], { env })), ...readAssembly(folder, stage) };
+}
+
+export function readAssembly(folder, stage) {
+  const read = (name) =>
+    existsSync(join(folder, name)) ? JSON.parse(readFileSync(join(folder, name), "utf8")) : undefined;
+  const template = read(`netpg-refunds-${stage}.template.json`);
+  const all = (type) =>
+    Object.entries(template.Resources)
+      .filter(([, { Type }]) => Type === `AWS::${type}`)
+      .map(([id, { Properties, ...rest }]) => ({ id, ...rest, ...Properties }));
+  const named = (type, prefix) => all(type).find(({ id }) => id.startsWith(prefix));
+  return { folder, template, read, all, named };
+}
+
+/** Resolves references as CloudFormation would. A resource with no value given stands as its logical ID. */
+export function resolve(node, values = {}) {
+  if (Array.isArray(node)) return node.map((item) => resolve(item, values));
+  if (typeof node !== "object") return node;
+  if (node.Ref) return values[node.Ref] ?? node.Ref;
+  if (node["Fn::GetAtt"]) return node["Fn::GetAtt"].join(".");
+  if (node["Fn::Join"]) return resolve(node["Fn::Join"][1], values).join(node["Fn::Join"][0]);
+  return Object.fromEntries(Object.entries(node).map(([name, value]) => [name, resolve(value, values)]));
+}
+
+/** Every "action resource" that a function's role allows. */
+export function grantsOf({ all, named }, name, values) {
+  const [role] = named("Lambda::Function", name).Role["Fn::GetAtt"];
+  return all("IAM::Policy")
+    .filter(({ Roles }) => Roles.some(({ Ref }) => Ref === role))
+    .flatMap(({ PolicyDocument }) => resolve(PolicyDocument.Statement, values))
+    .flatMap(({ Action, Resource }) =>
+      [Action].flat().flatMap((action) => [Resource].flat().map((on) => `${action} ${on}`)),
+    );
+}

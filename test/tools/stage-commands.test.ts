@@ -1,0 +1,136 @@
+import { SNSClient, SubscribeCommand } from "@aws-sdk/client-sns";
+import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
+import { expect, test } from "vitest";
+import { cachedClients, findClient, parseClients } from "../../functions/platform/clients.ts";
+import { outputDescription } from "../../infra/outputs.ts";
+import { localConfig } from "../../tools/local/aws-environment.ts";
+import { startMessaging } from "../../tools/local/messaging.ts";
+import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
+import { cli, kept, MERCHANT_ID, startService } from "../support/runtime.ts";
+import { startRecorder } from "../support/servers.ts";
+
+const secrets = new Map();
+const messaging = kept(await startMessaging(() => {}));
+const { url, netpg } = await startService();
+const outputs = {
+  ApiUrl: url,
+  TableName: "table",
+  MerchantSecret: "merchant",
+  ClientsSecret: "clients",
+  AlertTopic: messaging.topicArn,
+  DeadLetterQueue: "queue",
+  NetpgUrl: netpg.url,
+  Production: "true",
+};
+const cloudFormation = await startRecorder((response, { body }) => {
+  if (new URLSearchParams(body).get("StackName") !== "netpg-refunds-prod") {
+    return response
+      .writeHead(400)
+      .end(
+        "<ErrorResponse><Error><Code>ValidationError</Code><Message>No such stack</Message></Error></ErrorResponse>",
+      );
+  }
+  const members = Object.entries(outputs).map(
+    ([name, value]) =>
+      `<member><Description>${outputDescription(name)}</Description><OutputValue>${value}</OutputValue></member>`,
+  );
+  const stacks = `<Stacks><member><Outputs>${members.join("")}</Outputs></member></Stacks>`;
+  response.end(
+    `<DescribeStacksResponse><DescribeStacksResult>${stacks}</DescribeStacksResult></DescribeStacksResponse>`,
+  );
+});
+const env = {
+  AWS_ENDPOINT_URL_CLOUDFORMATION: kept(cloudFormation).url,
+  AWS_ENDPOINT_URL_SECRETS_MANAGER: kept(await startSecretsManager(secrets)).url,
+  AWS_ENDPOINT_URL_SNS: messaging.url,
+};
+const prod = (line, input) => cli([...line.split(" "), "--stage", "prod"], { env, input });
+const refused = (text) => ({ code: 1, stderr: expect.stringContaining(text) });
+
+test("doctor names all that a new stage lacks", async () => {
+  const { code, stdout } = await prod("doctor");
+  expect(code).toBe(1);
+  expect(stdout).toMatch(
+    /FAIL +Merchant ID.*merchant set.*\nFAIL +Clients.*\nFAIL +Alerts.*\nok +API.*\nFAIL +NetPG/,
+  );
+  expect(await cli(["doctor"], { env })).toMatchObject(refused("netpg-refunds-dev cannot be read"));
+});
+
+test("merchant set reads stdin, and refuses an argument and the test ID", async () => {
+  const asArgument = await prod(`merchant set ${MERCHANT_ID}`);
+  expect(asArgument).toMatchObject(refused("history"));
+  expect(await prod("merchant set", "0000018\n")).toMatchObject(refused("refused in production"));
+  expect(secrets.has("merchant")).toBe(false);
+
+  const piped = await prod("merchant set", `${MERCHANT_ID}\r\n`);
+  expect(JSON.parse(secrets.get("merchant"))).toEqual({ merchantId: MERCHANT_ID });
+  expect(JSON.stringify([asArgument, piped])).not.toContain(MERCHANT_ID);
+});
+
+test("keys are stored hashed, overlap in a rotation, and are revoked within a minute", async () => {
+  let skewMs = 0;
+  const now = () => Date.now() + skewMs;
+  const cache = cachedClients({ now }, async () => secrets.get("clients"));
+  const holder = async ({ key }) => (await findClient(cache, key, now()))?.name;
+  const json = async (line) => JSON.parse((await prod(`clients ${line} --json`)).stdout);
+
+  const first = await json("add shop");
+  expect(secrets.get("clients")).not.toContain(first.key);
+  expect(await holder(first)).toBe("shop");
+  expect(await prod("clients add shop")).toMatchObject(refused("exists"));
+
+  const second = await json("rotate shop --overlap-hours 1");
+  skewMs += 5000;
+  expect([await holder(first), await holder(second)]).toEqual(["shop", "shop"]);
+  skewMs += 3_600_000;
+  expect([await holder(first), await holder(second)]).toEqual([undefined, "shop"]);
+
+  await prod("clients revoke shop");
+  skewMs += 59_000;
+  expect(await holder(second)).toBeUndefined();
+});
+
+test("a webhook is https, and its secret is shown once", async () => {
+  expect(await prod("clients add till --webhook-url http://127.0.0.1/")).toMatchObject(refused("https"));
+  const [secret] = /whsec_\S+/.exec(
+    (await prod("clients add till --webhook-url https://till.example.com/a")).stdout,
+  );
+  const later = [
+    await prod("clients update till --webhook-url https://till.example.com/b"),
+    await prod("clients list"),
+  ];
+
+  expect(parseClients(secrets.get("clients"))).toMatchObject([
+    { webhook: { url: "https://till.example.com/b", secret } },
+  ]);
+  expect(later[1].stdout).toMatch(/till +storefront +1/);
+  expect(JSON.stringify(later)).not.toContain(secret);
+});
+
+test("doctor passes a ready stage without moving money, and catches a wrong merchant ID", async () => {
+  await new SQSClient(localConfig(messaging.url)).send(new CreateQueueCommand({ QueueName: "inbox" }));
+  const Endpoint = messaging.topicArn.replace("sns", "sqs").replace("alerts", "inbox");
+  await new SNSClient(localConfig(messaging.url)).send(
+    new SubscribeCommand({ TopicArn: messaging.topicArn, Protocol: "sqs", Endpoint }),
+  );
+  expect(await prod("doctor")).toMatchObject({ code: 0, stdout: expect.stringContaining("inferred") });
+  expect(netpg.requests).toEqual([{ merchantid: MERCHANT_ID }]);
+
+  secrets.set("merchant", "7654321");
+  expect(await prod("doctor")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("INVALID MERCHANT ID"),
+  });
+});
+
+test("a clients secret in format 1 still opens", async () => {
+  const sha256 = "2c70e12b7a0646f92279f427c7b38e7334d8e5389cff167a1dc30e73f826b683";
+  const stored = `{"format":1,"clients":[{"name":"shop","role":"storefront","keys":[{"sha256":"${sha256}"}]}]}`;
+  expect(
+    await findClient(
+      cachedClients(Date, async () => stored),
+      "key",
+      0,
+    ),
+  ).toMatchObject({ name: "shop" });
+});

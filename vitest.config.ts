@@ -1,0 +1,23 @@
+import { defineConfig } from "vitest/config";
+
+const project = (name, options) => ({ extends: true, test: { name, ...options } });
+
+export default defineConfig({
+  test: {
+    setupFiles: ["test/support/offline.ts"],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 30_000, interval: 50 } },
+    // Much of the time is spent waiting on leases and retries, not on the CPU.
+    maxWorkers: 3,
+    projects: [
+      project("main", { include: ["test/**/*.test.ts"], exclude: ["test/browser/**", "test/package/**"] }),
+      project("dynamodb-local", {
+        include: ["test/store/*.test.ts"],
+        globalSetup: "test/support/dynamodb-local.ts",
+      }),
+      project("browser", { include: ["test/browser/*.test.ts"] }),
+      project("package", { include: ["test/package/*.test.ts"], testTimeout: 600_000, hookTimeout: 600_000 }),
+    ],
+  },
+});
