@@ -1,5 +1,12 @@
 // Hosts one bundle in a process of its own, and times it. Started by lambda.ts.
+const { readFileSync } = process.getBuiltinModule("node:fs");
 let handler = null;
+
+/** On Linux maxRSS starts from the parent's, so the kernel's own mark is read instead. */
+function peakMb() {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS / 1024;
+  return /VmHWM:\s+(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1] / 1024;
+}
 
 process.on("message", async ({ id, event, timeoutMs }) => {
   const startedAt = performance.now();
@@ -14,7 +21,7 @@ process.on("message", async ({ id, event, timeoutMs }) => {
       id,
       result,
       ms: performance.now() - startedAt,
-      peakMb: process.resourceUsage().maxRSS / 1024,
+      peakMb: peakMb(),
     });
   } catch (error) {
     process.send({ id, error: String(error.stack) });

@@ -31,6 +31,7 @@ export async function startProxy(target) {
     const { host, connection, ...headers } = request.headers;
     const reply = await fetch(target, { method: "POST", headers, body: request.body }).catch(() => undefined);
     const body = await reply?.text();
+    request.reply = body;
     if (!reply || fault === "lose reply") return response.destroy();
     response.writeHead(reply.status, { "content-type": reply.headers.get("content-type") ?? "" }).end(body);
   });

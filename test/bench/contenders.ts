@@ -1,0 +1,56 @@
+import { execFileSync } from "node:child_process";
+import { copyFileSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { App, Stack } from "aws-cdk-lib";
+import { Runtime } from "aws-cdk-lib/aws-lambda";
+import { NodejsFunction, OutputFormat } from "aws-cdk-lib/aws-lambda-nodejs";
+
+// Inside the checkout, so that the default bundle finds the SDK, as it would on Lambda.
+const OUT = resolve("cdk.out/bench");
+
+/** Each contender's bundle, as the CDK emits it. */
+export function buildContenders() {
+  const env = { ...process.env, AWS_EC2_METADATA_DISABLED: "true" };
+  execFileSync("cdk", ["synth", "--no-notices", "-q", "-o", `${OUT}/ours`], { env, stdio: "ignore" });
+  const ours = assetsOf(`${OUT}/ours`, "netpg-refunds-dev");
+
+  const app = new App({ outdir: `${OUT}/recipe`, context: { "aws:cdk:enable-asset-metadata": true } });
+  const stack = new Stack(app, "recipe");
+  const shared = { entry: "test/bench/recipe.ts", runtime: Runtime.NODEJS_24_X };
+  new NodejsFunction(stack, "Plain", shared);
+  const banner =
+    'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
+  const bundling = {
+    format: OutputFormat.ESM,
+    minify: true,
+    bundleAwsSDK: true,
+    mainFields: ["module", "main"],
+    banner,
+  };
+  new NodejsFunction(stack, "Tuned", { ...shared, bundling });
+  app.synth();
+  const recipe = assetsOf(`${OUT}/recipe`, "recipe");
+
+  // This package's "type" would make Node read the CommonJS bundle as a module.
+  copyFileSync(`${recipe("Plain")}/index.js`, `${OUT}/recipe.cjs`);
+  copyFileSync("test/bench/floor.ts", `${OUT}/floor.mjs`);
+  return {
+    bundles: {
+      ours: `${ours("ApiFunction")}/index.mjs`,
+      recipe: `${OUT}/recipe.cjs`,
+      tuned: `${recipe("Tuned")}/index.mjs`,
+      floor: `${OUT}/floor.mjs`,
+    },
+    reconcileBundle: `${ours("ReconcileFunction")}/index.mjs`,
+  };
+}
+
+function assetsOf(folder, stackName) {
+  const { Resources } = JSON.parse(readFileSync(`${folder}/${stackName}.template.json`, "utf8"));
+  return (prefix) => {
+    const [, { Metadata }] = Object.entries(Resources).find(
+      ([id, { Type }]) => id.startsWith(prefix) && Type === "AWS::Lambda::Function",
+    );
+    return `${folder}/${Metadata["aws:asset:path"]}`;
+  };
+}

@@ -1,0 +1,20 @@
+// npm run bench -- [speed] [connection] [scale] [soak]
+import "../support/offline.ts";
+import { cpus } from "node:os";
+import { connection } from "./connection.ts";
+import { buildContenders } from "./contenders.ts";
+import { scale } from "./scale.ts";
+import { soak } from "./soak.ts";
+import { speed } from "./speed.ts";
+
+const PARTS = { speed, connection, scale, soak };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!chosen.every((name) => name in PARTS))
+  throw new Error(`The parts are: ${Object.keys(PARTS).join(", ")}`);
+
+const contenders = buildContenders();
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of chosen) {
+  console.log(`\n${name}`);
+  console.table(await PARTS[name](contenders));
+}
