@@ -5,7 +5,7 @@ import { openAccount } from "./netpg/gateway.ts";
 import { parseMerchantId } from "./netpg/merchant-id.ts";
 import { awsConfig } from "./platform/aws.ts";
 import { cachedClients, findClient } from "./platform/clients.ts";
-import { createLog } from "./platform/log.ts";
+import { createLogs } from "./platform/log.ts";
 import { cached, readSecret } from "./platform/secrets.ts";
 import { apiSettings, readSettings } from "./platform/settings.ts";
 import { chance, clock } from "./platform/system.ts";
@@ -13,6 +13,7 @@ import { MINUTE_MS, SECOND_MS } from "./refunds/timing.ts";
 import { dynamoStore } from "./store/dynamo-store.ts";
 
 const settings = readSettings(apiSettings);
+const logFor = createLogs(settings.DEPLOYMENT);
 const netpgUrl = new URL(settings.NETPG_URL);
 const aws = awsConfig(1500);
 const dynamo = new DynamoDBClient(aws);
@@ -25,7 +26,7 @@ const merchantId = cached(clock, 5 * MINUTE_MS, async () =>
 let cold = true;
 
 export const handler = createHandler((requestId, remainingMs) => {
-  const log = createLog(settings.DEPLOYMENT, { requestId });
+  const log = logFor(requestId);
   return {
     store: dynamoStore(dynamo, settings.TABLE_NAME, log),
     clock,

@@ -6,7 +6,7 @@ import { topicPublisher } from "./notify/topic.ts";
 import { sendWebhook } from "./notify/webhook.ts";
 import { awsConfig } from "./platform/aws.ts";
 import { cachedClients } from "./platform/clients.ts";
-import { createLog } from "./platform/log.ts";
+import { createLogs } from "./platform/log.ts";
 import { readSecret } from "./platform/secrets.ts";
 import { readSettings, reconcileSettings } from "./platform/settings.ts";
 import { chance, clock } from "./platform/system.ts";
@@ -18,6 +18,7 @@ import { outcomeQueue } from "./store/outcome-queue.ts";
 const WIND_DOWN_MS = 15_000;
 
 const settings = readSettings(reconcileSettings);
+const logFor = createLogs(settings.DEPLOYMENT);
 const aws = awsConfig(3000);
 const dynamo = new DynamoDBClient(aws);
 const secrets = new SecretsManagerClient(aws);
@@ -30,7 +31,7 @@ export async function handler(
   _event: unknown,
   context: Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">,
 ): Promise<void> {
-  const log = createLog(settings.DEPLOYMENT, { requestId: context.awsRequestId });
+  const log = logFor(context.awsRequestId);
   await reconcile({
     store: dynamoStore(dynamo, settings.TABLE_NAME, log),
     clock,

@@ -37,7 +37,7 @@ export function addMonitoring(scope: Construct, watched: Watched): void {
       namespace: METRIC_NAMESPACE,
       metricName,
       statistic,
-      dimensionsMap: { Deployment: deployment },
+      dimensionsMap: { service: deployment },
     });
 
   const alarms = Object.entries(watches(watched, own)).map(([id, { harm, runbook, ...props }]) => {

@@ -1,10 +1,37 @@
 // Builds dist/: the two function bundles, the command line and the construct.
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
-import { type BuildOptions, build, type OutputFile } from "esbuild";
+import { type BuildOptions, build, type OnResolveResult, type OutputFile, type Plugin } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, bundle: true, write: false, format: "esm", target: "node20" } as const;
+
+/** Keeps what a function never uses out of its cold start. */
+const quickStart: Plugin = {
+  name: "quick-start",
+  setup(bundler) {
+    const standIn = (path: string, pluginData: string): OnResolveResult => ({
+      path,
+      pluginData,
+      namespace: "stand-in",
+    });
+    bundler.onLoad({ filter: /./, namespace: "stand-in" }, ({ pluginData }) => ({ contents: pluginData }));
+    // The functions pass their credentials, so the SDK never searches for any.
+    bundler.onResolve({ filter: /^@aws-sdk\/credential-provider-node$/ }, () =>
+      standIn(
+        "credentials",
+        'export function defaultProvider() { throw new Error("No credentials were passed"); }',
+      ),
+    );
+    // Importing a built-in runs all its lazy getters. For node:http that loads the whole of fetch.
+    bundler.onResolve({ filter: /^[a-z]/ }, ({ path }) =>
+      isBuiltin(path)
+        ? standIn(path.replace("node:", ""), `module.exports = process.getBuiltinModule("${path}");`)
+        : undefined,
+    );
+  },
+};
 
 function lambda(name: string): BuildOptions {
   return {
@@ -15,7 +42,7 @@ function lambda(name: string): BuildOptions {
     mainFields: ["module", "main"],
     splitting: true,
     minify: true,
-    banner: { js: 'import{createRequire as __cr}from"node:module";const require=__cr(import.meta.url);' },
+    plugins: [quickStart],
   };
 }
 

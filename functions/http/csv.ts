@@ -24,8 +24,8 @@ const COLUMNS: Record<string, (refund: RefundView) => string | number | null | u
 /** Excel reads UTF-8 only behind a byte-order mark. */
 export function toCsv(refunds: RefundView[]): string {
   const rows = refunds.map((refund) => Object.values(COLUMNS).map((cell) => cell(refund)));
-  // The wider quoting keeps a cell whole where Excel's locale splits at semicolons.
-  const options = { bom: true, record_delimiter: "\r\n", quoted_match: /[\r\n\t;]/ };
+  // By itself the library quotes only a whole CRLF, and Excel ends a row at either half.
+  const options = { bom: true, record_delimiter: "\r\n", quoted_match: /[\r\n]/ };
   return stringify([Object.keys(COLUMNS), ...rows], options);
 }
 

@@ -2,7 +2,7 @@ import type { DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
 
 export type AwsConfig = Pick<
   DynamoDBClientConfig,
-  "credentials" | "maxAttempts" | "retryStrategy" | "requestHandler"
+  "cacheMiddleware" | "credentials" | "maxAttempts" | "retryStrategy" | "requestHandler"
 >;
 
 type Strategy = Extract<AwsConfig["retryStrategy"], { recordSuccess: unknown }>;
@@ -40,6 +40,7 @@ export function awsConfig(timeoutMs: number): AwsConfig {
       secretAccessKey: AWS_SECRET_ACCESS_KEY,
       sessionToken: AWS_SESSION_TOKEN,
     },
+    cacheMiddleware: true,
     maxAttempts: MAX_ATTEMPTS,
     retryStrategy,
     requestHandler: { requestTimeout: timeoutMs, socketTimeout: timeoutMs, throwOnRequestTimeout: true },

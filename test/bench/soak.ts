@@ -25,9 +25,7 @@ async function soakOne(bundle, hasRecords) {
   );
   // At this rate of faults the pause would stop the run, which is what it is for.
   const lambdas = await Promise.all(
-    [1, 2].map(() =>
-      startLambda(bundle, { ...env, PAUSE_AFTER_UNKNOWNS: "0", POWERTOOLS_LOG_LEVEL: "SILENT" }),
-    ),
+    [1, 2].map(() => startLambda(bundle, { ...env, PAUSE_AFTER_UNKNOWNS: "0" })),
   );
   const events = Array.from({ length: REFUNDS }, () => refundEvent());
   const told = new Map();

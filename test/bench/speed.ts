@@ -35,6 +35,15 @@ export async function speed({ bundles }) {
     return mustRefund(lambdas[name], refundEvent(crossReference, "second"));
   });
   for (const name of names) lambdas[name].stop();
+
+  // Node lets garbage grow to suit the machine. Lambda gives it these limits for a 128 MB function.
+  services.delayMs = 0;
+  const NODE_OPTIONS = "--max-semi-space-size=6 --max-old-space-size=116";
+  const confined = await alternate(names, 1, async (name) => {
+    const lambda = await startLambda(bundles[name], { ...services.env, NODE_OPTIONS });
+    for (let n = 1; n < 800; n++) await mustRefund(lambda);
+    return mustRefund(lambda).finally(lambda.stop);
+  });
   await services.stop();
 
   const row = (samples, pick) => {
@@ -52,6 +61,7 @@ export async function speed({ bundles }) {
     "Warm, a sale's first refund (ms)": row(warm, medianMs),
     "Warm, its second (ms)": row(second, medianMs),
     "Peak memory, cold (MB)": row(cold, peakMb),
-    "Peak memory, after 800 refunds (MB)": row(second, peakMb),
+    "Peak memory, 800 refunds, 128 MB heap (MB)": row(confined, peakMb),
+    "Peak memory, 800 refunds, no limit (MB)": row(second, peakMb),
   };
 }

@@ -12,11 +12,11 @@ export async function startLambda(bundle, env, timeoutMs = 27_000) {
   const child = fork("-", [bundle], {
     env: { ...LOCAL_AWS_ENVIRONMENT, ...env },
     execArgv: ["--input-type=module"],
-    stdio: ["pipe", "pipe", "inherit", "ipc"],
+    stdio: ["pipe", "pipe", "pipe", "ipc"],
   });
   child.stdin.end(HOST);
   const output = [];
-  child.stdout.on("data", (chunk) => output.push(chunk));
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => output.push(chunk));
   await once(child, "message");
 
   const waiting = new Map();
