@@ -3,7 +3,7 @@ import { type Node, type ParseError, parseTree, printParseErrorCode } from "json
 import type { HttpEvent } from "./call.ts";
 import { invalid, Problem } from "./problems.ts";
 
-export const MAX_BODY_BYTES = 16 * 1024;
+const MAX_BODY_BYTES = 16 * 1024;
 const FORM = "application/x-www-form-urlencoded";
 const NOT_UTF8 = "It is not UTF-8. Save or encode it as UTF-8.";
 

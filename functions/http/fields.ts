@@ -6,7 +6,7 @@ import { invalid } from "./problems.ts";
 /** How a field's value is read. Whatever a reader cannot read comes back as null, to be refused. */
 export type Reader = (value: Value) => unknown;
 
-export const asText: Reader = (value) =>
+const asText: Reader = (value) =>
   // Half a surrogate pair has no UTF-8 form, so it could not be stored as it was sent.
   value.type === "text" && !/\p{Cs}/u.test(value.text) ? value.text : null;
 

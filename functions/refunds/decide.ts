@@ -4,7 +4,7 @@ import { FAILURES } from "./outcome.ts";
 import type { Refund, RefundRequest } from "./refund.ts";
 import { asOf, balanceOf } from "./sale.ts";
 
-export const MAX_ROWS_PER_SALE = 1000;
+const MAX_ROWS_PER_SALE = 1000;
 
 export interface Order {
   client: Client;

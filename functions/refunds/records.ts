@@ -46,7 +46,7 @@ export interface Pause {
   unannouncedAt: number | null;
 }
 
-export interface SummaryMark {
+interface SummaryMark {
   kind: "summary";
   id: string;
   revision: number;

@@ -1,7 +1,7 @@
 import { formatMoney } from "./money.ts";
 import type { CaseKind, Refund } from "./refund.ts";
 
-export const SUPPORT_ADDRESS = "support@ukfast.net";
+const SUPPORT_ADDRESS = "support@ukfast.net";
 
 const QUESTIONS: Record<CaseKind, string> = {
   unrecorded:

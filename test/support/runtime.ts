@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
 
-export const CLI = join(import.meta.dirname, "../../dist/cli.js");
+const CLI = join(import.meta.dirname, "../../dist/cli.js");
 export const STOREFRONT = "storefront-key-for-tests";
 export const OPERATOR = "operator-key-for-tests";
 export const MERCHANT_ID = "0471923";

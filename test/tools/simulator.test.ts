@@ -1,6 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { TRIGGERS } from "../../tools/simulator/scenarios.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
-import { kept } from "../support/runtime.ts";
+import { kept, newSale, STOREFRONT, serve } from "../support/runtime.ts";
 
 const { url, ledger } = kept(await startSimulator());
 const post = async (body) => (await fetch(url, { method: "POST", body })).text();
@@ -26,4 +29,23 @@ test("it strips points and commas, and pays a repeated request again", async () 
     replies.push(await post(`merchantid=0000018&amount=${amount}&crossreference=1`));
   expect(replies).toEqual(["SUCCESS:900001", "SUCCESS:900002", "SUCCESS:900003"]);
   expect(ledger.map(({ amount }) => amount)).toEqual([105, 105, 103_445]);
+});
+
+test("each trigger does what docs/local.md says", async () => {
+  const documented = [
+    ...readFileSync("docs/local.md", "utf8").matchAll(/^\| `(\d{6})` \|.*\| (yes|no) \| (\d{3})/gm),
+  ];
+  expect(documented.map(([, trigger]) => trigger)).toEqual(Object.keys(TRIGGERS));
+
+  const { refund, dataDir } = await serve({ STOREFRONT_KEY: STOREFRONT, NETPG_TIMEOUT_MS: "1500" });
+  await Promise.all(
+    documented.map(async ([, trigger, pays, status]) => {
+      const crossReference = newSale(trigger);
+      expect((await refund({ crossReference, amount: 5 })).status, trigger).toBe(Number(status));
+      if (status === "201" || status === "202") {
+        const paid = readFileSync(join(dataDir, "netpg-ledger.jsonl"), "utf8").includes(crossReference);
+        expect(paid, trigger).toBe(pays === "yes");
+      }
+    }),
+  );
 });

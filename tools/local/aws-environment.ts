@@ -1,6 +1,6 @@
 import { devNull } from "node:os";
 
-export const LOCAL_REGION = "eu-west-2";
+const LOCAL_REGION = "eu-west-2";
 const CREDENTIALS = { accessKeyId: "local", secretAccessKey: "local" };
 
 /** For a client of one local service. */

@@ -10,7 +10,7 @@ import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
 const SALE_AMOUNT = 1_000_000;
 const FIRST_REFERENCE = 900_001;
 
-export interface Payout {
+interface Payout {
   reference: string;
   crossReference: string;
   amount: number;
