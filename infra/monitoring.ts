@@ -15,7 +15,7 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
-import { METRIC_NAMESPACE } from "../functions/platform/log.ts";
+import { METRIC_NAMESPACE } from "../functions/platform/settings.ts";
 import type { Metric as MetricName } from "../functions/refunds/ports.ts";
 
 export interface Watched {

@@ -1,8 +1,7 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
 import type { Log } from "../refunds/ports.ts";
-
-export const METRIC_NAMESPACE = "NetpgRefunds";
+import { METRIC_NAMESPACE } from "./settings.ts";
 
 /** Gives each request its log. Without a deployment to file them under, there are no metrics. */
 export function createLogs(deployment: string | undefined): (requestId: string) => Log {

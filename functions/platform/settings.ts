@@ -1,6 +1,8 @@
 // The functions' environment variables.
 import * as z from "zod/mini";
 
+export const METRIC_NAMESPACE = "NetpgRefunds";
+
 /** Https, or plain http that never leaves the machine. No user name or password. */
 export function isSafeUrl(text: string): boolean {
   if (!URL.canParse(text)) return false;

@@ -109,6 +109,7 @@ describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
     }
     expect(topic.KmsMasterKeyId).toBeUndefined();
     expect(resolve(named("SNS::TopicPolicy", "Alerts").PolicyDocument.Statement)).toContainEqual({
+      Sid: expect.any(String),
       Effect: "Allow",
       Action: "sns:Publish",
       Principal: { Service: "cloudwatch.amazonaws.com" },
