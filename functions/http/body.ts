@@ -25,10 +25,15 @@ export function fieldsOfBody({ body = "", isBase64Encoded, headers }: HttpEvent)
     throw new Problem("unsupported_media_type");
   }
   // API Gateway has decoded a JSON body already, so a bad byte can only be seen as U+FFFD.
-  const text = bytes.toString().trim();
+  const text = decode(bytes).trim();
   if (text.includes("\ufffd") || text.includes("\0")) throw invalid(["body", NOT_UTF8]);
   // `curl -d` labels JSON as a form.
   return type === FORM && !/^[{[]/.test(text) ? fieldsOfForm(text) : fieldsOfJson(text);
+}
+
+/** PowerShell saves files as UTF-16, and marks them so. */
+function decode(bytes: Buffer): string {
+  return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8");
 }
 
 export function fieldsOfForm(text: string): Field[] {

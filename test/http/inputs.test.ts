@@ -47,6 +47,7 @@ test.each([
   ["null and PHP's []", withField('"saleAmount":null,"reason":null,"metadata":[]')],
   ["a form", "crossreference=1001&amount=1250&sale_amount=&reason=\n", FORM],
   ["a form with a BOM", "\ufeffcrossReference=1001&amount=+1250+", FORM],
+  ["a form in UTF-16", Buffer.from("\ufeffcrossReference=1001&amount=1250\r\n", "utf16le"), FORM],
   ["JSON sent by curl -d", '{"crossReference":"1001","amount":1250}', FORM],
   ["no content type", '{"crossReference":"1001","amount":1250}', ""],
 ])("%s reads as the clean request", (_, body, type) => {
@@ -110,7 +111,7 @@ test.each([
   ["body", /straight double quotes/, "{“amount”: 1}"],
   ["body", /one JSON object/, "[1]"],
   ["body", /nested too deeply|not valid JSON/, "[".repeat(16_000)],
-  ["body", /UTF-8/, Buffer.from('\ufeff{"amount":1}', "utf16le")],
+  ["body", /UTF-8/, Buffer.from('\ufeff{"amount":1}', "utf16le").toString()],
   ["body", /UTF-8/, Buffer.from(withField('"reason":"café"'), "latin1")],
 ])("%s is named in the error %s", (field, message, body, type) => {
   expect(read(body, type)).toMatchObject({
