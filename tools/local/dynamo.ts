@@ -18,25 +18,34 @@ export const LOCAL_TABLE = "netpg-refunds";
 
 /** Starts dynalite with the table in it: on disk at `path`, or else in memory. */
 export async function startDynamo(path?: string): Promise<Running> {
-  if (path) await checkUnlocked(path);
-  const { url, stop } = await listen(dynalite({ path, createTableMs: 0 }));
-  await ensureTable(url);
-  if (!path) return { url, stop };
+  if (!path) return startDynalite();
 
+  // dynalite writes an item's indexes before the item. A kill between the two could hide a pending
+  // refund from the sweep, so after one the indexes are built again.
   const marker = `${path}.running`;
-  if (existsSync(marker)) await refile(url);
+  const wasKilled = existsSync(marker);
+  await prepareFolder(path, wasKilled);
   writeFileSync(marker, "");
+  const { url, stop } = await startDynalite(path);
+  if (wasKilled) await refile(url);
   return { url, stop: () => stop().then(() => rmSync(marker, { force: true })) };
 }
 
-/** dynalite would crash on a locked folder, and not say why. */
-async function checkUnlocked(path: string): Promise<void> {
+async function startDynalite(path?: string): Promise<Running> {
+  const running = await listen(dynalite({ path, createTableMs: 0 }));
+  await ensureTable(running.url);
+  return running;
+}
+
+async function prepareFolder(path: string, clearIndexes: boolean): Promise<void> {
   const database = new Level(path);
+  // dynalite would crash on a locked folder, and not say why.
   await database.open().catch((error: Error) => {
     throw new Error(
       `${path} cannot be opened. Another instance may be using this DATA_DIR. (${error.cause})`,
     );
   });
+  if (clearIndexes) await database.clear({ gte: "index-", lt: "index." });
   await database.close();
 }
 
@@ -78,10 +87,7 @@ export function tableDefinition(TableName: string): CreateTableInput {
   };
 }
 
-/**
- * dynalite writes an item's indexes before the item, so a kill between the two can hide a pending
- * refund from the sweep. Writing each item again restores its entries.
- */
+/** Writing an item again gives it its index entries. */
 async function refile(endpoint: string): Promise<void> {
   const client = new DynamoDBClient(localConfig(endpoint));
   for await (const { Items = [] } of paginateScan({ client, pageSize: 25 }, { TableName: LOCAL_TABLE })) {
