@@ -19,7 +19,7 @@ const browser = await chromium.launch({
 kept({ stop: () => browser.close() });
 
 const page = await browser.newPage({
-  viewport: { width: 1200, height: 800 },
+  viewport: { width: 1280, height: 800 },
   permissions: ["clipboard-read", "clipboard-write"],
 });
 page.setDefaultTimeout(10_000);
@@ -134,7 +134,7 @@ test("it fits a phone, in the dark too", async () => {
   await page.emulateMedia({ colorScheme: "dark" });
   await inspect("phone");
   await page.emulateMedia({ colorScheme: "light" });
-  await page.setViewportSize({ width: 1200, height: 800 });
+  await page.setViewportSize({ width: 1280, height: 800 });
 });
 
 test("a case is acknowledged and resolved by keyboard, each behind a confirmation", async () => {
