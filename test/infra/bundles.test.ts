@@ -15,7 +15,9 @@ import { grantsOf, resolve, synth } from "../support/synth.ts";
 
 let onGatewayRequest = null;
 const netpg = kept(await startSimulator({ intercept: () => onGatewayRequest?.() }));
-const stack = await synth("dev", { netpgUrl: netpg.url, netpgTimeoutMs: 1000 });
+// The validator is slow to load, and stack.test.ts runs it.
+process.env.CDK_VALIDATION = "false";
+const stack = synth("dev", { netpgUrl: netpg.url, netpgTimeoutMs: 1000 });
 
 const {
   id: TableName,

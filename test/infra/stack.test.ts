@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { CfnQueue } from "aws-cdk-lib/aws-sqs";
 import { describe, expect, test } from "vitest";
 import { resolveSettings } from "../../infra/settings.ts";
 import { run, scratch } from "../support/runtime.ts";
@@ -30,19 +31,23 @@ async function synthByCommand(stage, ...flags) {
   return { ...result, ...readAssembly(folder, stage) };
 }
 
-const [dev, staging, prod, custom] = await Promise.all([
-  synth("dev"),
-  synth("staging"),
-  synthByCommand("prod", "-c", "alertEmail=ops@example.com"),
-  synth("prod", OPTIONAL),
-]);
+const prod = await synthByCommand("prod", "-c", "alertEmail=ops@example.com");
+const [dev, staging, custom] = [synth("dev"), synth("staging"), synth("prod", OPTIONAL)];
+
+test("cdk synth ends cleanly, and fails on a misspelt flag", async () => {
+  expect(prod.stderr).not.toMatch(/warning|error/i);
+  expect(prod.code).toBe(0);
+  expect(await synthByCommand("dev", "-c", "stgae=prod")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("stgae"),
+    template: undefined,
+  });
+});
 
 describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
   const { all, named } = stack;
 
   test("synthesises with no finding from the validator or cdk-nag", () => {
-    expect(stack.stderr).not.toMatch(/warning|error/i);
-    expect(stack.code).toBe(0);
     const { pluginReports } = stack.read("validation-report.json");
     expect(pluginReports.flatMap(({ violations }) => violations)).toEqual([]);
   });
@@ -119,11 +124,9 @@ describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
   });
 });
 
-test("both checkers are on: a flawed queue fails synth", async () => {
-  const { code, stderr } = await synth("dev", {}, {}, "test/infra/flawed-app.ts");
-  expect(code).not.toBe(0);
-  expect(stderr).toContain("AwsSolutions-SQS3");
-  expect(stderr).toContain("CloudFormation-Validate");
+test("both checkers are on: a flawed queue fails synth", () => {
+  const addFlaw = (stack) => new CfnQueue(stack, "Flawed", { delaySeconds: 99_999 });
+  expect(() => synth("dev", {}, addFlaw)).toThrow(/^(?=.*AwsSolutions-SQS3)(?=.*CloudFormation-Validate)/s);
 });
 
 test("prod protects its data, refuses the test ID and alerts someone", () => {
@@ -141,7 +144,6 @@ test("prod protects its data, refuses the test ID and alerts someone", () => {
 });
 
 test("a domain, an existing secret and topic, and a restored table are all used", () => {
-  expect(custom.code).toBe(0);
   expect(custom.all("ApiGatewayV2::ApiMapping")).toHaveLength(1);
   expect(custom.template.Outputs.ApiUrl.Value).toBe("https://refunds.example.com");
   expect(custom.all("SecretsManager::Secret").map(({ id }) => id)).toEqual(["Clients"]);
@@ -151,17 +153,12 @@ test("a domain, an existing secret and topic, and a restored table are all used"
   expect(custom.all("DynamoDB::Table")).toHaveLength(1);
 });
 
-test.concurrent.each([
+test.each([
   ["logRetentionDay", "dev", { logRetentionDay: 7 }],
   ["alertEmail", "prod"],
-  ["stgae", "dev", {}, { stgae: "prod" }],
   ["production", "production"],
-])("synth fails, naming %s", async (name, ...args) => {
-  expect(await synth(...args)).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining(name),
-    template: undefined,
-  });
+])("synth fails, naming %s", (name, ...args) => {
+  expect(() => synth(...args)).toThrow(name);
 });
 
 test.each([

@@ -1,16 +1,25 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { run, scratch } from "./runtime.ts";
+import { App } from "aws-cdk-lib";
+import { addStage } from "../../infra/stages.ts";
+import { scratch } from "./runtime.ts";
 
 const { context: CONTEXT } = JSON.parse(readFileSync("cdk.json", "utf8"));
 
-/** Runs the app as the CDK's command does, with `settings` added to the stage's own. */
-export async function synth(stage, settings = {}, extraContext = {}, app = "infra/app.ts") {
-  const folder = scratch();
+/**
+ * Synthesises a stage with `settings` added to its own. It runs in this process, since a new one
+ * spends seconds loading the validator.
+ */
+export function synth(stage, settings = {}, change = () => {}) {
+  const outdir = scratch();
   const stages = { ...CONTEXT.stages, [stage]: { ...CONTEXT.stages[stage], ...settings } };
-  const context = { ...CONTEXT, stage, stages, "aws:cdk:enable-asset-metadata": true, ...extraContext };
-  const env = { CDK_OUTDIR: folder, CDK_CONTEXT_JSON: JSON.stringify(context) };
-  return { ...(await run(process.execPath, [app], { env })), ...readAssembly(folder, stage) };
+  const app = new App({
+    outdir,
+    context: { ...CONTEXT, stage, stages, "aws:cdk:enable-asset-metadata": true },
+  });
+  change(addStage(app));
+  app.synth();
+  return readAssembly(outdir, stage);
 }
 
 export function readAssembly(folder, stage) {
