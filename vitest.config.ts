@@ -1,17 +1,25 @@
 import { defineConfig } from "vitest/config";
 
+const RACES = "test/store/races.test.ts";
 const project = (name, options) => ({ extends: true, test: { name, ...options } });
 
 export default defineConfig({
   test: {
     setupFiles: ["test/support/offline.ts"],
+    // Tests start the command dozens of times.
+    env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/node` },
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 50 } },
     // Much of the time is spent waiting on leases and retries, not on the CPU.
     maxWorkers: 3,
     projects: [
-      project("main", { include: ["test/**/*.test.ts"], exclude: ["test/browser/**", "test/package/**"] }),
+      project("main", {
+        include: ["test/**/*.test.ts"],
+        exclude: ["test/browser/**", "test/package/**", RACES],
+      }),
+      // Alone: an emulator that is short of CPU lets a burst of store calls time out.
+      project("races", { include: [RACES], sequence: { groupOrder: 1 } }),
       project("dynamodb-local", {
         include: ["test/store/*.test.ts"],
         globalSetup: "test/support/dynamodb-local.ts",

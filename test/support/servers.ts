@@ -1,4 +1,5 @@
-import { createServer } from "node:http";
+import { createServer, request as httpRequest } from "node:http";
+import { text } from "node:stream/consumers";
 import { generate } from "selfsigned";
 import { listen, readBody } from "../../tools/local/listen.ts";
 
@@ -28,14 +29,20 @@ export async function startProxy(target) {
   const proxy = await startRecorder(async (response, request) => {
     const fault = await proxy.fault?.(request);
     if (fault === "refuse") return response.destroy();
-    const { host, connection, ...headers } = request.headers;
-    const reply = await fetch(target, { method: "POST", headers, body: request.body }).catch(() => undefined);
-    const body = await reply?.text();
-    request.reply = body;
+    const reply = await passOn(target, request).catch(() => undefined);
+    request.reply = reply?.body;
     if (!reply || fault === "lose reply") return response.destroy();
-    response.writeHead(reply.status, { "content-type": reply.headers.get("content-type") ?? "" }).end(body);
+    response.writeHead(reply.status, { "content-type": reply.type }).end(reply.body);
   });
   return proxy;
+}
+
+/** Not `fetch`, whose cost would make the proxy the slowest part of a race. */
+async function passOn(target, { headers: { host, connection, ...headers }, body }) {
+  const reply = await new Promise((resolve, reject) => {
+    httpRequest(target, { method: "POST", headers }, resolve).on("error", reject).end(body);
+  });
+  return { status: reply.statusCode, type: reply.headers["content-type"] ?? "", body: await text(reply) };
 }
 
 export async function certificateFor(ip) {
