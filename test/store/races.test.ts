@@ -1,4 +1,5 @@
 // Two processes on one table, judged by the simulator's ledger.
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { dynamoEndpoint } from "../support/harness.ts";
 import { kept, newSale, startNetpg, startService } from "../support/runtime.ts";
@@ -13,6 +14,25 @@ const atOnce = (count, send) =>
   Promise.all(Array.from({ length: count }, (_, n) => send(instances[n % 2], n)));
 const endings = (replies) => replies.map(({ status, body }) => body.code ?? status);
 const saleOf = async (sale) => (await instances[0].get(`/v1/sales/${sale}`)).body;
+
+/** Retries as a storefront should. A cold emulator can time out, and nothing else excuses a 503. */
+async function refundUntilDone(instance, request, key) {
+  const reply = await instance.refund(request, key);
+  if (reply.body.code === "store_unavailable") {
+    const requestId = reply.headers["x-request-id"];
+    const logged = () =>
+      instance
+        .output()
+        .split("\n")
+        .filter((line) => line.includes(requestId))
+        .join();
+    await expect.poll(logged).toContain("TimeoutError");
+  } else if (reply.body.code !== "request_in_progress") {
+    return reply;
+  }
+  await sleep(500);
+  return refundUntilDone(instance, request, key);
+}
 
 /** The SDK sends the write again, and is told that its condition failed. */
 function loseFirstReplyToEachWrite() {
@@ -31,12 +51,11 @@ describe.each([
   test("60 requests with one key pay once", async () => {
     proxy.fault = makeFault();
     const crossReference = newSale();
-    const replies = await atOnce(60, ({ refund }) => refund({ crossReference, amount: 700 }, crossReference));
+    const request = { crossReference, amount: 700 };
+    const replies = await atOnce(60, (instance) => refundUntilDone(instance, request, crossReference));
 
     expect(netpg.paidOn(crossReference)).toEqual([700]);
-    expect(endings(replies).filter((ending) => ending !== 201 && ending !== "request_in_progress")).toEqual(
-      [],
-    );
+    expect(endings(replies)).toEqual(Array(60).fill(201));
     expect((await saleOf(crossReference)).refunds).toMatchObject([
       { status: "succeeded", history: { length: 2 } },
     ]);
