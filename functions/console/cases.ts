@@ -1,8 +1,8 @@
 import type { CaseKind } from "../refunds/refund.ts";
-import type { RefundView } from "../refunds/view.ts";
+import type { RefundPage, RefundView } from "../refunds/view.ts";
 import { confirmAction } from "./confirm.ts";
 import { badge, byId, el, facts, showProgress, when } from "./dom.ts";
-import { call, listPath, money, type Page } from "./session.ts";
+import { call, listPath, money } from "./session.ts";
 
 const MEANINGS: Record<CaseKind, string> = {
   unknown: "This may or may not have been paid. Do not refund it again: ask NetPG, then resolve it.",
@@ -17,7 +17,7 @@ export function loadCases(changed?: RefundView): Promise<void> {
     const found = new Map<string, RefundView>(changed ? [[changed.id, changed]] : []);
     let cursor: string | null = null;
     do {
-      const page: Page = await call(listPath({ case: "unclosed", limit: "100" }, cursor));
+      const page: RefundPage = await call(listPath({ case: "unclosed", limit: "100" }, cursor));
       for (const refund of page.data) found.set(refund.id, refund);
       cursor = page.nextCursor;
     } while (cursor);

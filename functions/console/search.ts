@@ -1,10 +1,10 @@
 import type { Balance } from "../refunds/sale.ts";
-import type { RefundView } from "../refunds/view.ts";
+import type { RefundPage, RefundView } from "../refunds/view.ts";
 import { badge, byId, el, facts, onSubmit, showProgress, table, valuesOf, when } from "./dom.ts";
-import { call, expectOk, listPath, money, type Page, send } from "./session.ts";
+import { call, expectOk, listPath, money, send } from "./session.ts";
 
 const form = byId<HTMLFormElement>("search-form");
-let shown: Page & { filters: Record<string, string> } = { filters: {}, data: [], nextCursor: null };
+let shown: RefundPage & { filters: Record<string, string> } = { filters: {}, data: [], nextCursor: null };
 
 export function setUpSearch(): void {
   onSubmit(form, search);
@@ -22,7 +22,7 @@ export function search(): Promise<void> {
 
 async function nextPage(): Promise<string | undefined> {
   const before = shown;
-  const page = await call<Page>(listPath(before.filters, before.nextCursor));
+  const page = await call<RefundPage>(listPath(before.filters, before.nextCursor));
   // A newer search, or a second click, has overtaken this one.
   if (shown === before)
     shown = { ...before, data: [...before.data, ...page.data], nextCursor: page.nextCursor };

@@ -1,10 +1,4 @@
 import { formatMoney } from "../refunds/money.ts";
-import type { RefundView } from "../refunds/view.ts";
-
-export interface Page {
-  data: RefundView[];
-  nextCursor: string | null;
-}
 
 export const session = { key: "", currency: "GBP" };
 

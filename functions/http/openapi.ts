@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import type { Input } from "./fields.ts";
 import { acknowledgeInput, refundInput, resolveInput } from "./inputs.ts";
-import { PROBLEMS, type ProblemCode } from "./problems.ts";
+import { PROBLEM_CODES, PROBLEMS, type ProblemCode } from "./problems.ts";
 import { listQuery, totalsQuery } from "./queries.ts";
 import { REPLY_SCHEMAS } from "./reply-schemas.ts";
 
@@ -72,7 +72,6 @@ function paths(): object {
       responses: { 200: reply("The refund.", "Refund"), ...problems([...ON_CASE, conflict]) },
     },
   });
-  const allCodes = Object.keys(PROBLEMS) as ProblemCode[];
 
   return {
     "/v1/refunds": {
@@ -92,7 +91,7 @@ function paths(): object {
             ...reply("Unknown. Do not refund again: wait for the webhook, or poll.", "Refund"),
             headers: replayed,
           },
-          ...problems(allCodes.filter((code) => !NOT_ON_REFUND.includes(code))),
+          ...problems(PROBLEM_CODES.filter((code) => !NOT_ON_REFUND.includes(code))),
         },
       },
       get: {

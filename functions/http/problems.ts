@@ -61,6 +61,8 @@ export const PROBLEMS = {
 
 export type ProblemCode = keyof typeof PROBLEMS;
 
+export const PROBLEM_CODES = Object.keys(PROBLEMS) as ProblemCode[];
+
 export interface ProblemDetails {
   detail?: string;
   errors?: Record<string, string>;

@@ -1,9 +1,9 @@
 // The replies' shapes, for the OpenAPI document.
 import * as z from "zod/mini";
-import { FAILURES, type FailureCode } from "../refunds/outcome.ts";
-import { CASE_KINDS, CASE_STATES, STATUSES } from "../refunds/refund.ts";
+import { FAILURE_CODES } from "../refunds/outcome.ts";
+import { CASE_KINDS, CASE_STATES, HISTORY_EVENTS, STATUSES } from "../refunds/refund.ts";
 import type { RefundView } from "../refunds/view.ts";
-import { PROBLEMS, type ProblemCode } from "./problems.ts";
+import { PROBLEM_CODES } from "./problems.ts";
 
 const described = <T extends z.ZodMiniType>(schema: T, text: string): T => schema.check(z.describe(text));
 const time = z.iso.datetime();
@@ -24,7 +24,7 @@ const Refund = z.object({
   gatewayReference: described(maybeText, "NetPG's reference for this refund."),
   failure: z.nullable(
     z.object({
-      code: z.enum(Object.keys(FAILURES) as FailureCode[]),
+      code: z.enum(FAILURE_CODES),
       message: z.string(),
       retryable: z.boolean(),
     }),
@@ -36,7 +36,7 @@ const Refund = z.object({
     z.object({
       at: time,
       actor: z.string(),
-      event: z.enum(["created", "answered", "not_sent", "unanswered", "expired", "acknowledged", "resolved"]),
+      event: z.enum(HISTORY_EVENTS),
       status: z.enum(STATUSES),
       note: maybeText,
       reply: described(z.optional(z.string()), "NetPG's raw reply, shortened. Operators only."),
@@ -77,7 +77,7 @@ export const REPLY_SCHEMAS = {
     type: z.string(),
     title: z.string(),
     status: z.int().check(z.gte(400), z.lte(599)),
-    code: z.enum(Object.keys(PROBLEMS) as ProblemCode[]),
+    code: z.enum(PROBLEM_CODES),
     detail: described(z.string(), "What to do next."),
     errors: described(z.optional(z.record(z.string(), z.string())), "What is wrong, by field."),
     remaining: z.optional(minorUnits),

@@ -36,6 +36,8 @@ export const FAILURES = {
 
 export type FailureCode = keyof typeof FAILURES;
 
+export const FAILURE_CODES = Object.keys(FAILURES) as FailureCode[];
+
 export const ACCOUNT_ERRORS: readonly FailureCode[] = [
   "missing_merchant_id",
   "invalid_merchant_id",

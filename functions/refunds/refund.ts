@@ -3,6 +3,15 @@ import type { FailureCode, Outcome } from "./outcome.ts";
 export const STATUSES = ["pending", "succeeded", "failed", "unknown"] as const;
 export const CASE_KINDS = ["unrecorded", "unknown", "conflict"] as const;
 export const CASE_STATES = ["open", "acknowledged", "closed"] as const;
+export const HISTORY_EVENTS = [
+  "created",
+  "answered",
+  "not_sent",
+  "unanswered",
+  "expired",
+  "acknowledged",
+  "resolved",
+] as const;
 
 export type Status = (typeof STATUSES)[number];
 export type CaseKind = (typeof CASE_KINDS)[number];
@@ -35,7 +44,7 @@ export interface Case {
 export interface HistoryEntry {
   at: number;
   actor: string;
-  event: "created" | "answered" | "not_sent" | "unanswered" | "expired" | "acknowledged" | "resolved";
+  event: (typeof HISTORY_EVENTS)[number];
   status: Status;
   note: string | null;
   reply?: string;

@@ -3,7 +3,7 @@ import { idsOf } from "./pages.ts";
 import type { Base, Entry, Range } from "./ports.ts";
 import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "./refund.ts";
 import { asOf } from "./sale.ts";
-import { ALL_REFUNDS, endOf, positionOf, type Shelf, startOf } from "./shelves.ts";
+import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "./shelves.ts";
 
 export const CASE_FILTERS = [...CASE_STATES, "unclosed", ...CASE_KINDS] as const;
 
@@ -75,15 +75,14 @@ async function newest({ store }: Base, shelves: Shelf[], range: Range): Promise<
 
 /** The narrowest shelves that hold every match. */
 function shelvesFor(client: Client, { reference, status, case: wantedCase }: Filters): Shelf[] {
-  // Until the sweep files it, a lapsed refund is unknown, with a case, on the pending shelf.
-  const pending: Shelf = { index: "byStatus", key: "pending" };
   if (reference !== undefined) return [{ index: "byReference", key: reference }];
-  if (status === "unknown") return [{ index: "byStatus", key: status }, pending];
+  // Until the sweep files it, a lapsed refund is unknown, with a case, on the pending shelf.
+  if (status === "unknown") return [{ index: "byStatus", key: status }, PENDING_REFUNDS];
   if (wantedCase !== undefined) {
     const states = CASE_STATES.filter(
       (state) => CASE_KINDS.some((kind) => kind === wantedCase) || isState(state, wantedCase),
     );
-    return [...states.map((key): Shelf => ({ index: "byCase", key })), pending];
+    return [...states.map((key): Shelf => ({ index: "byCase", key })), PENDING_REFUNDS];
   }
   if (status === "pending" || status === "failed") return [{ index: "byStatus", key: status }];
   return [client.role === "operator" ? ALL_REFUNDS : { index: "byClient", key: client.name }];

@@ -25,6 +25,8 @@ export interface Place extends Shelf {
 
 export const ALL_REFUNDS: Shelf = { index: "byTime", key: "all" };
 
+export const PENDING_REFUNDS: Shelf = { index: "byStatus", key: "pending" };
+
 export const UNCLOSED_CASES: readonly Shelf[] = [
   { index: "byCase", key: "open" },
   { index: "byCase", key: "acknowledged" },
@@ -39,8 +41,8 @@ export function endOf(time: number): string {
   return `${startOf(time)}~`;
 }
 
-export function positionOf(refund: Refund): string {
-  return `${startOf(refund.createdAt)}#${refund.owner}`;
+export function positionOf(refund: Refund, time = refund.createdAt): string {
+  return `${startOf(time)}#${refund.owner}`;
 }
 
 /** Where a record is filed. Derived on every write, so no index can be forgotten. */
@@ -53,8 +55,8 @@ export function placesOf(record: AnyRecord): Place[] {
 
 function placesOfRefund(refund: Refund): Place[] {
   const places: Place[] = [];
-  const file = (index: Index, key: string, time = refund.createdAt): void => {
-    places.push({ index, key, position: `${startOf(time)}#${refund.owner}` });
+  const file = (index: Index, key: string, time?: number): void => {
+    places.push({ index, key, position: positionOf(refund, time) });
   };
   const [nextWebhook] = refund.webhooks;
 

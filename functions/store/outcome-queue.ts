@@ -7,12 +7,12 @@ import {
   type SQSClientConfig,
 } from "@aws-sdk/client-sqs";
 import * as z from "zod/mini";
-import { FAILURES, type FailureCode } from "../refunds/outcome.ts";
+import { FAILURE_CODES } from "../refunds/outcome.ts";
 import type { Log, UnsavedOutcome } from "../refunds/ports.ts";
 import type { QueuedOutcome } from "../refunds/reconcile/deps.ts";
 
 const text = z.string();
-const code = z.enum(Object.keys(FAILURES) as FailureCode[]);
+const code = z.enum(FAILURE_CODES);
 
 const messageSchema = z.object({
   format: z.literal(1),

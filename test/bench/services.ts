@@ -1,10 +1,12 @@
 import { createServer } from "node:http";
 import dynalite from "dynalite";
 import { hashKey, serialiseClients } from "../../functions/platform/clients.ts";
-import { ensureTable, LOCAL_TABLE } from "../../tools/local/dynamo.ts";
+import { ensureTable } from "../../tools/local/dynamo.ts";
 import { listen } from "../../tools/local/listen.ts";
 import { startMessaging } from "../../tools/local/messaging.ts";
+import { parseLocalOptions } from "../../tools/local/options.ts";
 import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
+import { environmentOf } from "../../tools/local/services.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
 import { httpEvent } from "../support/lambda.ts";
 
@@ -34,21 +36,8 @@ export async function startBenchServices(intercept) {
     ledger: netpg.ledger,
     stop: () => Promise.all([dynamo, secrets, messaging, netpg].map(({ stop }) => stop())),
     env: {
-      AWS_ENDPOINT_URL_DYNAMODB: dynamo.url,
-      AWS_ENDPOINT_URL_SECRETS_MANAGER: secrets.url,
-      AWS_ENDPOINT_URL: messaging.url,
-      TABLE_NAME: LOCAL_TABLE,
-      QUEUE_URL: messaging.queueUrl,
-      TOPIC_ARN: messaging.topicArn,
-      MERCHANT_SECRET_ID: "merchant",
-      CLIENTS_SECRET_ID: "clients",
-      NETPG_URL: netpg.url,
+      ...environmentOf({ dynamo, secrets, netpg, messaging }, parseLocalOptions({})),
       API_URL: "https://refunds.example.com",
-      NETPG_TIMEOUT_MS: "20000",
-      DUPLICATE_WINDOW_SECONDS: "120",
-      PAUSE_AFTER_UNKNOWNS: "5",
-      CURRENCY: "GBP",
-      PRODUCTION: "false",
       DEPLOYMENT: "bench",
     },
   });

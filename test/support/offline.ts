@@ -1,8 +1,8 @@
 // No test, and no process that it starts, can find a real AWS account or endpoint.
-import { LOCAL_AWS_ENVIRONMENT } from "../../tools/local/aws-environment.ts";
+import { isolateFromAws } from "../../tools/local/aws-environment.ts";
 
-for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
-Object.assign(process.env, LOCAL_AWS_ENVIRONMENT, {
+isolateFromAws();
+Object.assign(process.env, {
   AWS_ENDPOINT_URL: "http://127.0.0.1:1",
   CDK_DISABLE_CLI_TELEMETRY: "true",
   CDK_DISABLE_VERSION_CHECK: "true",

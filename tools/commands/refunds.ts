@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/refunds/money.ts";
-import type { RefundView } from "../../functions/refunds/view.ts";
+import type { RefundPage, RefundView } from "../../functions/refunds/view.ts";
 import { type Api, type Connection, connect, withConnection } from "./api-client.ts";
 import { plain, printColumns, printJson, printTable } from "./print.ts";
 
@@ -10,11 +10,6 @@ const EXIT_IN_DOUBT = 3;
 const FILTERS = ["crossReference", "reference", "status", "case", "from", "to"] as const;
 
 type Options = Connection & Partial<Record<string, string>>;
-
-interface Page {
-  data: RefundView[];
-  nextCursor: string | null;
-}
 
 export function refundsCommand(): Command {
   const refunds = new Command("refunds").description("work with refunds, over the API");
@@ -131,11 +126,11 @@ async function exportAll(options: Options): Promise<void> {
   else process.stdout.write(content);
 }
 
-async function fetchRefunds(api: Api, options: Options, limit: number): Promise<Page> {
-  const all: Page = { data: [], nextCursor: null };
+async function fetchRefunds(api: Api, options: Options, limit: number): Promise<RefundPage> {
+  const all: RefundPage = { data: [], nextCursor: null };
   do {
     const path = listPath(options, Math.min(100, limit - all.data.length), all.nextCursor);
-    const page: Page = await (await ok(api(path))).json();
+    const page: RefundPage = await (await ok(api(path))).json();
     all.data.push(...page.data);
     all.nextCursor = page.nextCursor;
   } while (all.nextCursor && all.data.length < limit);

@@ -22,3 +22,9 @@ export const LOCAL_AWS_ENVIRONMENT = {
   AWS_EC2_METADATA_DISABLED: "true",
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
 };
+
+/** Replaces whatever AWS settings this process was started with. */
+export function isolateFromAws(): void {
+  for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
+  Object.assign(process.env, LOCAL_AWS_ENVIRONMENT);
+}

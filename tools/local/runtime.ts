@@ -3,7 +3,7 @@ import { mkdirSync } from "node:fs";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FUNCTION_MARGIN_MS, RECONCILE_TIMEOUT_MS } from "../../functions/refunds/timing.ts";
-import { LOCAL_AWS_ENVIRONMENT } from "./aws-environment.ts";
+import { isolateFromAws } from "./aws-environment.ts";
 import { banner } from "./banner.ts";
 import { clientsSecret, generatedCredentials } from "./credentials.ts";
 import { forward, invocation } from "./http-api.ts";
@@ -14,10 +14,8 @@ import { startServices } from "./services.ts";
 const MAX_OVERLAPPING_RUNS = 50;
 
 export async function serve(options: LocalOptions): Promise<void> {
-  for (const name of Object.keys(process.env)) {
-    if (name.startsWith("AWS_") || name === "DEPLOYMENT") delete process.env[name];
-  }
-  Object.assign(process.env, LOCAL_AWS_ENVIRONMENT);
+  isolateFromAws();
+  delete process.env.DEPLOYMENT;
 
   mkdirSync(options.dataDir, { recursive: true });
   const generated = generatedCredentials(options.dataDir);

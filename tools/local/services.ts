@@ -4,7 +4,7 @@ import type { ApiEnvironment, ReconcileEnvironment } from "../../functions/platf
 import { startSimulator } from "../simulator/simulator.ts";
 import { ensureTable, LOCAL_TABLE, startDynamo } from "./dynamo.ts";
 import type { Running } from "./listen.ts";
-import { startMessaging } from "./messaging.ts";
+import { type Messaging, startMessaging } from "./messaging.ts";
 import type { LocalOptions } from "./options.ts";
 import { startSecretsManager } from "./secrets-manager.ts";
 
@@ -29,26 +29,38 @@ export async function startServices(options: LocalOptions, clients: string): Pro
   });
 
   return {
-    environment: {
-      AWS_ENDPOINT_URL_DYNAMODB: dynamo.url,
-      AWS_ENDPOINT_URL_SECRETS_MANAGER: secrets.url,
-      AWS_ENDPOINT_URL_SNS: messaging.url,
-      AWS_ENDPOINT_URL_SQS: messaging.url,
-      TABLE_NAME: LOCAL_TABLE,
-      QUEUE_URL: messaging.queueUrl,
-      TOPIC_ARN: messaging.topicArn,
-      MERCHANT_SECRET_ID: "merchant",
-      CLIENTS_SECRET_ID: "clients",
-      NETPG_URL: netpg.url,
-      NETPG_TIMEOUT_MS: String(options.netpgTimeoutMs),
-      DUPLICATE_WINDOW_SECONDS: String(options.duplicateWindowSeconds),
-      PAUSE_AFTER_UNKNOWNS: String(options.pauseAfterUnknowns),
-      CURRENCY: options.currency,
-      PRODUCTION: "false",
-    },
+    environment: environmentOf({ dynamo, secrets, netpg, messaging }, options),
     async stop() {
       await Promise.all([dynamo, secrets, netpg, messaging].map((service) => service.stop()));
     },
+  };
+}
+
+export function environmentOf(
+  {
+    dynamo,
+    secrets,
+    netpg,
+    messaging,
+  }: Record<"dynamo" | "secrets" | "netpg", Running> & { messaging: Messaging },
+  options: LocalOptions,
+): Services["environment"] {
+  return {
+    AWS_ENDPOINT_URL_DYNAMODB: dynamo.url,
+    AWS_ENDPOINT_URL_SECRETS_MANAGER: secrets.url,
+    AWS_ENDPOINT_URL_SNS: messaging.url,
+    AWS_ENDPOINT_URL_SQS: messaging.url,
+    TABLE_NAME: LOCAL_TABLE,
+    QUEUE_URL: messaging.queueUrl,
+    TOPIC_ARN: messaging.topicArn,
+    MERCHANT_SECRET_ID: "merchant",
+    CLIENTS_SECRET_ID: "clients",
+    NETPG_URL: netpg.url,
+    NETPG_TIMEOUT_MS: String(options.netpgTimeoutMs),
+    DUPLICATE_WINDOW_SECONDS: String(options.duplicateWindowSeconds),
+    PAUSE_AFTER_UNKNOWNS: String(options.pauseAfterUnknowns),
+    CURRENCY: options.currency,
+    PRODUCTION: "false",
   };
 }
 

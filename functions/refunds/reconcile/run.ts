@@ -1,4 +1,5 @@
 import { readPause } from "../pause.ts";
+import { PENDING_REFUNDS } from "../shelves.ts";
 import { update } from "../update.ts";
 import { alertCases, deliverNotices, postNotice } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";
@@ -18,7 +19,7 @@ export async function reconcile(deps: ReconcileDeps): Promise<void> {
   };
 
   // Throws if the store is down, before queued outcomes use up their attempts in vain.
-  await deps.store.browse({ index: "byStatus", key: "pending" }, { limit: 1 });
+  await deps.store.browse(PENDING_REFUNDS, { limit: 1 });
 
   // The queue goes first: an outcome that is waiting there spares its refund a case.
   await run("queue", applyQueuedOutcomes, 1 / 4);

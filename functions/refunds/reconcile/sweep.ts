@@ -1,5 +1,6 @@
 import { countUnknown } from "../pause.ts";
 import type { Refund } from "../refund.ts";
+import { PENDING_REFUNDS } from "../shelves.ts";
 import { expire } from "../transitions.ts";
 import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";
@@ -7,7 +8,7 @@ import { dueRefunds, isolated } from "./work.ts";
 
 /** Turns each pending refund past its lease into an unknown one, with a case. */
 export async function sweep(deps: ReconcileDeps): Promise<void> {
-  for await (const refunds of dueRefunds(deps, { index: "byStatus", key: "pending" }, 25)) {
+  for await (const refunds of dueRefunds(deps, PENDING_REFUNDS, 25)) {
     await Promise.all(
       refunds.map((refund) =>
         isolated(deps, { step: "sweep", refundId: refund.id }, () => sweepOne(deps, refund)),
