@@ -4,6 +4,7 @@ import { join } from "node:path";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterEach, expect, test } from "vitest";
+import { problem } from "../../functions/http/problems.ts";
 import { kept, OPERATOR, run, STOREFRONT, startService } from "../support/runtime.ts";
 
 const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>';
@@ -92,6 +93,19 @@ test("a lost reply is checked under the same key, even after a reload", async ()
   await button("Refund", form).click();
   await shows("may have been paid");
   await signIn();
+  // None of these says what became of the first attempt, so the doubt must stand.
+  for (const code of [
+    "unauthorized",
+    "not_configured",
+    "store_unavailable",
+    "internal_error",
+    "request_in_progress",
+  ]) {
+    const { statusCode: status, headers, body } = problem(code);
+    await page.route("**/v1/refunds", (route) => route.fulfill({ status, headers, body }), { times: 1 });
+    await button("Check again").click();
+    await shows("may have been paid", "#refund-status");
+  }
   await button("Check again").click();
   await shows("Refunded GBP 45.00");
   expect(netpg.paidOn("1002")).toEqual([4500]);

@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { cli, newSale, OPERATOR, scratch, startService } from "../support/runtime.ts";
-import { freePort } from "../support/servers.ts";
+import { problem } from "../../functions/http/problems.ts";
+import { cli, kept, newSale, OPERATOR, scratch, startService } from "../support/runtime.ts";
+import { freePort, startRecorder } from "../support/servers.ts";
 
 const { url, refund, netpg } = await startService();
 const refunds = (...args) =>
@@ -30,6 +31,18 @@ test("create exits 1 only when it knows that nothing was paid", async () => {
     code: 3,
   });
 });
+
+test.each(["request_in_progress", "internal_error", "store_unavailable", "not_configured"])(
+  "create exits 3 on %s, since an earlier attempt may have paid",
+  async (code) => {
+    const { statusCode, headers, body } = problem(code);
+    const api = kept(await startRecorder((response) => response.writeHead(statusCode, headers).end(body)));
+    expect(await create(newSale(), "5", "--url", api.url)).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining(code),
+    });
+  },
+);
 
 test("a case is listed, shown, acknowledged and resolved", async () => {
   const created = await create(newSale("999913"), "5", "--json");

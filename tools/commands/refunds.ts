@@ -22,7 +22,7 @@ export function refundsCommand(): Command {
   define("show <id>", "show a refund and its history").action((id: string, options: Options) =>
     act(id, "", options),
   );
-  define("create", "refund a sale (exits 0 if paid, 3 if it may have been, 1 if not)")
+  define("create", "refund a sale (exits 0 if paid, 3 if it may have been, 1 if this run paid nothing)")
     .requiredOption("--cross-reference <reference>", "the sale's reference at NetPG")
     .requiredOption("--amount <minor units>", "1250 for 12.50")
     .requiredOption("--idempotency-key <key>", "unique to this refund; repeat it on a retry")
