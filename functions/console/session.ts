@@ -1,4 +1,4 @@
-import { formatMoney } from "../refunds/money.ts";
+import { formatMoney } from "../refunds/ledger/money.ts";
 
 export const session = { key: "", currency: "GBP" };
 

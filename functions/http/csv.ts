@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
-import { toMajorUnits } from "../refunds/money.ts";
-import type { RefundView } from "../refunds/view.ts";
+import { toMajorUnits } from "../refunds/ledger/money.ts";
+import type { RefundView } from "../refunds/ledger/view.ts";
 
 const COLUMNS: Record<string, (refund: RefundView) => string | number | null | undefined> = {
   id: (r) => r.id,

@@ -1,6 +1,6 @@
 // The bodies that the API takes.
 import * as z from "zod/mini";
-import type { RefundRequest } from "../refunds/refund.ts";
+import type { RefundRequest } from "../refunds/ledger/refund.ts";
 import { fieldsOfBody } from "./body.ts";
 import type { HttpEvent } from "./call.ts";
 import { asTextMap, asTextOrWhole, asWhole, parseFields } from "./fields.ts";

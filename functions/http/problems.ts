@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
-import { FAILURES } from "../refunds/outcome.ts";
-import type { RefundView } from "../refunds/view.ts";
+import { FAILURES } from "../refunds/ledger/outcome.ts";
+import type { RefundView } from "../refunds/ledger/view.ts";
 import { json, type Reply } from "./call.ts";
 
 const NOT_SENT = "This request sent nothing. Retry later with the same idempotency key.";

@@ -1,6 +1,6 @@
 // The query strings that the API takes.
 import * as z from "zod/mini";
-import { STATUSES } from "../refunds/refund.ts";
+import { STATUSES } from "../refunds/ledger/refund.ts";
 import { CASE_FILTERS } from "../refunds/search.ts";
 import { asWhole } from "./fields.ts";
 import { GATEWAY_REFERENCE_RULE, gatewayReference, text } from "./inputs.ts";

@@ -1,8 +1,8 @@
 // The replies' shapes, for the OpenAPI document.
 import * as z from "zod/mini";
-import { FAILURE_CODES } from "../refunds/outcome.ts";
-import { CASE_KINDS, CASE_STATES, HISTORY_EVENTS, STATUSES } from "../refunds/refund.ts";
-import type { RefundView } from "../refunds/view.ts";
+import { FAILURE_CODES } from "../refunds/ledger/outcome.ts";
+import { CASE_KINDS, CASE_STATES, HISTORY_EVENTS, STATUSES } from "../refunds/ledger/refund.ts";
+import type { RefundView } from "../refunds/ledger/view.ts";
 import { PROBLEM_CODES } from "./problems.ts";
 
 const described = <T extends z.ZodMiniType>(schema: T, text: string): T => schema.check(z.describe(text));

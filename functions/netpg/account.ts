@@ -1,4 +1,4 @@
-import type { GatewayOutcome } from "../refunds/outcome.ts";
+import type { GatewayOutcome } from "../refunds/ledger/outcome.ts";
 import type { Account } from "../refunds/ports.ts";
 import { postOnce } from "./post-once.ts";
 import { readReply } from "./reply.ts";

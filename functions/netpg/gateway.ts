@@ -1,4 +1,4 @@
-import { ACCOUNT_ERRORS, type GatewayOutcome } from "../refunds/outcome.ts";
+import { ACCOUNT_ERRORS, type GatewayOutcome } from "../refunds/ledger/outcome.ts";
 import type { Account, Log } from "../refunds/ports.ts";
 import { netpgAccount } from "./account.ts";
 

@@ -1,4 +1,4 @@
-import type { FailureCode, Verdict } from "../refunds/outcome.ts";
+import type { FailureCode, Verdict } from "../refunds/ledger/outcome.ts";
 
 const DECLINES = new Map<string, FailureCode>([
   ["MISSING MERCHANT ID", "missing_merchant_id"],

@@ -1,8 +1,8 @@
 // Alerts hold no text that a storefront wrote, so nobody can put instructions in one.
-import { formatMoney } from "../refunds/money.ts";
+import { formatMoney } from "../refunds/ledger/money.ts";
+import { type Case, type CaseKind, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
+import { supportMessage } from "../refunds/ledger/support-message.ts";
 import type { Alert } from "../refunds/reconcile/deps.ts";
-import { type Case, type CaseKind, type Refund, STATUSES } from "../refunds/refund.ts";
-import { supportMessage } from "../refunds/support-message.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../refunds/timing.ts";
 
 export interface AlertText {

@@ -1,8 +1,8 @@
 import type { ApiDeps } from "./api-deps.ts";
 import { decide, type Order, type Refusal, type Replay, refuse } from "./decide.ts";
+import { type Refund, refundId } from "./ledger/refund.ts";
 import { pauseLeftMs, readPause } from "./pause.ts";
 import type { Account } from "./ports.ts";
-import { type Refund, refundId } from "./refund.ts";
 import { withdraw } from "./save-outcome.ts";
 import { gatewayBudgetMs, LEASE_MARGIN_MS, SAVE_RESERVE_MS } from "./timing.ts";
 import { jitter } from "./update.ts";

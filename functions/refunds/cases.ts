@@ -1,6 +1,6 @@
+import type { Refund } from "./ledger/refund.ts";
+import { acknowledge, expire, type Resolution, resolve } from "./ledger/transitions.ts";
 import type { Base } from "./ports.ts";
-import type { Refund } from "./refund.ts";
-import { acknowledge, expire, type Resolution, resolve } from "./transitions.ts";
 import { update } from "./update.ts";
 
 export type CaseResult = Refund | "not_found" | "request_in_progress" | "no_case" | "status_is_final";

@@ -1,9 +1,9 @@
 import { type Admitted, admit } from "./admit.ts";
 import type { ApiDeps } from "./api-deps.ts";
 import type { Order, Refusal, Replay } from "./decide.ts";
-import { ACCOUNT_ERRORS, type Outcome } from "./outcome.ts";
+import { ACCOUNT_ERRORS, type Outcome } from "./ledger/outcome.ts";
+import type { Refund } from "./ledger/refund.ts";
 import { countUnknown } from "./pause.ts";
-import type { Refund } from "./refund.ts";
 import { saveOutcome, spareTimeMs } from "./save-outcome.ts";
 import { gatewayBudgetMs } from "./timing.ts";
 

@@ -1,5 +1,5 @@
+import type { Shelf } from "./ledger/shelves.ts";
 import type { Entry, Range, Store } from "./ports.ts";
-import type { Shelf } from "./shelves.ts";
 
 /** Walks a shelf from its oldest entry, `range.limit` at a time. */
 export async function* pages(store: Store, shelf: Shelf, range: Range): AsyncGenerator<Entry[]> {

@@ -1,7 +1,7 @@
 // Each `unknown` costs a person's time, so a burst of them stops new refunds on every instance.
-import { isVerdict } from "./outcome.ts";
+import { isVerdict } from "./ledger/outcome.ts";
+import type { Pause } from "./ledger/records.ts";
 import type { Account, Base } from "./ports.ts";
-import type { Pause } from "./records.ts";
 import { MINUTE_MS } from "./timing.ts";
 import { update } from "./update.ts";
 

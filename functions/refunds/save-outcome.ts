@@ -1,7 +1,7 @@
 import type { ApiDeps } from "./api-deps.ts";
-import type { Outcome } from "./outcome.ts";
-import type { Refund } from "./refund.ts";
-import { settle } from "./transitions.ts";
+import type { Outcome } from "./ledger/outcome.ts";
+import type { Refund } from "./ledger/refund.ts";
+import { settle } from "./ledger/transitions.ts";
 import { update } from "./update.ts";
 
 const QUEUE_RESERVE_MS = 2500;

@@ -1,5 +1,5 @@
+import type { AnyRecord } from "./ledger/records.ts";
 import type { Base } from "./ports.ts";
-import type { AnyRecord } from "./records.ts";
 
 const MAX_ATTEMPTS = 20;
 

@@ -8,9 +8,9 @@ import {
   QueryCommand,
   type QueryInput,
 } from "@aws-sdk/client-dynamodb";
+import type { AnyRecord, Records } from "../refunds/ledger/records.ts";
+import type { Refund } from "../refunds/ledger/refund.ts";
 import { type Log, type Store, StoreError } from "../refunds/ports.ts";
-import type { AnyRecord, Records } from "../refunds/records.ts";
-import type { Refund } from "../refunds/refund.ts";
 import { bindingItem, fromItem, type Item, keyOf, salePartition, toEntry, toItem } from "./items.ts";
 import { indexDefinition } from "./table.ts";
 

@@ -1,8 +1,8 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
+import type { AnyRecord } from "../refunds/ledger/records.ts";
+import { addressOf, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
+import { type Index, placesOf } from "../refunds/ledger/shelves.ts";
 import type { Entry } from "../refunds/ports.ts";
-import type { AnyRecord } from "../refunds/records.ts";
-import { addressOf, type Refund, STATUSES } from "../refunds/refund.ts";
-import { type Index, placesOf } from "../refunds/shelves.ts";
 import { indexDefinition } from "./table.ts";
 
 export type Item = Record<string, AttributeValue>;

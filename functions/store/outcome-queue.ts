@@ -7,7 +7,7 @@ import {
   type SQSClientConfig,
 } from "@aws-sdk/client-sqs";
 import * as z from "zod/mini";
-import { FAILURE_CODES } from "../refunds/outcome.ts";
+import { FAILURE_CODES } from "../refunds/ledger/outcome.ts";
 import type { Log, UnsavedOutcome } from "../refunds/ports.ts";
 import type { QueuedOutcome } from "../refunds/reconcile/deps.ts";
 

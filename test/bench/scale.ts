@@ -1,5 +1,5 @@
 import { BatchWriteItemCommand, DynamoDBClient } from "@aws-sdk/client-dynamodb";
-import { refundId } from "../../functions/refunds/refund.ts";
+import { refundId } from "../../functions/refunds/ledger/refund.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
 import { toItem } from "../../functions/store/items.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { toMajorUnits, toMinorUnits } from "../../functions/refunds/money.ts";
+import { toMajorUnits, toMinorUnits } from "../../functions/refunds/ledger/money.ts";
 
 test.each([
   ["8.20", "GBP", 820],

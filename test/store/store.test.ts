@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { expect, test } from "vitest";
+import { refundId } from "../../functions/refunds/ledger/refund.ts";
 import { idsOf, pages } from "../../functions/refunds/pages.ts";
-import { refundId } from "../../functions/refunds/refund.ts";
 import { toItem } from "../../functions/store/items.ts";
 import { createHarness } from "../support/harness.ts";
 import { newSale } from "../support/runtime.ts";

@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { Command, Option } from "commander";
-import { formatMoney } from "../../functions/refunds/money.ts";
-import type { RefundPage, RefundView } from "../../functions/refunds/view.ts";
+import { formatMoney } from "../../functions/refunds/ledger/money.ts";
+import type { RefundPage, RefundView } from "../../functions/refunds/ledger/view.ts";
 import { type Api, type Connection, connect, withConnection } from "./api-client.ts";
 import { plain, printColumns, printJson, printTable } from "./print.ts";
 

@@ -1,5 +1,5 @@
-import type { News, Notice } from "../records.ts";
-import { type Case, type Delivery, hasUnclosedCase, type Refund } from "../refund.ts";
+import type { News, Notice } from "../ledger/records.ts";
+import { type Case, type Delivery, hasUnclosedCase, type Refund } from "../ledger/refund.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../timing.ts";
 import { update } from "../update.ts";
 import type { Alert, ReconcileDeps } from "./deps.ts";

@@ -1,8 +1,8 @@
 import type { Client, Webhook } from "../client.ts";
+import type { News } from "../ledger/records.ts";
+import type { Case, Refund } from "../ledger/refund.ts";
+import type { RefundView } from "../ledger/view.ts";
 import type { Base, UnsavedOutcome } from "../ports.ts";
-import type { News } from "../records.ts";
-import type { Case, Refund } from "../refund.ts";
-import type { RefundView } from "../view.ts";
 
 export type Alert = News | { type: "cases"; refunds: (Refund & { case: Case })[]; now: number };
 

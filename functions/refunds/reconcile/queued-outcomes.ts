@@ -1,4 +1,4 @@
-import { settle } from "../transitions.ts";
+import { settle } from "../ledger/transitions.ts";
 import { update } from "../update.ts";
 import type { QueuedOutcome, ReconcileDeps } from "./deps.ts";
 import { hasTime, isolated } from "./work.ts";

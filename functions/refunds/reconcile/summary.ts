@@ -1,7 +1,7 @@
+import type { CaseLine } from "../ledger/records.ts";
+import { hasUnclosedCase } from "../ledger/refund.ts";
+import { UNCLOSED_CASES } from "../ledger/shelves.ts";
 import { idsOf, pages } from "../pages.ts";
-import type { CaseLine } from "../records.ts";
-import { hasUnclosedCase } from "../refund.ts";
-import { UNCLOSED_CASES } from "../shelves.ts";
 import { DAY_MS, dayOf, MINUTE_MS } from "../timing.ts";
 import { totalsOf } from "../totals.ts";
 import { postNotice } from "./alerts.ts";

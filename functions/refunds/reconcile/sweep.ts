@@ -1,7 +1,7 @@
+import type { Refund } from "../ledger/refund.ts";
+import { PENDING_REFUNDS } from "../ledger/shelves.ts";
+import { expire } from "../ledger/transitions.ts";
 import { countUnknown } from "../pause.ts";
-import type { Refund } from "../refund.ts";
-import { PENDING_REFUNDS } from "../shelves.ts";
-import { expire } from "../transitions.ts";
 import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { dueRefunds, isolated } from "./work.ts";

@@ -1,8 +1,8 @@
 import type { Webhook } from "../client.ts";
-import type { Refund, WebhookEvent } from "../refund.ts";
+import type { Refund, WebhookEvent } from "../ledger/refund.ts";
+import { viewOf } from "../ledger/view.ts";
 import { dayOf, HOUR_MS, MINUTE_MS, SECOND_MS } from "../timing.ts";
 import { update } from "../update.ts";
-import { viewOf } from "../view.ts";
 import { postNotice } from "./alerts.ts";
 import type { ReconcileDeps, WebhookMessage } from "./deps.ts";
 import { claim, dueRefunds, hasTime, isolated, type Slot } from "./work.ts";

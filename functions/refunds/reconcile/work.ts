@@ -1,8 +1,9 @@
 // What the steps of a run share: walking due work, keeping failures apart, claiming.
+
+import type { AnyRecord } from "../ledger/records.ts";
+import type { Delivery, Refund } from "../ledger/refund.ts";
+import { endOf, type Shelf } from "../ledger/shelves.ts";
 import { idsOf, pages } from "../pages.ts";
-import type { AnyRecord } from "../records.ts";
-import type { Delivery, Refund } from "../refund.ts";
-import { endOf, type Shelf } from "../shelves.ts";
 import { SECOND_MS } from "../timing.ts";
 import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";
