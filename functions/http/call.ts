@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2 } from "aws-lambda";
-import type { ApiDeps } from "../refunds/api-deps.ts";
 import type { Client } from "../refunds/client.ts";
+import type { ApiDeps } from "../refunds/create/api-deps.ts";
 
 export type HttpEvent = Pick<
   APIGatewayProxyEventV2,

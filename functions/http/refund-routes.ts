@@ -1,6 +1,6 @@
 import { acknowledgeCase, type CaseResult, resolveCase } from "../refunds/cases.ts";
 import { maySee } from "../refunds/client.ts";
-import { createRefund } from "../refunds/create-refund.ts";
+import { createRefund } from "../refunds/create/create-refund.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import { asOf, balanceOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";

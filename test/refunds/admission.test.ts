@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decide } from "../../functions/refunds/decide.ts";
+import { decide } from "../../functions/refunds/create/decide.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { createHarness, SHOP } from "../support/harness.ts";
 import { MERCHANT_ID, newSale } from "../support/runtime.ts";

@@ -7,7 +7,7 @@ import { netpgAccount } from "../../functions/netpg/account.ts";
 import { topicPublisher } from "../../functions/notify/topic.ts";
 import { sendWebhook } from "../../functions/notify/webhook.ts";
 import { chance, clock as realClock } from "../../functions/platform/system.ts";
-import { createRefund } from "../../functions/refunds/create-refund.ts";
+import { createRefund } from "../../functions/refunds/create/create-refund.ts";
 import { reconcile } from "../../functions/refunds/reconcile/run.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";

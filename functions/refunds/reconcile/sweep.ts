@@ -1,7 +1,7 @@
+import { countUnknown } from "../create/pause.ts";
 import type { Refund } from "../ledger/refund.ts";
 import { PENDING_REFUNDS } from "../ledger/shelves.ts";
 import { expire } from "../ledger/transitions.ts";
-import { countUnknown } from "../pause.ts";
 import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { dueRefunds, isolated } from "./work.ts";

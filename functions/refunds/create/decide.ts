@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Client } from "./client.ts";
-import { FAILURES } from "./ledger/outcome.ts";
-import type { Refund, RefundRequest } from "./ledger/refund.ts";
-import { asOf, balanceOf } from "./ledger/sale.ts";
+import type { Client } from "../client.ts";
+import { FAILURES } from "../ledger/outcome.ts";
+import type { Refund, RefundRequest } from "../ledger/refund.ts";
+import { asOf, balanceOf } from "../ledger/sale.ts";
 
 const MAX_ROWS_PER_SALE = 1000;
 

@@ -1,11 +1,11 @@
+import { type Refund, refundId } from "../ledger/refund.ts";
+import type { Account } from "../ports.ts";
+import { gatewayBudgetMs, LEASE_MARGIN_MS, SAVE_RESERVE_MS } from "../timing.ts";
+import { jitter } from "../update.ts";
 import type { ApiDeps } from "./api-deps.ts";
 import { decide, type Order, type Refusal, type Replay, refuse } from "./decide.ts";
-import { type Refund, refundId } from "./ledger/refund.ts";
 import { pauseLeftMs, readPause } from "./pause.ts";
-import type { Account } from "./ports.ts";
 import { withdraw } from "./save-outcome.ts";
-import { gatewayBudgetMs, LEASE_MARGIN_MS, SAVE_RESERVE_MS } from "./timing.ts";
-import { jitter } from "./update.ts";
 
 /** Each lost race is a rival's win, so this many requests can share a sale at once. */
 const MAX_RACES = 40;

@@ -1,9 +1,9 @@
 // Each `unknown` costs a person's time, so a burst of them stops new refunds on every instance.
-import { isVerdict } from "./ledger/outcome.ts";
-import type { Pause } from "./ledger/records.ts";
-import type { Account, Base } from "./ports.ts";
-import { MINUTE_MS } from "./timing.ts";
-import { update } from "./update.ts";
+import { isVerdict } from "../ledger/outcome.ts";
+import type { Pause } from "../ledger/records.ts";
+import type { Account, Base } from "../ports.ts";
+import { MINUTE_MS } from "../timing.ts";
+import { update } from "../update.ts";
 
 const WINDOW_MS = MINUTE_MS;
 const PAUSE_MS = MINUTE_MS;

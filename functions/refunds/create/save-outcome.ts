@@ -1,8 +1,8 @@
+import type { Outcome } from "../ledger/outcome.ts";
+import type { Refund } from "../ledger/refund.ts";
+import { settle } from "../ledger/transitions.ts";
+import { update } from "../update.ts";
 import type { ApiDeps } from "./api-deps.ts";
-import type { Outcome } from "./ledger/outcome.ts";
-import type { Refund } from "./ledger/refund.ts";
-import { settle } from "./ledger/transitions.ts";
-import { update } from "./update.ts";
 
 const QUEUE_RESERVE_MS = 2500;
 const REPLY_RESERVE_MS = 300;

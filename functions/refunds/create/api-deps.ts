@@ -1,4 +1,4 @@
-import type { Account, Base, UnsavedOutcome } from "./ports.ts";
+import type { Account, Base, UnsavedOutcome } from "../ports.ts";
 
 interface Policy {
   currency: string;

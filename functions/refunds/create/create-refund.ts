@@ -1,11 +1,11 @@
+import { ACCOUNT_ERRORS, type Outcome } from "../ledger/outcome.ts";
+import type { Refund } from "../ledger/refund.ts";
+import { gatewayBudgetMs } from "../timing.ts";
 import { type Admitted, admit } from "./admit.ts";
 import type { ApiDeps } from "./api-deps.ts";
 import type { Order, Refusal, Replay } from "./decide.ts";
-import { ACCOUNT_ERRORS, type Outcome } from "./ledger/outcome.ts";
-import type { Refund } from "./ledger/refund.ts";
 import { countUnknown } from "./pause.ts";
 import { saveOutcome, spareTimeMs } from "./save-outcome.ts";
-import { gatewayBudgetMs } from "./timing.ts";
 
 export type RefundResult = { kind: "attempted"; refund: Refund } | Replay | Refusal;
 
