@@ -1,7 +1,7 @@
 // The query strings that the API takes.
 import * as z from "zod/mini";
 import { STATUSES } from "../refunds/ledger/refund.ts";
-import { CASE_FILTERS } from "../refunds/search.ts";
+import { CASE_FILTERS } from "../refunds/operate/search.ts";
 import { asWhole } from "./fields.ts";
 import { GATEWAY_REFERENCE_RULE, gatewayReference, text } from "./inputs.ts";
 

@@ -1,9 +1,9 @@
-import { acknowledgeCase, type CaseResult, resolveCase } from "../refunds/cases.ts";
 import { maySee } from "../refunds/client.ts";
 import { createRefund } from "../refunds/create/create-refund.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import { asOf, balanceOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
+import { acknowledgeCase, type CaseResult, resolveCase } from "../refunds/operate/cases.ts";
 import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { parseFields } from "./fields.ts";

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { viewOf } from "../refunds/ledger/view.ts";
-import { type Filters, searchRefunds } from "../refunds/search.ts";
+import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
+import { totalsOf } from "../refunds/operate/totals.ts";
 import { DAY_MS, dayOf, SECOND_MS } from "../refunds/timing.ts";
-import { totalsOf } from "../refunds/totals.ts";
 import { fieldsOfForm } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { toCsv } from "./csv.ts";

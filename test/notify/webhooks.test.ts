@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
-import { resolveCase } from "../../functions/refunds/cases.ts";
+import { resolveCase } from "../../functions/refunds/operate/cases.ts";
 import { newWebhookSecret } from "../../tools/keys.ts";
 import { createHarness } from "../support/harness.ts";
 import { kept, newSale, OPERATOR, startService } from "../support/runtime.ts";

@@ -1,7 +1,7 @@
 import { PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { describe, expect, test } from "vitest";
-import { acknowledgeCase, resolveCase } from "../../functions/refunds/cases.ts";
-import { searchRefunds } from "../../functions/refunds/search.ts";
+import { acknowledgeCase, resolveCase } from "../../functions/refunds/operate/cases.ts";
+import { searchRefunds } from "../../functions/refunds/operate/search.ts";
 import { toItem } from "../../functions/store/items.ts";
 import { createHarness, SHOP } from "../support/harness.ts";
 import { newSale } from "../support/runtime.ts";

@@ -1,6 +1,7 @@
 // One seeded story: five stormy minutes of clients, operators and reconcile runs, then a calm day.
-import { acknowledgeCase, resolveCase } from "../../functions/refunds/cases.ts";
+
 import { createRefund } from "../../functions/refunds/create/create-refund.ts";
+import { acknowledgeCase, resolveCase } from "../../functions/refunds/operate/cases.ts";
 import { reconcile } from "../../functions/refunds/reconcile/run.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
 import { createDynamo } from "./dynamo.ts";

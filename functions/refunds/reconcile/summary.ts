@@ -1,9 +1,9 @@
 import type { CaseLine } from "../ledger/records.ts";
 import { hasUnclosedCase } from "../ledger/refund.ts";
 import { UNCLOSED_CASES } from "../ledger/shelves.ts";
+import { totalsOf } from "../operate/totals.ts";
 import { idsOf, pages } from "../pages.ts";
 import { DAY_MS, dayOf, MINUTE_MS } from "../timing.ts";
-import { totalsOf } from "../totals.ts";
 import { postNotice } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { hasTime } from "./work.ts";

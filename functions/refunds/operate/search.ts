@@ -1,9 +1,9 @@
-import { type Client, maySee } from "./client.ts";
-import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "./ledger/refund.ts";
-import { asOf } from "./ledger/sale.ts";
-import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "./ledger/shelves.ts";
-import { idsOf } from "./pages.ts";
-import type { Base, Entry, Range } from "./ports.ts";
+import { type Client, maySee } from "../client.ts";
+import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "../ledger/refund.ts";
+import { asOf } from "../ledger/sale.ts";
+import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "../ledger/shelves.ts";
+import { idsOf } from "../pages.ts";
+import type { Base, Entry, Range } from "../ports.ts";
 
 export const CASE_FILTERS = [...CASE_STATES, "unclosed", ...CASE_KINDS] as const;
 

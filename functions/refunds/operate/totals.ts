@@ -1,9 +1,9 @@
-import type { Totals } from "./ledger/records.ts";
-import { STATUSES } from "./ledger/refund.ts";
-import { ALL_REFUNDS, startOf } from "./ledger/shelves.ts";
-import { pages } from "./pages.ts";
-import type { Base } from "./ports.ts";
-import { DAY_MS } from "./timing.ts";
+import type { Totals } from "../ledger/records.ts";
+import { STATUSES } from "../ledger/refund.ts";
+import { ALL_REFUNDS, startOf } from "../ledger/shelves.ts";
+import { pages } from "../pages.ts";
+import type { Base } from "../ports.ts";
+import { DAY_MS } from "../timing.ts";
 
 /** Counts and sums the refunds created on one UTC day, by their present status. */
 export async function totalsOf({ store, clock }: Base, day: string, stopAt: number): Promise<Totals> {

@@ -1,7 +1,7 @@
-import type { Refund } from "./ledger/refund.ts";
-import { acknowledge, expire, type Resolution, resolve } from "./ledger/transitions.ts";
-import type { Base } from "./ports.ts";
-import { update } from "./update.ts";
+import type { Refund } from "../ledger/refund.ts";
+import { acknowledge, expire, type Resolution, resolve } from "../ledger/transitions.ts";
+import type { Base } from "../ports.ts";
+import { update } from "../update.ts";
 
 export type CaseResult = Refund | "not_found" | "request_in_progress" | "no_case" | "status_is_final";
 
