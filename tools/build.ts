@@ -50,7 +50,7 @@ const TARGETS: BuildOptions[] = [
   lambda("api"),
   lambda("reconcile"),
   {
-    entryPoints: ["ts", "css", "html"].map((extension) => `functions/console/console.${extension}`),
+    entryPoints: ["ts", "css", "html"].map((extension) => `tools/console/console.${extension}`),
     outdir: "dist/functions/api",
     loader: { ".html": "copy" },
     target: "es2022",

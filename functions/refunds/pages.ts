@@ -1,4 +1,4 @@
-import type { Shelf } from "./ledger/shelves.ts";
+import type { Shelf } from "./ledger/indexes.ts";
 import type { Entry, Range, Store } from "./ports.ts";
 
 /** Walks a shelf from its oldest entry, `range.limit` at a time. */

@@ -1,7 +1,7 @@
+import type { Shelf } from "./ledger/indexes.ts";
 import type { GatewayOutcome, Outcome } from "./ledger/outcome.ts";
 import type { AnyRecord, Records } from "./ledger/records.ts";
 import type { Refund, Status } from "./ledger/refund.ts";
-import type { Shelf } from "./ledger/shelves.ts";
 
 /** An index's copy of a record. It may lag, so it only nominates. */
 export interface Entry {

@@ -1,7 +1,7 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
+import { type Index, placesOf } from "../refunds/ledger/indexes.ts";
 import type { AnyRecord } from "../refunds/ledger/records.ts";
 import { addressOf, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
-import { type Index, placesOf } from "../refunds/ledger/shelves.ts";
 import type { Entry } from "../refunds/ports.ts";
 import { indexDefinition } from "./table.ts";
 

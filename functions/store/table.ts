@@ -1,5 +1,5 @@
 // The table's one definition. The stack, the local runtime and the store all read it.
-import { INDEXES, type Index } from "../refunds/ledger/shelves.ts";
+import { INDEXES, type Index } from "../refunds/ledger/indexes.ts";
 
 export interface IndexDefinition {
   name: Index;

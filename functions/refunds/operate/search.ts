@@ -1,7 +1,7 @@
 import { type Client, maySee } from "../client.ts";
+import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "../ledger/indexes.ts";
 import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "../ledger/refund.ts";
 import { asOf } from "../ledger/sale.ts";
-import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "../ledger/shelves.ts";
 import { idsOf } from "../pages.ts";
 import type { Base, Entry, Range } from "../ports.ts";
 

@@ -1,6 +1,6 @@
+import { ALL_REFUNDS, startOf } from "../ledger/indexes.ts";
 import type { Totals } from "../ledger/records.ts";
 import { STATUSES } from "../ledger/refund.ts";
-import { ALL_REFUNDS, startOf } from "../ledger/shelves.ts";
 import { pages } from "../pages.ts";
 import type { Base } from "../ports.ts";
 import { DAY_MS } from "../timing.ts";

@@ -1,5 +1,5 @@
 import { readPause } from "../create/pause.ts";
-import { PENDING_REFUNDS } from "../ledger/shelves.ts";
+import { PENDING_REFUNDS } from "../ledger/indexes.ts";
 import { update } from "../update.ts";
 import { alertCases, deliverNotices, postNotice } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";

@@ -1,6 +1,6 @@
+import { UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { CaseLine } from "../ledger/records.ts";
 import { hasUnclosedCase } from "../ledger/refund.ts";
-import { UNCLOSED_CASES } from "../ledger/shelves.ts";
 import { totalsOf } from "../operate/totals.ts";
 import { idsOf, pages } from "../pages.ts";
 import { DAY_MS, dayOf, MINUTE_MS } from "../timing.ts";

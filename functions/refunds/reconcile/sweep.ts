@@ -1,6 +1,6 @@
 import { countUnknown } from "../create/pause.ts";
+import { PENDING_REFUNDS } from "../ledger/indexes.ts";
 import type { Refund } from "../ledger/refund.ts";
-import { PENDING_REFUNDS } from "../ledger/shelves.ts";
 import { expire } from "../ledger/transitions.ts";
 import { update } from "../update.ts";
 import type { ReconcileDeps } from "./deps.ts";

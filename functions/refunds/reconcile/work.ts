@@ -1,8 +1,8 @@
 // What the steps of a run share: walking due work, keeping failures apart, claiming.
 
+import { endOf, type Shelf } from "../ledger/indexes.ts";
 import type { AnyRecord } from "../ledger/records.ts";
 import type { Delivery, Refund } from "../ledger/refund.ts";
-import { endOf, type Shelf } from "../ledger/shelves.ts";
 import { idsOf, pages } from "../pages.ts";
 import { SECOND_MS } from "../timing.ts";
 import { update } from "../update.ts";

@@ -1,5 +1,5 @@
 // The dialog that stands between a click and a change to a case.
-import type { RefundView } from "../refunds/ledger/view.ts";
+import type { RefundView } from "../../functions/refunds/ledger/view.ts";
 import { byId, onSubmit, say, showProgress, valuesOf } from "./dom.ts";
 import { call, money } from "./session.ts";
 

@@ -1,4 +1,4 @@
-import type { Totals } from "../refunds/ledger/records.ts";
+import type { Totals } from "../../functions/refunds/ledger/records.ts";
 import { byId, showProgress, table } from "./dom.ts";
 import { call, money } from "./session.ts";
 

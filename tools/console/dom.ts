@@ -1,5 +1,5 @@
 // Strings only ever become text nodes here, so nobody's text can become markup.
-import type { Status } from "../refunds/ledger/refund.ts";
+import type { Status } from "../../functions/refunds/ledger/refund.ts";
 
 type Child = Node | string | null | undefined | false;
 

@@ -1,5 +1,5 @@
-import type { CaseKind } from "../refunds/ledger/refund.ts";
-import type { RefundPage, RefundView } from "../refunds/ledger/view.ts";
+import type { CaseKind } from "../../functions/refunds/ledger/refund.ts";
+import type { RefundPage, RefundView } from "../../functions/refunds/ledger/view.ts";
 import { confirmAction } from "./confirm.ts";
 import { badge, byId, el, facts, showProgress, when } from "./dom.ts";
 import { call, listPath, money } from "./session.ts";

@@ -1,5 +1,5 @@
-import { toMinorUnits } from "../refunds/ledger/money.ts";
-import type { RefundView } from "../refunds/ledger/view.ts";
+import { toMinorUnits } from "../../functions/refunds/ledger/money.ts";
+import type { RefundView } from "../../functions/refunds/ledger/view.ts";
 import { byId, onSubmit, say, valuesOf } from "./dom.ts";
 import { money, send, session } from "./session.ts";
 

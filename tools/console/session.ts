@@ -1,4 +1,4 @@
-import { formatMoney } from "../refunds/ledger/money.ts";
+import { formatMoney } from "../../functions/refunds/ledger/money.ts";
 
 export const session = { key: "", currency: "GBP" };
 

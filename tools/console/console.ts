@@ -1,4 +1,4 @@
-import type { RefundView } from "../refunds/ledger/view.ts";
+import type { RefundView } from "../../functions/refunds/ledger/view.ts";
 import { loadCases } from "./cases.ts";
 import { setUpConfirm } from "./confirm.ts";
 import { byId, onSubmit, showProgress } from "./dom.ts";

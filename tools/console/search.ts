@@ -1,5 +1,5 @@
-import type { Balance } from "../refunds/ledger/sale.ts";
-import type { RefundPage, RefundView } from "../refunds/ledger/view.ts";
+import type { Balance } from "../../functions/refunds/ledger/sale.ts";
+import type { RefundPage, RefundView } from "../../functions/refunds/ledger/view.ts";
 import { badge, byId, el, facts, onSubmit, showProgress, table, valuesOf, when } from "./dom.ts";
 import { call, expectOk, listPath, money, send } from "./session.ts";
 
