@@ -1,6 +1,7 @@
+import { data as currencies } from "currency-codes";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { toMajorUnits, toMinorUnits } from "../../functions/refunds/ledger/money.ts";
+import { decimalsOf, toMajorUnits, toMinorUnits } from "../../functions/refunds/ledger/money.ts";
 
 test.each([
   ["8.20", "GBP", 820],
@@ -25,4 +26,12 @@ test("every amount survives the trip to major units and back", () => {
     },
   );
   fc.assert(property, { seed: 18, numRuns: 300 });
+});
+
+test("minor units are ISO 4217's, not those that people display", () => {
+  expect(toMajorUnits(1250, "HUF")).toBe("12.50");
+  // The other codes that begin with X are metals and units of account, which have no minor unit.
+  const money = currencies.filter(({ code }) => !code.startsWith("X") || /^X(AF|CD|OF|PF)$/.test(code));
+  expect(money.length).toBeGreaterThan(150);
+  expect(money.filter(({ code, digits }) => decimalsOf(code) !== digits)).toEqual([]);
 });

@@ -1,8 +1,17 @@
 // Conversions between minor units and what people read. They work on digits, never on floats.
 
-function decimalsOf(currency: string): number {
-  const format = new Intl.NumberFormat("en", { style: "currency", currency });
-  return format.resolvedOptions().maximumFractionDigits ?? 2;
+/** ISO 4217's exceptions to two decimals. `Intl` gives display decimals, which differ for HUF and others. */
+const CURRENCIES_BY_DECIMALS = {
+  0: "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF",
+  3: "BHD IQD JOD KWD LYD OMR TND",
+  4: "CLF UYW",
+};
+
+export function decimalsOf(currency: string): number {
+  const found = Object.entries(CURRENCIES_BY_DECIMALS).find(([, codes]) =>
+    codes.split(" ").includes(currency),
+  );
+  return found ? Number(found[0]) : 2;
 }
 
 /** 1250 GBP is "12.50". */
