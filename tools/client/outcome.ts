@@ -1,0 +1,80 @@
+// The one rule for what a refund's replies prove.
+import { type Attempt, REQUEST_LIFE_MS } from "./transport.ts";
+import type { Problem, Refund } from "./types.ts";
+
+/** Why an outcome is in doubt. None of these is a reason to use a new idempotency key. */
+export type Doubt =
+  /** NetPG's answer was lost, and an operator has the case. Wait for the webhook, or poll. */
+  | "unknown"
+  /** The service has not said how this key stands. Send the same request again later. */
+  | "no_answer"
+  /** This key has paid nothing so far, and NetPG cannot take it now. Send the same request again later. */
+  | "try_later"
+  /** This call was turned away, which says nothing of earlier calls under its key. See `problem`. */
+  | "rejected";
+
+export interface RefundResult {
+  outcome: "paid" | "not_paid" | "in_doubt";
+  doubt?: Doubt;
+  refund?: Refund;
+  problem?: Problem;
+  /** The refund was made by an earlier request under this key. */
+  replayed?: boolean;
+  retryAfterMs?: number;
+  /** What happened, for a person. */
+  message: string;
+}
+
+/** Refusals that the service gives only after it has found no payment under the key. */
+const REFUSED_AFTER_LOOKING = [
+  "sale_on_hold",
+  "possible_duplicate",
+  "exceeds_remaining",
+  "too_many_refunds",
+  "limit_exceeded",
+];
+
+/** A request that is refused for its form could never have been paid. */
+const MALFORMED = ["invalid_request", "payload_too_large", "unsupported_media_type"];
+
+export function outcomeOf(refund: Refund): RefundResult {
+  const { status, failure } = refund;
+  if (status === "succeeded") return { outcome: "paid", refund, message: "It was paid." };
+  if (failure && !failure.retryable) return { outcome: "not_paid", refund, message: failure.message };
+  if (failure) return { outcome: "in_doubt", doubt: "try_later", refund, message: failure.message };
+  const doubt = status === "unknown" ? "unknown" : "no_answer";
+  return { outcome: "in_doubt", doubt, refund, message: "It may have been paid. Do not refund again." };
+}
+
+export function resultOf(last: Attempt, earlier: Attempt[]): RefundResult {
+  const { problem, retryAfterMs, summary: message } = last;
+  const refund = last.status === 201 || last.status === 202 ? (last.json as Refund) : problem?.refund;
+  if (typeof refund?.id === "string" && problem?.code !== "limit_exceeded") {
+    const replayed = last.headers?.get("idempotent-replayed") === "true";
+    return { ...outcomeOf(refund), problem, replayed, retryAfterMs };
+  }
+
+  const inDoubt = (doubt: Doubt, waitMs = retryAfterMs): RefundResult => {
+    // The refund that an earlier reply showed is still the best that is known.
+    const shown = earlier.findLast((attempt) => attempt.problem?.refund)?.problem?.refund;
+    return { outcome: "in_doubt", doubt, refund: shown, problem, retryAfterMs: waitMs, message };
+  };
+  const notPaid: RefundResult = { outcome: "not_paid", refund: problem?.refund, problem, message };
+  const unanswered = earlier.findLast(leavesDoubt);
+
+  if (!problem || leavesDoubt(last)) return inDoubt("no_answer");
+  if (problem.code === "gateway_paused") return inDoubt(unanswered ? "no_answer" : "try_later");
+  if (REFUSED_AFTER_LOOKING.includes(problem.code)) {
+    // A request whose reply was lost may still be running, and may yet find the way clear.
+    const runningForMs = unanswered ? unanswered.sentAt + REQUEST_LIFE_MS - last.sentAt : 0;
+    return runningForMs > 0 ? inDoubt("no_answer", runningForMs) : notPaid;
+  }
+  if (unanswered) return inDoubt("no_answer");
+  return MALFORMED.includes(problem.code) ? notPaid : inDoubt("rejected");
+}
+
+function leavesDoubt({ status, problem }: Attempt): boolean {
+  if (!problem) return status !== 429;
+  if (problem.refund?.status === "failed" || problem.code === "gateway_paused") return false;
+  return status >= 500 || problem.code === "request_in_progress";
+}
