@@ -4,7 +4,7 @@ import { createHandler } from "./http/handler.ts";
 import { openAccount } from "./netpg/gateway.ts";
 import { parseMerchantId } from "./netpg/merchant-id.ts";
 import { awsConfig } from "./platform/aws.ts";
-import { cachedClients, findClient } from "./platform/clients.ts";
+import { cachedClients, findClient, listClients } from "./platform/clients.ts";
 import { createLogs } from "./platform/log.ts";
 import { cached, readSecret } from "./platform/secrets.ts";
 import { apiSettings, readSettings } from "./platform/settings.ts";
@@ -38,14 +38,17 @@ export const handler = createHandler((requestId, remainingMs) => {
       gatewayTimeoutMs: settings.NETPG_TIMEOUT_MS,
       duplicateWindowMs: settings.DUPLICATE_WINDOW_SECONDS * SECOND_MS,
       pauseAfterUnknowns: settings.PAUSE_AFTER_UNKNOWNS,
+      stopped: settings.REFUNDS_STOPPED === "true",
+      sandbox: settings.SANDBOX === "true",
     },
     openAccount: () => openAccount(netpgUrl, merchantId, log),
+    listClients: (wanted) => listClients(clients, wanted),
 
-    async findClient(key) {
+    async findClient(keyHash) {
       // A cold function will need both secrets, so it reads them together.
       const warming = cold && merchantId.get().catch(() => undefined);
       cold = false;
-      const [client] = await Promise.all([findClient(clients, key, clock.now()), warming]);
+      const [client] = await Promise.all([findClient(clients, keyHash, clock.now()), warming]);
       return client;
     },
 

@@ -24,7 +24,12 @@ const dynamo = new DynamoDBClient(aws);
 const secrets = new SecretsManagerClient(aws);
 const queue = outcomeQueue(aws, settings.QUEUE_URL);
 const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID));
-const topic = { arn: settings.TOPIC_ARN, deployment: settings.DEPLOYMENT, apiUrl: settings.API_URL };
+const topic = {
+  arn: settings.TOPIC_ARN,
+  deployment: settings.DEPLOYMENT,
+  apiUrl: settings.API_URL,
+  commandTarget: settings.COMMAND_TARGET,
+};
 const publish = topicPublisher(new SNSClient(aws), topic, clock);
 
 export async function handler(

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { type BuildOptions, build, type OnResolveResult, type OutputFile, type Plugin } from "esbuild";
+import { CONSOLE_BUILD } from "./console/build.ts";
 
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, bundle: true, write: false, format: "esm", target: "node20" } as const;
@@ -49,13 +50,8 @@ function lambda(name: string): BuildOptions {
 const TARGETS: BuildOptions[] = [
   lambda("api"),
   lambda("reconcile"),
-  {
-    entryPoints: ["ts", "css", "html"].map((extension) => `tools/console/console.${extension}`),
-    outdir: "dist/functions/api",
-    loader: { ".html": "copy" },
-    target: "es2022",
-    minify: true,
-  },
+  CONSOLE_BUILD,
+  { entryPoints: { client: "tools/client/index.ts" }, outdir: "dist", target: "es2022" },
   {
     entryPoints: { cli: "tools/cli.ts", index: "infra/index.ts" },
     outdir: "dist",

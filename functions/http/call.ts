@@ -8,7 +8,10 @@ export type HttpEvent = Pick<
 > & { requestContext: { requestId: string; http: { method: string } } };
 
 export interface HttpDeps extends ApiDeps {
-  findClient(key: string): Promise<Client | undefined>;
+  /** By the SHA-256, in hex, of one of its live keys. */
+  findClient(keyHash: string): Promise<Client | undefined>;
+  /** Looks at the secret again, as for an unknown key, if `wanted` is not among the names. */
+  listClients(wanted?: string): Promise<Client[]>;
 }
 
 /** An authenticated request, as a route sees it. */

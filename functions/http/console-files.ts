@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import type { Reply } from "./call.ts";
+import { problem } from "./problems.ts";
 
 const TYPES: Record<string, string> = { html: "text/html", js: "text/javascript", css: "text/css" };
 
@@ -16,8 +17,11 @@ const POLICY = [
 ].join("; ");
 
 /** The build puts the console's files beside the bundle. */
-export async function consoleFile(extension: string): Promise<Reply> {
-  const body = await readFile(new URL(`./console.${extension}`, import.meta.url), "utf8");
+export async function consoleFile(name: string): Promise<Reply> {
+  const [, extension] = /^[\w-]+\.(html|js|css)$/.exec(name) ?? [];
+  const body =
+    extension && (await readFile(new URL(`./console/${name}`, import.meta.url), "utf8").catch(() => ""));
+  if (!extension || !body) return problem("not_found");
   const headers = {
     "content-type": `${TYPES[extension]}; charset=utf-8`,
     "content-security-policy": POLICY,

@@ -1,6 +1,7 @@
 import middy from "@middy/core";
 import type { Context } from "aws-lambda";
 import type { Client } from "../refunds/client.ts";
+import { sha256 } from "../refunds/hash.ts";
 import { StoreError } from "../refunds/ports.ts";
 import type { HttpDeps, HttpEvent, Reply } from "./call.ts";
 import { Problem, problem } from "./problems.ts";
@@ -45,7 +46,7 @@ async function authorise({ event, context: scope }: Request): Promise<void> {
   const { route, parameter } = matchRoute(event);
   scope.route = route;
   if (route.access === "public") {
-    scope.run = route.run;
+    scope.run = () => route.run(parameter);
     return;
   }
   const client = await authenticate(scope.deps, event);
@@ -60,7 +61,7 @@ async function authenticate(deps: HttpDeps, { headers }: HttpEvent): Promise<Cli
     deps.log.error("The clients secret could not be read", { error });
     throw new Problem("not_configured");
   };
-  const client = key && (await deps.findClient(key).catch(unreadable));
+  const client = key && (await deps.findClient(sha256(key)).catch(unreadable));
   if (!client) throw new Problem("unauthorized", {}, { "www-authenticate": "Bearer" });
   return client;
 }

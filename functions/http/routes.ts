@@ -4,7 +4,7 @@ import { Problem } from "./problems.ts";
 import { getRefund, getSale, postAcknowledge, postRefund, postResolve } from "./refund-routes.ts";
 
 export type Route = { method: "GET" | "POST"; path: string } & (
-  | { access: "public"; run(): Promise<Reply> }
+  | { access: "public"; run(parameter: string): Promise<Reply> }
   | { access: Client["role"]; run(call: Call): Promise<Reply> }
 );
 
@@ -13,8 +13,8 @@ const listRefunds = async (call: Call): Promise<Reply> =>
   (await import("./report-routes.ts")).listRefunds(call);
 const getTotals = async (call: Call): Promise<Reply> => (await import("./report-routes.ts")).getTotals(call);
 const getOpenApi = async (): Promise<Reply> => json(200, (await import("./openapi.ts")).openApiDocument());
-const getConsole = (extension: string) => async (): Promise<Reply> =>
-  (await import("./console-files.ts")).consoleFile(extension);
+const getConsole = async (name: string): Promise<Reply> =>
+  (await import("./console-files.ts")).consoleFile(name || "console.html");
 const getHealth = async (): Promise<Reply> => json(200, { status: "ok" });
 
 /** An operator may do all that a storefront may. */
@@ -28,9 +28,8 @@ export const ROUTES: Route[] = [
   { method: "GET", path: "/v1/totals", access: "operator", run: getTotals },
   { method: "GET", path: "/health", access: "public", run: getHealth },
   { method: "GET", path: "/openapi.json", access: "public", run: getOpenApi },
-  { method: "GET", path: "/console", access: "public", run: getConsole("html") },
-  { method: "GET", path: "/console/console.js", access: "public", run: getConsole("js") },
-  { method: "GET", path: "/console/console.css", access: "public", run: getConsole("css") },
+  { method: "GET", path: "/console", access: "public", run: getConsole },
+  { method: "GET", path: "/console/{file}", access: "public", run: getConsole },
 ];
 
 export function matchRoute({ rawPath, requestContext }: HttpEvent): { route: Route; parameter: string } {

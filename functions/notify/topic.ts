@@ -11,6 +11,7 @@ export interface Topic {
   arn: string;
   deployment: string | undefined;
   apiUrl: string;
+  commandTarget?: string;
 }
 
 export function topicPublisher(

@@ -1,5 +1,4 @@
 // The clients secret: who may call, and where their webhooks go.
-import { createHash } from "node:crypto";
 import * as z from "zod/mini";
 import { type Client, ROLES } from "../refunds/client.ts";
 import type { Clock } from "../refunds/ports.ts";
@@ -17,6 +16,8 @@ const clientSchema = z.object({
   role: z.enum(ROLES),
   keys: z.array(z.object({ sha256: z.string(), expiresAt: z.optional(z.string()) })),
   webhook: z.optional(z.object({ url: z.string().check(z.refine(isSafeUrl)), secret: z.string() })),
+  maxRefund: z.optional(z.int().check(z.gte(0))),
+  dailyLimit: z.optional(z.int().check(z.gte(0))),
 });
 const secretSchema = z.object({ format: z.literal(1), clients: z.array(clientSchema) });
 
@@ -36,10 +37,6 @@ export function serialiseClients(clients: StoredClient[]): string {
   return JSON.stringify({ format: 1, clients });
 }
 
-export function hashKey(key: string): string {
-  return createHash("sha256").update(key).digest("hex");
-}
-
 export function liveKeys({ keys }: StoredClient, now: number): StoredClient["keys"] {
   return keys.filter(({ expiresAt }) => expiresAt === undefined || now < Date.parse(expiresAt));
 }
@@ -51,11 +48,17 @@ export function cachedClients(clock: Clock, read: () => Promise<string | undefin
 /** Hashes are compared, so the time that a comparison takes says nothing about a key. */
 export async function findClient(
   clients: Cached<StoredClient[]>,
-  key: string,
+  keyHash: string,
   now: number,
 ): Promise<Client | undefined> {
-  const hash = hashKey(key);
   const holdsKey = (client: StoredClient): boolean =>
-    liveKeys(client, now).some(({ sha256 }) => sha256 === hash);
+    liveKeys(client, now).some(({ sha256 }) => sha256 === keyHash);
   return (await clients.get()).find(holdsKey) ?? (await clients.get(MAX_AGE_ON_MISS_MS)).find(holdsKey);
+}
+
+export async function listClients(clients: Cached<StoredClient[]>, wanted?: string): Promise<Client[]> {
+  const known = await clients.get();
+  return wanted === undefined || known.some(({ name }) => name === wanted)
+    ? known
+    : clients.get(MAX_AGE_ON_MISS_MS);
 }

@@ -12,6 +12,7 @@ export function isSafeUrl(text: string): boolean {
 }
 
 const name = z.string().check(z.minLength(1));
+const flag = z.enum(["true", "false"]);
 const whole = z.pipe(z.string().check(z.regex(/^\d+$/)), z.transform(Number));
 
 const shared = {
@@ -29,10 +30,18 @@ export const apiSettings = z.object({
   NETPG_URL: z.string().check(z.refine(isSafeUrl)),
   NETPG_TIMEOUT_MS: whole,
   DUPLICATE_WINDOW_SECONDS: whole,
-  PRODUCTION: z.enum(["true", "false"]),
+  PRODUCTION: flag,
+  REFUNDS_STOPPED: z.optional(flag),
+  SANDBOX: z.optional(flag),
 });
 
-export const reconcileSettings = z.object({ ...shared, TOPIC_ARN: name, API_URL: name });
+export const reconcileSettings = z.object({
+  ...shared,
+  TOPIC_ARN: name,
+  API_URL: name,
+  /** The flags that point the command line at this deployment, for alerts. The default is its URL. */
+  COMMAND_TARGET: z.optional(name),
+});
 
 export type ApiEnvironment = z.input<typeof apiSettings>;
 export type ReconcileEnvironment = z.input<typeof reconcileSettings>;

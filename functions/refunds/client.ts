@@ -1,18 +1,26 @@
 import type { Refund } from "./ledger/refund.ts";
 
-export const ROLES = ["storefront", "operator"] as const;
+export const ROLES = ["storefront", "operator", "viewer"] as const;
+
+export type Role = (typeof ROLES)[number];
 
 export interface Webhook {
   url: string;
   secret: string;
+  /** The secret before a rotation, which signs too until it lapses. */
+  previous?: { secret: string; expiresAt: string };
 }
 
 export interface Client {
   name: string;
-  role: (typeof ROLES)[number];
+  role: Role;
   webhook?: Webhook;
+  /** The most that one refund may be, in minor units. */
+  maxRefund?: number;
+  /** The most that it may refund in one UTC day, in minor units. */
+  dailyLimit?: number;
 }
 
 export function maySee(client: Client, refund: Pick<Refund, "client">): boolean {
-  return client.role === "operator" || client.name === refund.client;
+  return client.role !== "storefront" || client.name === refund.client;
 }

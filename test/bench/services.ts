@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import dynalite from "dynalite";
-import { hashKey, serialiseClients } from "../../functions/platform/clients.ts";
+import { serialiseClients } from "../../functions/platform/clients.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
 import { ensureTable } from "../../tools/local/dynamo.ts";
 import { listen } from "../../tools/local/listen.ts";
 import { startMessaging } from "../../tools/local/messaging.ts";
@@ -27,7 +28,7 @@ export async function startBenchServices(intercept) {
     AttributeDefinitions: [{ AttributeName: "id", AttributeType: "S" }],
     KeySchema: [{ AttributeName: "id", KeyType: "HASH" }],
   });
-  const clients = serialiseClients([{ name: "shop", role: "operator", keys: [{ sha256: hashKey(KEY) }] }]);
+  const clients = serialiseClients([{ name: "shop", role: "operator", keys: [{ sha256: sha256(KEY) }] }]);
   const secrets = await startSecretsManager(new Map(Object.entries({ merchant: "0000018", clients })));
   const messaging = await startMessaging(() => {});
   const netpg = await startSimulator({ intercept });

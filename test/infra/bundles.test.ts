@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import { DynamoDBClient, PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { expect, test } from "vitest";
-import { hashKey, serialiseClients } from "../../functions/platform/clients.ts";
+import { serialiseClients } from "../../functions/platform/clients.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";
 import { ensureTable, startDynamo } from "../../tools/local/dynamo.ts";
 import { startMessaging } from "../../tools/local/messaging.ts";
@@ -39,7 +40,7 @@ const alerts = [];
 const messaging = kept(await startMessaging((alert) => alerts.push(alert.message)));
 const secrets = new Map([
   ["MerchantId", stack.named("SecretsManager::Secret", "MerchantId").SecretString],
-  ["Clients", serialiseClients([{ name: "ops", role: "operator", keys: [{ sha256: hashKey("key") }] }])],
+  ["Clients", serialiseClients([{ name: "ops", role: "operator", keys: [{ sha256: sha256("key") }] }])],
 ]);
 const queueId = stack.named("SQS::Queue", "UnsavedOutcomes").id;
 const values = {

@@ -1,7 +1,6 @@
 import { Command, Option } from "commander";
 import {
   CLIENT_NAME,
-  hashKey,
   liveKeys,
   parseClients,
   type StoredClient,
@@ -9,6 +8,7 @@ import {
 } from "../../functions/platform/clients.ts";
 import { isSafeUrl } from "../../functions/platform/settings.ts";
 import { ROLES } from "../../functions/refunds/client.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
 import { HOUR_MS } from "../../functions/refunds/timing.ts";
 import { newApiKey, newWebhookSecret } from "../keys.ts";
 import { findDeployment, type Target, withTarget } from "./deployment.ts";
@@ -58,7 +58,7 @@ function add(name: string, found: StoredClient | undefined, options: Options): E
   if (found) throw new Error(`Client ${name} exists. Use \`clients rotate\` or \`clients update\`.`);
   if (!CLIENT_NAME.test(name)) throw new Error("A name is 1 to 64 letters, digits, dots, hyphens, _ or @.");
   const key = newApiKey();
-  return { key, ...update({ name, role: "storefront", keys: [{ sha256: hashKey(key) }] }, options) };
+  return { key, ...update({ name, role: "storefront", keys: [{ sha256: sha256(key) }] }, options) };
 }
 
 function update(found: StoredClient, options: Options): Edit {
@@ -84,7 +84,7 @@ function rotate(found: StoredClient, { overlapHours = "" }: Options): Edit {
     expiresAt: Date.parse(expiresAt) < Date.parse(lapse) ? expiresAt : lapse,
   }));
   const key = newApiKey();
-  return { key, client: { ...found, keys: [...old, { sha256: hashKey(key) }] } };
+  return { key, client: { ...found, keys: [...old, { sha256: sha256(key) }] } };
 }
 
 function editExisting(change: (found: StoredClient, options: Options) => Edit) {

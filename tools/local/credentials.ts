@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import { hashKey, serialiseClients } from "../../functions/platform/clients.ts";
+import { serialiseClients } from "../../functions/platform/clients.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
 import { newApiKey, newWebhookSecret } from "../keys.ts";
 import type { LocalOptions } from "./options.ts";
 
@@ -31,7 +32,7 @@ export function clientsSecret(options: LocalOptions, generated: Generated): stri
   const { storefrontKey, operatorKey, webhookSecret: secret, webhookUrl: url } = { ...generated, ...options };
   const webhook = url ? { url, secret } : undefined;
   return serialiseClients([
-    { name: "storefront", role: "storefront", keys: [{ sha256: hashKey(storefrontKey) }], webhook },
-    { name: "operator", role: "operator", keys: [{ sha256: hashKey(operatorKey) }] },
+    { name: "storefront", role: "storefront", keys: [{ sha256: sha256(storefrontKey) }], webhook },
+    { name: "operator", role: "operator", keys: [{ sha256: sha256(operatorKey) }] },
   ]);
 }

@@ -5,6 +5,10 @@ interface Policy {
   gatewayTimeoutMs: number;
   duplicateWindowMs: number;
   pauseAfterUnknowns: number;
+  /** Nothing may be sent, as during a restore. */
+  stopped: boolean;
+  /** The gateway is a simulator. */
+  sandbox: boolean;
 }
 
 /** What one request to the api function is handed. */
