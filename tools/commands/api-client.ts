@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { isSafeUrl } from "../../functions/platform/settings.ts";
+import { type Client, type ClientOptions, createClient } from "../client/index.ts";
 import { findDeployment, type Target, withTarget } from "./deployment.ts";
 
 const LOCAL_URL = "http://127.0.0.1:3000";
@@ -21,7 +22,7 @@ export function withConnection(command: Command): Command {
     .addHelpText("after", "\nThe API key is read from NETPG_REFUNDS_KEY.");
 }
 
-export async function connect(options: Connection): Promise<Api> {
+export async function connectRaw(options: Connection): Promise<Api> {
   const key = process.env.NETPG_REFUNDS_KEY?.trim() ?? "";
   if (!/^[!-~]+$/.test(key)) throw new Error("Set NETPG_REFUNDS_KEY to an API key.");
   const deployed = options.stage || options.stack ? await findDeployment(options) : undefined;
@@ -38,4 +39,14 @@ export async function connect(options: Connection): Promise<Api> {
     }).catch((error: Error & { cause?: { code?: string } }) => {
       throw new Error(`No reply from ${base} (${error.cause?.code ?? error.name}).`);
     });
+}
+
+/** Someone is waiting at a terminal, so by default it gives up sooner than a storefront would. */
+export async function connect(options: Connection, patience?: Partial<ClientOptions>): Promise<Client> {
+  const key = process.env.NETPG_REFUNDS_KEY?.trim() ?? "";
+  if (!/^[!-~]+$/.test(key)) throw new Error("Set NETPG_REFUNDS_KEY to an API key.");
+  const deployed = options.stage || options.stack ? await findDeployment(options) : undefined;
+  const url = deployed?.outputs.ApiUrl ?? options.url ?? LOCAL_URL;
+  if (!isSafeUrl(url)) throw new Error("The API's URL must be https, or http on loopback.");
+  return createClient({ url, key, maxAttempts: 3, maxWaitMs: 5000, ...patience });
 }

@@ -2,7 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/refunds/ledger/money.ts";
 import type { RefundPage, RefundView } from "../../functions/refunds/ledger/view.ts";
-import { type Api, type Connection, connect, withConnection } from "./api-client.ts";
+import { type Api, type Connection, connectRaw, withConnection } from "./api-client.ts";
 import { plain, printColumns, printJson, printTable } from "./print.ts";
 
 /** A script must be able to tell "may have been paid" from "was not paid". */
@@ -64,7 +64,7 @@ function withFilters(command: Command): Command {
 async function create(options: Options): Promise<void> {
   const { crossReference, amount, saleAmount, reference, reason, idempotencyKey = "" } = options;
   if (!/^[ -~]+$/.test(idempotencyKey)) throw new Error("--idempotency-key takes printable ASCII.");
-  const api = await connect(options);
+  const api = await connectRaw(options);
   const body = { crossReference, amount, saleAmount, reference, reason };
   const inDoubt = (cause: string): void => {
     console.error(
@@ -100,7 +100,7 @@ async function create(options: Options): Promise<void> {
 }
 
 async function act(id: string, action: string, options: Options, body?: object): Promise<void> {
-  const api = await connect(options);
+  const api = await connectRaw(options);
   const refund: RefundView = await (
     await ok(api(`/v1/refunds/${encodeURIComponent(id)}${action}`, { body }))
   ).json();
@@ -110,14 +110,14 @@ async function act(id: string, action: string, options: Options, body?: object):
 
 async function list(options: Options): Promise<void> {
   if (!/^[1-9]\d*$/.test(options.limit ?? "")) throw new Error("--limit takes a whole number from 1.");
-  const { data, nextCursor } = await fetchRefunds(await connect(options), options, Number(options.limit));
+  const { data, nextCursor } = await fetchRefunds(await connectRaw(options), options, Number(options.limit));
   if (options.json) return printJson({ data, nextCursor });
   printTable(data.map(summaryOf), "No refunds match.");
   if (nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
 }
 
 async function exportAll(options: Options): Promise<void> {
-  const api = await connect(options);
+  const api = await connectRaw(options);
   const content = options.json
     ? JSON.stringify(await fetchRefunds(api, options, Infinity), null, 2)
     : await fetchCsv(api, options);
