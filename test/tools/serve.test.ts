@@ -1,9 +1,9 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startDynamo } from "../../tools/local/dynamo.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
-import { cli, kept, run, scratch, serve, startService } from "../support/runtime.ts";
+import { cli, kept, run, STOREFRONT, scratch, serve, startService } from "../support/runtime.ts";
 import { startProxy } from "../support/servers.ts";
 
 const QUICK = { NETPG_TIMEOUT_MS: "1000" };
@@ -99,4 +99,26 @@ test.concurrent("bad options are all named, and no value is quoted", async () =>
   expect(code).toBe(1);
   for (const name of [...Object.keys(env), "--port"]) expect(stderr).toContain(name);
   expect(stderr).not.toContain("not base64!");
+});
+
+test.concurrent("a data folder from before viewers and statements keeps its keys, and gains both", async () => {
+  const dataDir = scratch();
+  const keys = { storefrontKey: STOREFRONT, operatorKey: "an-operator", webhookSecret: "whsec_AAAA" };
+  const payout = { reference: "900001", crossReference: "77", amount: 5, at: "2026-03-01T10:00:00.000Z" };
+  writeFileSync(join(dataDir, "keys.json"), JSON.stringify(keys));
+  writeFileSync(join(dataDir, "netpg-ledger.jsonl"), `${JSON.stringify(payout)}\n`);
+  const read = (name) => readFileSync(join(dataDir, name), "utf8");
+
+  const { refund, output } = await serve({ DATA_DIR: dataDir });
+  expect((await refund({ crossReference: "78", amount: 1250 })).status).toBe(201);
+  expect(JSON.parse(read("keys.json"))).toEqual({
+    ...keys,
+    viewerKey: /Viewer key +(\S+)/.exec(output())[1],
+  });
+  expect(read("netpg-statement.csv").split("\n")).toEqual([
+    "Date,Type,Sale,Reference,Amount,Currency",
+    "2026-03-01T10:00:00.000Z,Refund,77,900001,0.05,GBP",
+    expect.stringMatching(/^\S+Z,Refund,78,900002,12\.50,GBP$/),
+    "",
+  ]);
 });

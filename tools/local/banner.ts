@@ -1,5 +1,6 @@
 import type { Generated } from "./credentials.ts";
 import type { LocalOptions } from "./options.ts";
+import { statementPath } from "./simulator-files.ts";
 
 /** Prints only the keys that were generated here. One that was given stays the giver's secret. */
 export function banner(url: string, options: LocalOptions, generated: Generated): string {
@@ -14,10 +15,13 @@ export function banner(url: string, options: LocalOptions, generated: Generated)
     "",
     `  Gateway         ${options.netpgUrl ? new URL(options.netpgUrl).origin : "the built-in simulator (no money moves)"}`,
     `  Data            ${options.dataDir}`,
+    ...(options.netpgUrl ? [] : [`  Statement       ${statementPath(options.dataDir)}`]),
     `  Console         ${url}/console`,
     `  Storefront key  ${storefrontKey}`,
     `  Operator key    ${shown("operatorKey", "$OPERATOR_KEY")}`,
+    `  Viewer key      ${shown("viewerKey", "$VIEWER_KEY")}`,
     ...(options.webhookUrl ? [`  Webhook secret  ${shown("webhookSecret", "$WEBHOOK_SECRET")}`] : []),
+    ...(options.refundsStopped === "true" ? ["", "REFUNDS_STOPPED is set: new refunds get a 503."] : []),
     "",
     "Make a refund:",
     "",

@@ -1,15 +1,18 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import { serialiseClients } from "../../functions/platform/clients.ts";
+import { type StoredClient, serialiseClients } from "../../functions/platform/clients.ts";
+import type { Role } from "../../functions/refunds/client.ts";
 import { sha256 } from "../../functions/refunds/hash.ts";
 import { newApiKey, newWebhookSecret } from "../keys.ts";
 import type { LocalOptions } from "./options.ts";
 
+// A key that the file lacks is made now, so a folder from before viewers gets one.
 const savedSchema = z.object({
-  storefrontKey: z.string(),
-  operatorKey: z.string(),
-  webhookSecret: z.string(),
+  storefrontKey: z._default(z.string(), newApiKey),
+  operatorKey: z._default(z.string(), newApiKey),
+  viewerKey: z._default(z.string(), newApiKey),
+  webhookSecret: z._default(z.string(), newWebhookSecret),
 });
 
 export type Generated = z.infer<typeof savedSchema>;
@@ -17,22 +20,28 @@ export type Generated = z.infer<typeof savedSchema>;
 /** Made once for each data folder, and used where the options give none. */
 export function generatedCredentials(dataDir: string): Generated {
   const file = join(dataDir, "keys.json");
-  if (!existsSync(file)) {
-    const keys = { storefrontKey: newApiKey(), operatorKey: newApiKey(), webhookSecret: newWebhookSecret() };
-    writeFileSync(file, JSON.stringify(keys, null, 2), { mode: 0o600 });
-  }
+  const saved = existsSync(file) ? readFileSync(file, "utf8") : "{}";
+  let keys: Generated;
   try {
-    return savedSchema.parse(JSON.parse(readFileSync(file, "utf8")));
+    keys = savedSchema.parse(JSON.parse(saved));
   } catch {
     throw new Error(`${file} cannot be read. Delete it to get new keys; the refunds are kept.`);
   }
+  const text = JSON.stringify(keys, null, 2);
+  if (text !== saved) writeFileSync(file, text, { mode: 0o600 });
+  return keys;
 }
 
 export function clientsSecret(options: LocalOptions, generated: Generated): string {
-  const { storefrontKey, operatorKey, webhookSecret: secret, webhookUrl: url } = { ...generated, ...options };
+  const { webhookSecret: secret, webhookUrl: url, maxRefund, dailyLimit } = { ...generated, ...options };
   const webhook = url ? { url, secret } : undefined;
+  const named = (role: Role): StoredClient => {
+    const key = options[`${role}Key`] ?? generated[`${role}Key`];
+    return { name: role, role, keys: [{ sha256: sha256(key) }] };
+  };
   return serialiseClients([
-    { name: "storefront", role: "storefront", keys: [{ sha256: sha256(storefrontKey) }], webhook },
-    { name: "operator", role: "operator", keys: [{ sha256: sha256(operatorKey) }] },
+    { ...named("storefront"), webhook, maxRefund, dailyLimit },
+    named("operator"),
+    named("viewer"),
   ]);
 }

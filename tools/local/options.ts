@@ -4,32 +4,34 @@ import { TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { isSafeUrl } from "../../functions/platform/settings.ts";
 import { DEFAULT_GATEWAY_TIMEOUT_MS } from "../../functions/refunds/timing.ts";
 
-const whole = (min: number, max: number, fallback: number) => {
+const whole = (min: number, max: number) => {
   const error = `Give a whole number from ${min} to ${max}.`;
   const inRange = (text: string): boolean => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max;
-  return z.pipe(
-    z._default(z.string().check(z.refine(inRange, error)), String(fallback)),
-    z.transform(Number),
-  );
+  return z.pipe(z.string().check(z.refine(inRange, error)), z.transform(Number));
 };
 const matching = (pattern: RegExp, error: string) => z.optional(z.string().check(z.regex(pattern, error)));
 const safeUrl = z.optional(
   z.string().check(z.refine(isSafeUrl, "Give an https URL, or an http one on loopback.")),
 );
 const key = matching(/^[!-~]+$/, "Give printable ASCII with no spaces.");
+const limit = z.optional(whole(0, Number.MAX_SAFE_INTEGER));
 
 const schema = z.object({
-  port: whole(0, 65_535, 3000),
+  port: z._default(whole(0, 65_535), 3000),
   dataDir: z._default(z.string(), ".netpg-refunds"),
   netpgUrl: safeUrl,
   netpgMerchantId: z._default(z.string(), TEST_MERCHANT_ID),
-  netpgTimeoutMs: whole(1, 600_000, DEFAULT_GATEWAY_TIMEOUT_MS),
+  netpgTimeoutMs: z._default(whole(1, 600_000), DEFAULT_GATEWAY_TIMEOUT_MS),
   dynamodbEndpoint: matching(/^https?:\/\/\S+$/, "Give an http or https URL."),
   storefrontKey: key,
   operatorKey: key,
-  reconcileIntervalMs: whole(1, 2_000_000_000, 5000),
-  duplicateWindowSeconds: whole(0, 31_536_000, 120),
-  pauseAfterUnknowns: whole(0, 1000, 5),
+  viewerKey: key,
+  maxRefund: limit,
+  dailyLimit: limit,
+  refundsStopped: z._default(z.enum(["true", "false"], "Give true or false."), "false"),
+  reconcileIntervalMs: z._default(whole(1, 2_000_000_000), 5000),
+  duplicateWindowSeconds: z._default(whole(0, 31_536_000), 120),
+  pauseAfterUnknowns: z._default(whole(0, 1000), 5),
   currency: z._default(z.string().check(z.regex(/^[A-Z]{3}$/, "Give a code such as GBP.")), "GBP"),
   webhookUrl: safeUrl,
   webhookSecret: matching(
@@ -49,6 +51,10 @@ const HELP: Record<keyof LocalOptions, string> = {
   dynamodbEndpoint: "a DynamoDB engine to share (default: embedded)",
   storefrontKey: "the storefront's API key (default: generated once)",
   operatorKey: "the operator's API key (default: generated once)",
+  viewerKey: "the viewer's API key (default: generated once)",
+  maxRefund: "the storefront's largest refund, in minor units (default: no limit)",
+  dailyLimit: "the most the storefront may refund in a UTC day, in minor units (default: no limit)",
+  refundsStopped: "true refuses new refunds with a 503 (default false)",
   reconcileIntervalMs: "time between reconcile runs (default 5000)",
   duplicateWindowSeconds: "duplicate guard's window, 0 for off (default 120)",
   pauseAfterUnknowns: "unknowns in a minute that pause refunds, 0 for off (default 5)",
@@ -78,8 +84,9 @@ export function parseLocalOptions(given: Record<string, string>): LocalOptions {
     });
     throw new Error(lines.join("\n"));
   }
-  if (data.storefrontKey && data.storefrontKey === data.operatorKey) {
-    throw new Error("STOREFRONT_KEY and OPERATOR_KEY must differ.");
+  const keys = [data.storefrontKey, data.operatorKey, data.viewerKey].filter(Boolean);
+  if (new Set(keys).size < keys.length) {
+    throw new Error("STOREFRONT_KEY, OPERATOR_KEY and VIEWER_KEY must differ.");
   }
   return data;
 }

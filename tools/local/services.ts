@@ -7,6 +7,7 @@ import type { Running } from "./listen.ts";
 import { type Messaging, startMessaging } from "./messaging.ts";
 import type { LocalOptions } from "./options.ts";
 import { startSecretsManager } from "./secrets-manager.ts";
+import { simulatorFiles } from "./simulator-files.ts";
 
 export interface Services {
   /** What the stack would put in the functions' environment, and where the SDK finds each service. */
@@ -21,7 +22,7 @@ export async function startServices(options: LocalOptions, clients: string): Pro
   const secrets = await startSecretsManager(new Map(Object.entries({ merchant: netpgMerchantId, clients })));
   const netpg = netpgUrl
     ? external(netpgUrl)
-    : await startSimulator({ ledgerFile: join(dataDir, "netpg-ledger.jsonl") });
+    : await startSimulator(simulatorFiles(dataDir, options.currency));
   const messaging = await startMessaging(({ subject, message }) => {
     const line = JSON.stringify({ at: new Date().toISOString(), subject, message });
     appendFileSync(join(dataDir, "alerts.jsonl"), `${line}\n`);
@@ -61,6 +62,8 @@ export function environmentOf(
     PAUSE_AFTER_UNKNOWNS: String(options.pauseAfterUnknowns),
     CURRENCY: options.currency,
     PRODUCTION: "false",
+    REFUNDS_STOPPED: options.refundsStopped,
+    SANDBOX: options.netpgUrl ? "false" : "true",
   };
 }
 

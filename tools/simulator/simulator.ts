@@ -1,25 +1,21 @@
 // NetPG's refund URL, as its specification describes it. Like the real one, it pays a repeated
 // request again. The specification promises no cap on a sale's total, so there is none here.
-import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { listen, type Running, readBody } from "../local/listen.ts";
 import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
+import type { Payout } from "./statement.ts";
 
 /** Every numeric cross reference is a sale of this amount. */
 const SALE_AMOUNT = 1_000_000;
 const FIRST_REFERENCE = 900_001;
 
-interface Payout {
-  reference: string;
-  crossReference: string;
-  amount: number;
-  at: string;
-}
-
 export interface SimulatorOptions {
   merchantId?: string;
-  ledgerFile?: string;
+  /** What it has paid before. */
+  ledger?: Payout[];
+  /** Hears of a payout before the caller does. */
+  onPayout?(payout: Payout): void;
   /** Sees each request first, and may choose its scenario. */
   intercept?(form: URLSearchParams): Scenario | undefined;
 }
@@ -29,9 +25,7 @@ export interface Simulator extends Running {
 }
 
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
-  const { merchantId = TEST_MERCHANT_ID, ledgerFile, intercept } = options;
-  const saved = ledgerFile && existsSync(ledgerFile) ? readFileSync(ledgerFile, "utf8") : "";
-  const ledger: Payout[] = saved.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
+  const { merchantId = TEST_MERCHANT_ID, ledger = [], onPayout, intercept } = options;
 
   const server = createServer(async (request, response) => {
     const form = new URLSearchParams((await readBody(request)).toString());
@@ -44,7 +38,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     if (scenario.pays) {
       const payout = { reference, crossReference, amount: Number(amount), at: new Date().toISOString() };
       ledger.push(payout);
-      if (ledgerFile) appendFileSync(ledgerFile, `${JSON.stringify(payout)}\n`);
+      onPayout?.(payout);
     }
     response.setHeader("content-type", "text/html");
     scenario.answer(response, reference);
