@@ -58,10 +58,12 @@ export function createClient(options: ClientOptions): Client {
   const refundPath = (id: string): string => `/v1/refunds/${encodeURIComponent(id)}`;
 
   const client: Client = {
-    refund: (body, keyed) =>
-      send({ path: "/v1/refunds", body, headers: keyHeader(keyed) }).then(({ last, earlier }) =>
-        resultOf(last, earlier),
-      ),
+    // Not async, so that a bad argument throws at once.
+    refund(body, keyed) {
+      if (!body || typeof body !== "object") throw new TypeError("Give the refund as an object.");
+      const sending = send({ path: "/v1/refunds", body, headers: keyHeader(keyed) });
+      return sending.then(({ last, earlier }) => resultOf(last, earlier));
+    },
 
     async waitForOutcome(id, { timeoutMs = 60_000, intervalMs = 2000 } = {}) {
       const stopAt = clock.now() + timeoutMs;
@@ -125,7 +127,7 @@ function keyHeader(options: Keyed | undefined): Record<string, string> {
     throw new TypeError("`idempotencyKey` must be 1 to 255 printable ASCII characters, with no comma.");
   }
   // Every refund that lacked an ID would share this key, and only the first would be paid.
-  if (/(^|[^a-z])(undefined|null|NaN)$|\[object Object\]/.test(key)) {
+  if (/undefined|(^|[\W_])(null|NaN)$|\[object Object\]/.test(key)) {
     throw new TypeError("`idempotencyKey` was made from a missing value. Make it from the refund's own ID.");
   }
   return { "idempotency-key": key };

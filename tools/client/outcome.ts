@@ -34,24 +34,36 @@ const REFUSED_AFTER_LOOKING = [
   "limit_exceeded",
 ];
 
+/** The service found no payment under the key, and takes no new refund for now. */
+const NOT_NOW = ["gateway_paused", "refunds_stopped"];
+
 /** A request that is refused for its form could never have been paid. */
 const MALFORMED = ["invalid_request", "payload_too_large", "unsupported_media_type"];
 
 export function outcomeOf(refund: Refund): RefundResult {
   const { status, failure } = refund;
   if (status === "succeeded") return { outcome: "paid", refund, message: "It was paid." };
-  if (failure && !failure.retryable) return { outcome: "not_paid", refund, message: failure.message };
-  if (failure) return { outcome: "in_doubt", doubt: "try_later", refund, message: failure.message };
+  // A superseded failure says nothing of the attempt that came after it.
+  if (status === "failed" && failure && !refund.supersededBy) {
+    const { retryable, message } = failure;
+    return retryable
+      ? { outcome: "in_doubt", doubt: "try_later", refund, message }
+      : { outcome: "not_paid", refund, message };
+  }
   const doubt = status === "unknown" ? "unknown" : "no_answer";
   return { outcome: "in_doubt", doubt, refund, message: "It may have been paid. Do not refund again." };
 }
 
 export function resultOf(last: Attempt, earlier: Attempt[]): RefundResult {
   const { problem, retryAfterMs, summary: message } = last;
+  const unanswered = earlier.findLast(leavesDoubt);
   const refund = last.status === 201 || last.status === 202 ? (last.json as Refund) : problem?.refund;
   if (typeof refund?.id === "string" && problem?.code !== "limit_exceeded") {
     const replayed = last.headers?.get("idempotent-replayed") === "true";
-    return { ...outcomeOf(refund), problem, replayed, retryAfterMs };
+    const result = { ...outcomeOf(refund), problem, replayed, retryAfterMs };
+    if (result.doubt !== "try_later" || !unanswered) return result;
+    // A request whose reply was lost may still make the next attempt.
+    return { ...result, doubt: "no_answer", message: unanswered.summary };
   }
 
   const inDoubt = (doubt: Doubt, waitMs = retryAfterMs): RefundResult => {
@@ -60,21 +72,21 @@ export function resultOf(last: Attempt, earlier: Attempt[]): RefundResult {
     return { outcome: "in_doubt", doubt, refund: shown, problem, retryAfterMs: waitMs, message };
   };
   const notPaid: RefundResult = { outcome: "not_paid", refund: problem?.refund, problem, message };
-  const unanswered = earlier.findLast(leavesDoubt);
 
   if (!problem || leavesDoubt(last)) return inDoubt("no_answer");
-  if (problem.code === "gateway_paused") return inDoubt(unanswered ? "no_answer" : "try_later");
+  if (NOT_NOW.includes(problem.code)) return inDoubt(unanswered ? "no_answer" : "try_later");
   if (REFUSED_AFTER_LOOKING.includes(problem.code)) {
     // A request whose reply was lost may still be running, and may yet find the way clear.
     const runningForMs = unanswered ? unanswered.sentAt + REQUEST_LIFE_MS - last.sentAt : 0;
     return runningForMs > 0 ? inDoubt("no_answer", runningForMs) : notPaid;
   }
   if (unanswered) return inDoubt("no_answer");
-  return MALFORMED.includes(problem.code) ? notPaid : inDoubt("rejected");
+  // The storefront may have been removed since this same request was paid.
+  return MALFORMED.includes(problem.code) && !problem.errors?.onBehalfOf ? notPaid : inDoubt("rejected");
 }
 
 function leavesDoubt({ status, problem }: Attempt): boolean {
   if (!problem) return status !== 429;
-  if (problem.refund?.status === "failed" || problem.code === "gateway_paused") return false;
+  if (problem.refund?.status === "failed" || NOT_NOW.includes(problem.code)) return false;
   return status >= 500 || problem.code === "request_in_progress";
 }

@@ -11,6 +11,8 @@ export interface ClientOptions {
   maxAttempts?: number;
   /** A longer `Retry-After` is handed back to the caller instead of waited out. Default 60,000. */
   maxWaitMs?: number;
+  /** No new attempt starts once a call has taken this long. By default only `maxAttempts` ends a call. */
+  maxElapsedMs?: number;
   /** Stand-ins for the platform's own. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   clock?: Clock;
@@ -55,7 +57,7 @@ const REAL_CLOCK: Clock = {
 };
 
 export function createTransport(options: ClientOptions): Transport {
-  const { maxAttempts = 5, maxWaitMs = 60_000, clock = REAL_CLOCK } = options;
+  const { maxAttempts = 5, maxWaitMs = 60_000, maxElapsedMs = Infinity, clock = REAL_CLOCK } = options;
   const base = checkedUrl(options.url);
   const key = typeof options.key === "string" ? options.key.trim() : "";
   if (!/^[!-~]+$/.test(key)) throw new TypeError("`key` must be an API key.");
@@ -63,11 +65,11 @@ export function createTransport(options: ClientOptions): Transport {
     throw new TypeError("`maxAttempts` must be a whole number from 1.");
   }
 
-  async function attempt({ path, body, headers }: Request): Promise<Attempt> {
+  async function attempt({ path, headers }: Request, body?: string): Promise<Attempt> {
     const sentAt = clock.now();
     const init: RequestInit = {
       method: body ? "POST" : "GET",
-      body: body && JSON.stringify(body),
+      body,
       headers: { authorization: `Bearer ${key}`, "content-type": "application/json", ...headers },
       redirect: "manual",
       signal: AbortSignal.timeout(REQUEST_LIFE_MS),
@@ -84,13 +86,16 @@ export function createTransport(options: ClientOptions): Transport {
   return {
     clock,
     async send(request) {
+      // Written once, so that every attempt is the same even if the caller's object changes.
+      const body = request.body && JSON.stringify(request.body, keepNumbers);
+      const stopAt = clock.now() + maxElapsedMs;
       const earlier: Attempt[] = [];
       while (true) {
-        const last = await attempt(request);
+        const last = await attempt(request, body);
         const backoffMs = Math.min(500 * 2 ** earlier.length, 8000);
         const waitMs = last.retryAfterMs ?? backoffMs / 2;
-        const stop = !mayPass(last) || earlier.length + 1 === maxAttempts || waitMs > maxWaitMs;
-        if (stop) return { last, earlier };
+        const tooLong = waitMs > maxWaitMs || clock.now() + waitMs > stopAt;
+        if (!mayPass(last) || earlier.length + 1 === maxAttempts || tooLong) return { last, earlier };
         earlier.push(last);
         await clock.sleep(waitMs + (clock.random() * backoffMs) / 2);
       }
@@ -98,18 +103,26 @@ export function createTransport(options: ClientOptions): Transport {
   };
 }
 
+/** JSON writes NaN as null, which would silently drop a `saleAmount`. As text, the service refuses it. */
+function keepNumbers(_name: string, value: unknown): unknown {
+  const unwritable = typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value));
+  return unwritable ? String(value) : value;
+}
+
 function mayPass({ status, problem }: Attempt): boolean {
-  return status === 0 || status === 429 || status >= 500 || problem?.code === "request_in_progress";
+  return [0, 408, 429].includes(status) || status >= 500 || problem?.code === "request_in_progress";
 }
 
 function read({ status, ok, headers }: Response, text: string, now: number): Omit<Attempt, "sentAt"> {
   const json = parse(text);
   const { code, detail } = (json ?? {}) as Partial<Problem>;
   const problem = !ok && typeof code === "string" ? (json as Problem) : undefined;
-  const summary = problem ? `${code}: ${detail}` : `The reply (HTTP ${status}) is not the API's.`;
+  const foreign =
+    status === 429 ? "Too many requests (HTTP 429)." : `The reply (HTTP ${status}) is not the API's.`;
+  const summary = problem ? `${code}: ${detail ?? `HTTP ${status}`}` : foreign;
 
   const retryAfter = headers.get("retry-after") ?? "";
-  const waitMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now;
+  const waitMs = /^[\d.]+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now;
   const retryAfterMs = Number.isNaN(waitMs) ? undefined : Math.max(0, waitMs);
   return { status, text, json, headers, problem, retryAfterMs, summary };
 }
@@ -125,6 +138,6 @@ function parse(text: string): unknown {
 function checkedUrl(url: unknown): string {
   const text = String(url).trim();
   const safe = /^(https:\/\/[^\s/@?#]+|http:\/\/(localhost|127(\.\d+){3}|\[::1\])(:\d+)?)(\/[^\s?#]*)?$/i;
-  if (!safe.test(text)) throw new TypeError("`url` must be the API's URL: https, or http on loopback.");
-  return text.replace(/\/+$/, "");
+  if (safe.test(text) && URL.canParse(text)) return text.replace(/\/+$/, "");
+  throw new TypeError("`url` must be the API's URL: https, or http on loopback.");
 }

@@ -36,9 +36,10 @@ export async function verifyWebhook(
   throw new Error("The webhook's signature is wrong.");
 }
 
-function header(headers: WebhookHeaders, name: string): string | undefined {
-  const entries = headers instanceof Headers ? [...headers] : Object.entries(headers);
-  return entries.find(([given]) => given.toLowerCase() === name)?.[1]?.toString();
+function header(headers: WebhookHeaders, name: string): string {
+  // Not `instanceof`, since frameworks bring their own `Headers`.
+  const entries = Symbol.iterator in headers ? [...headers] : Object.entries(headers);
+  return [entries.find(([given]) => given.toLowerCase() === name)?.[1]].flat().join(" ");
 }
 
 function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
