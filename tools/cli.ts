@@ -1,23 +1,38 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { ApiError } from "./client/index.ts";
 import { clientsCommand } from "./commands/clients.ts";
 import { doctorCommand } from "./commands/doctor.ts";
+import { explain } from "./commands/explain.ts";
 import { merchantCommand } from "./commands/merchant.ts";
 import { refundsCommand } from "./commands/refunds.ts";
+import { salesCommand, statusCommand, totalsCommand } from "./commands/reports.ts";
 import { serveCommand } from "./commands/serve.ts";
 
 // This package supports Node 20, so the SDK's notice about it is only noise.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
 
 const program = new Command("netpg-refunds").description(manifest.description).version(manifest.version);
-for (const command of [serveCommand, merchantCommand, clientsCommand, doctorCommand, refundsCommand]) {
+// Otherwise `refunds resolve --version 3` would print the package's version, and resolve nothing.
+program.enablePositionalOptions();
+for (const command of [
+  serveCommand,
+  merchantCommand,
+  clientsCommand,
+  doctorCommand,
+  refundsCommand,
+  salesCommand,
+  statusCommand,
+  totalsCommand,
+]) {
   program.addCommand(command());
 }
 
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  const message = error instanceof Error ? error.message : error;
+  console.error(`error: ${error instanceof ApiError ? explain(error) : message}`);
   process.exit(1);
 }

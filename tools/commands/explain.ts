@@ -1,0 +1,38 @@
+// The API words its refusals for a developer. At a terminal they need figures and flags instead.
+import { formatMoney } from "../../functions/refunds/ledger/money.ts";
+import type { Problem, Refund } from "../client/index.ts";
+import { plain } from "./print.ts";
+
+export function explain({ problem, message }: { problem?: Problem; message: string }): string {
+  if (!problem) return plain(message);
+  const { code, existing } = problem;
+  const inTheWay = existing ? ` See ${describe(existing)}.` : "";
+  return plain(`${code}: ${reworded(problem) ?? problem.detail}${inTheWay}`);
+}
+
+function reworded({ code, errors, remaining, limit, currency, refund }: Problem): string | undefined {
+  if (errors) {
+    return Object.entries(errors)
+      .map(([field, rule]) => `${flagOf(field)}: ${rule}`)
+      .join(" ");
+  }
+  if (currency && remaining !== undefined) {
+    return `Nothing was sent: ${formatMoney(remaining, currency)} is left of this sale.`;
+  }
+  if (currency && limit) {
+    const period = limit.kind === "dailyLimit" ? "in a UTC day" : "at a time";
+    return `Nothing was sent: this API key may refund ${formatMoney(limit.amount, currency)} ${period}.`;
+  }
+  if (code === "refund_changed" && refund) {
+    return `Nothing was changed: the refund is now ${refund.status}, at version ${refund.version}. Look at it again.`;
+  }
+  return code === "unauthorized" ? "NETPG_REFUNDS_KEY is not a current key of this service." : undefined;
+}
+
+function describe({ id, amount, currency, status, createdAt }: Refund): string {
+  return `${id} (${formatMoney(amount, currency)}, ${status}, made ${createdAt})`;
+}
+
+function flagOf(field: string): string {
+  return `--${field.replace(/(?<=[a-z])[A-Z]/g, "-$&").toLowerCase()}`;
+}

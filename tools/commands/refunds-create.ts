@@ -1,0 +1,66 @@
+import { Command } from "commander";
+import type { Keyed, OutsideRefundRequest, RefundRequest } from "../client/index.ts";
+import { type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { explain } from "./explain.ts";
+import { minorUnits } from "./numbers.ts";
+import { printJson } from "./print.ts";
+import { printRefund } from "./print-refund.ts";
+
+export function createCommand(): Command {
+  return withRefundFields(new Command("create"))
+    .description("refund a sale (exits 0 if paid, 3 if it may have been, 1 if this run paid nothing)")
+    .option("--sale-amount <minor units>", "the sale's total, which caps its refunds", minorUnits)
+    .option("--reason <text>", "why it is refunded")
+    .action(create);
+}
+
+export function recordOutsideCommand(): Command {
+  return withRefundFields(new Command("record-outside"))
+    .description("record a refund that was paid elsewhere; nothing is sent to NetPG")
+    .requiredOption("--note <text>", "how you know")
+    .option("--gateway-reference <reference>", "NetPG's reference for the refund")
+    .option("--paid-at <time>", "a UTC day, or an ISO time with its zone (default: now)")
+    .option("--batch <name>", "after a restore: the bulk run that paid it, as the export gives it")
+    .action(recordOutside);
+}
+
+function withRefundFields(command: Command): Command {
+  return command
+    .requiredOption("--cross-reference <reference>", "the sale's reference at NetPG")
+    .requiredOption("--amount <minor units>", "1250 for 12.50", minorUnits)
+    .requiredOption("--idempotency-key <key>", "unique to this refund; repeat it on a retry")
+    .option("--reference <text>", "your own ID for this refund")
+    .option("--on-behalf-of <storefront>", "the storefront that will see the refund and hear of it");
+}
+
+async function create(options: Connection & Keyed & RefundRequest): Promise<void> {
+  const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
+  const client = await connect(options);
+  const result = await client.refund(
+    { crossReference, amount, saleAmount, reference, reason, onBehalfOf },
+    options,
+  );
+  const { outcome, doubt, refund, problem } = result;
+
+  if (problem && options.json) printJson(problem);
+  if (!problem && refund && doubt !== "no_answer") printRefund(refund, options);
+  if (outcome === "paid") return;
+  if (doubt !== "unknown" && doubt !== "no_answer") throw new Error(explain(result));
+
+  const cause = doubt === "unknown" ? "Do not refund again under another key." : explain(result);
+  console.error(
+    `${cause} The refund may have been paid. Repeat this command, with the same key, to find out.`,
+  );
+  process.exitCode = EXIT_NEEDS_PERSON;
+}
+
+async function recordOutside(options: Connection & Keyed & OutsideRefundRequest): Promise<void> {
+  const { crossReference, amount, note, gatewayReference, paidAt, reference, onBehalfOf, batch } = options;
+  const client = await connect(options);
+  const { refund, added } = await client.recordOutside(
+    { crossReference, amount, note, gatewayReference, paidAt, reference, onBehalfOf, batch },
+    options,
+  );
+  printRefund(refund, options);
+  if (!added) console.error("This refund was on record already, so nothing was added.");
+}

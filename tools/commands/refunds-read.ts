@@ -1,0 +1,73 @@
+import { writeFile } from "node:fs/promises";
+import { Command } from "commander";
+import type { Client, Filters, Page } from "../client/index.ts";
+import { type Connection, connect } from "./api-client.ts";
+import { count } from "./numbers.ts";
+import { printJson } from "./print.ts";
+import { printRefund, printRefunds } from "./print-refund.ts";
+
+export function showCommand(): Command {
+  return new Command("show")
+    .description("show a refund and its history")
+    .argument("<id>")
+    .action(async (id: string, options: Connection) => {
+      const client = await connect(options);
+      printRefund(await client.get(id), options);
+    });
+}
+
+export function listCommand(): Command {
+  return withFilters(new Command("list"))
+    .description("list refunds, newest first")
+    .option("--limit <count>", "how many to show", count, 50)
+    .action(async (options: Connection & Filters & { limit: number }) => {
+      const found = await findRefunds(await connect(options), filtersOf(options), options.limit);
+      if (options.json) return printJson(found);
+      printRefunds(found.data, "No refunds match.");
+      if (found.nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
+    });
+}
+
+export function exportCommand(): Command {
+  return withFilters(new Command("export"))
+    .description("write every matching refund as CSV")
+    .option("--output <file>", "where to write it (default: stdout)")
+    .action(async (options: Connection & Filters & { output?: string }) => {
+      // A long export meets the throttle, and must not lose its pages to it.
+      const client = await connect(options, { maxAttempts: 8, maxElapsedMs: 30_000 });
+      const content = options.json
+        ? JSON.stringify(await findRefunds(client, filtersOf(options), Infinity), null, 2)
+        : await client.exportCsv(filtersOf(options));
+      // Written only once it is whole, so a failed export cannot pass for a short one.
+      if (options.output) await writeFile(options.output, content);
+      else process.stdout.write(content);
+    });
+}
+
+function withFilters(command: Command): Command {
+  return command
+    .option("--q <text>", "with this in an ID, sale, reference, reason or metadata value")
+    .option("--cross-reference <reference>", "of this sale")
+    .option("--reference <text>", "with this reference")
+    .option("--status <status>", "pending, succeeded, failed or unknown")
+    .option("--case <filter>", "open, acknowledged, closed, unclosed, or a kind of case")
+    .option("--from <time>", "created on or after")
+    .option("--to <time>", "created on or before")
+    .option("--time-zone <zone>", "of days in --from and --to, such as Europe/London (default UTC)");
+}
+
+function filtersOf(options: Filters): Filters {
+  const { q, crossReference, reference, status, from, to, timeZone } = options;
+  return { q, crossReference, reference, status, case: options.case, from, to, timeZone };
+}
+
+async function findRefunds(client: Client, filters: Filters, limit: number): Promise<Page> {
+  const all: Page = { data: [], nextCursor: null };
+  do {
+    const size = Math.min(100, limit - all.data.length);
+    const page = await client.page({ ...filters, limit: size, cursor: all.nextCursor });
+    all.data.push(...page.data);
+    all.nextCursor = page.nextCursor;
+  } while (all.nextCursor && all.data.length < limit);
+  return all;
+}
