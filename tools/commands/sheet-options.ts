@@ -1,0 +1,89 @@
+// What the commands that take a file share: its flags, opening it, and saying how it was read.
+import { readFile, stat } from "node:fs/promises";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import {
+  type BadRow,
+  type Choices,
+  checkSize,
+  type Reading,
+  type Role,
+  type SheetFile,
+  SheetQuestion,
+} from "../sheets/read/sheet.ts";
+import { plain } from "./print.ts";
+
+export interface SheetOptions
+  extends Pick<Choices, "sheet" | "unit" | "dateOrder" | "refundType" | "timeZone"> {
+  column?: Choices;
+}
+
+const MAX_BAD_ROWS_SHOWN = 20;
+
+export function withSheetOptions(command: Command, roles: Role[]): Command {
+  function addColumn(text: string, columns: Choices = {}): Choices {
+    const [, name = "", column] = /^(.*?)=(.+)$/.exec(text) ?? [];
+    const role = roles.find((known) => known.toLowerCase() === name.trim().toLowerCase());
+    if (!role) throw new InvalidArgumentError(`Give role=column. The roles are ${roles.join(", ")}.`);
+    return { ...columns, [role]: column };
+  }
+  const columnHelp = `a header, a number from 1 or "none", for one of ${roles.join(", ")}; repeatable`;
+  return command
+    .option("--column <role=column>", columnHelp, addColumn)
+    .addOption(new Option("--unit <unit>", "of amounts with no decimal mark").choices(["major", "minor"]))
+    .option("--sheet <name>", "which sheet of a workbook to read");
+}
+
+/** Opens the file and hands it to `read`. A question becomes an error that names the flag to answer it. */
+export async function readSheet<T>(
+  path: string,
+  { column, sheet, unit, dateOrder, refundType, timeZone }: SheetOptions,
+  read: (file: SheetFile, choices: Choices) => T,
+): Promise<T> {
+  const cannotOpen = ({ code }: NodeJS.ErrnoException): never => {
+    throw new Error(`Cannot open ${plain(path)} (${code}).`);
+  };
+  checkSize({ bytes: (await stat(path).catch(cannotOpen)).size });
+  const { openFile } = await import("../sheets/read/file.ts");
+  const file = await openFile(await readFile(path).catch(cannotOpen));
+  try {
+    return read(file, { ...column, sheet, unit, dateOrder, refundType, timeZone });
+  } catch (error) {
+    throw error instanceof SheetQuestion ? new Error(withFlag(error)) : error;
+  }
+}
+
+function withFlag({ message, setting, options }: SheetQuestion): string {
+  if (!options[0]?.sample) {
+    const flag = `--${setting.replace(/[A-Z]/, "-$&").toLowerCase()}`;
+    return plain(`${message} Give ${options.map(({ value }) => `${flag} ${value}`).join(" or ")}.`);
+  }
+  const columns = options.map(({ value, label, sample = [] }) =>
+    `${value.padStart(6)}  ${label.padEnd(24)}  ${sample.join(" | ").slice(0, 70)}`.trimEnd(),
+  );
+  return [`${message} Give --column ${setting}=<header or number>:`, ...columns].map(plain).join("\n");
+}
+
+export function printReading({ format, headerRow, columns, unit, passedOver, notes }: Reading): void {
+  const roles = columns.map(({ role, number, header }) => `${role}=${number}${header ? ` (${header})` : ""}`);
+  const lines = [
+    `Read as ${format}, with ${headerRow ? `the header on row ${headerRow}` : "no header"}.`,
+    `Columns: ${roles.join(", ")}.`,
+    `Amounts are in ${unit} units.`,
+    ...notes,
+    ...passedOver.map(({ reason, count, firstRow }) =>
+      count === 1
+        ? `Passed over row ${firstRow}: ${reason}.`
+        : `Passed over ${count} rows, from row ${firstRow}: ${reason}.`,
+    ),
+  ];
+  console.log(`${lines.map(plain).join("\n")}\n`);
+}
+
+export function refuseBadRows(badRows: BadRow[]): void {
+  if (badRows.length === 0) return;
+  const lines = badRows
+    .slice(0, MAX_BAD_ROWS_SHOWN)
+    .map(({ row, message }) => `  Row ${row}: ${plain(message)}`);
+  if (badRows.length > lines.length) lines.push(`  And ${badRows.length - lines.length} more.`);
+  throw new Error(["Nothing was done, because of these rows:", ...lines].join("\n"));
+}

@@ -1,0 +1,67 @@
+// Reads a file of refunds to make.
+import { readAmount, readCurrency } from "./amounts.ts";
+import { COMMON_HEADERS, type Headers } from "./columns.ts";
+import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
+import { openTable, readReference } from "./table.ts";
+
+/** Amounts are positive minor units. */
+export interface BulkRow {
+  row: number;
+  crossReference: string;
+  amount: number;
+  currency: string;
+  saleAmount: number | null;
+  reference: string | null;
+  reason: string | null;
+}
+
+const HEADERS: Headers = {
+  ...COMMON_HEADERS,
+  reference: [/^(our|own|refund)?ref(erence)?$/],
+  saleAmount: [/^(sale|original)(amount|total|value)$/],
+  reason: [/^(refund)?reason$/],
+};
+
+/** `currency` is that of rows that name none. Throws a `SheetQuestion` where a choice is needed. */
+export function readBulkRows(
+  file: SheetFile,
+  choices: Choices,
+  currency: string,
+): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading } {
+  const table = openTable(file, HEADERS, choices, ["sale", "amount"]);
+  const { cell, reading } = table;
+  const style = table.styleOf("amount", currency);
+  const saleStyle = table.styleOf("saleAmount", currency, style.unit);
+  reading.unit = style.unit;
+  if (saleStyle.unit !== style.unit) reading.notes.push(`Sale amounts are in ${saleStyle.unit} units.`);
+
+  const { good, badRows } = table.readEach(table.rows, (data): BulkRow => {
+    const crossReference = readReference(cell(data, "sale"), "sale");
+    if (!crossReference) throw new BadCell("The sale is missing.");
+    if (!/^[A-Za-z0-9]{1,64}$/.test(crossReference)) {
+      throw new BadCell(`The sale ${quoted(crossReference)} is not 1 to 64 letters and digits.`);
+    }
+    const code = readCurrency(cell(data, "currency"), cell(data, "amount"), style, currency);
+    const saleAmount = cell(data, "saleAmount");
+    return {
+      row: data.row,
+      crossReference,
+      amount: readAmount(cell(data, "amount"), style, code),
+      currency: code,
+      saleAmount: saleAmount === "" ? null : Math.abs(readAmount(saleAmount, saleStyle, code)),
+      reference: readReference(cell(data, "reference"), "reference"),
+      reason: textOf(cell(data, "reason")) || null,
+    };
+  });
+
+  // Accounts write every refund as negative. One among positive amounts means something else.
+  if (good.length > 0 && good.every(({ amount }) => amount < 0)) {
+    reading.notes.push("Every amount is negative, and is read without its sign.");
+    return { rows: good.map((row) => ({ ...row, amount: -row.amount })), badRows, reading };
+  }
+  for (const { row } of good.filter(({ amount }) => amount < 0)) {
+    badRows.push({ row, message: "The amount is negative, and others are not." });
+  }
+  badRows.sort((a, b) => a.row - b.row);
+  return { rows: good.filter(({ amount }) => amount > 0), badRows, reading };
+}

@@ -1,0 +1,64 @@
+// From a file's bytes to its cells.
+import Papa from "papaparse";
+import { checkSize, MAX_ROWS, type SheetFile } from "./sheet.ts";
+
+const DELIMITERS: Record<string, string> = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars" };
+
+export async function openFile(bytes: Uint8Array): Promise<SheetFile> {
+  checkSize({ bytes: bytes.length });
+  const start = String.fromCharCode(...bytes.subarray(0, 4));
+  if (start === "PK\x03\x04") return (await import("./workbook.ts")).openWorkbook(bytes);
+  if (start === "\xd0\xcf\x11\xe0") {
+    throw new Error("This is an old or password-protected Excel file. Save it as plain XLSX or CSV.");
+  }
+
+  const { text, encoding } = decode(bytes);
+  if (text.includes("\0") || start === "%PDF") throw new Error("This is not a CSV, TSV or XLSX file.");
+  const lines = text.replace(/\r\n?/g, "\n").trimEnd();
+  const delimiter = /^"?sep=(.)"?\n/i.exec(lines)?.[1] ?? likeliestDelimiter(lines.slice(0, 65_536));
+  const { data, errors } = Papa.parse<string[]>(lines, { delimiter, newline: "\n", preview: MAX_ROWS + 2 });
+  checkSize({ rows: data.length });
+  if (errors[0]) throw new Error(`Row ${(errors[0].row ?? 0) + 1} has a quotation mark with no partner.`);
+
+  for (const [i, row] of data.entries()) data[i] = row.map(unguarded);
+  const format = `${encoding} text with ${DELIMITERS[delimiter] ?? delimiter}`;
+  return { format, sheets: [{ name: "", rows: data }] };
+}
+
+function decode(bytes: Uint8Array): { text: string; encoding: string } {
+  const as = (encoding: string): { text: string; encoding: string } => ({
+    text: new TextDecoder(encoding, { fatal: encoding === "UTF-8" }).decode(bytes),
+    encoding,
+  });
+  const [first, second] = bytes;
+  // With no byte-order mark, UTF-16 shows in the zero byte beside an ASCII character.
+  if ((first === 0xff && second === 0xfe) || second === 0) return as("UTF-16LE");
+  if ((first === 0xfe && second === 0xff) || first === 0) return as("UTF-16BE");
+  try {
+    return as("UTF-8");
+  } catch {
+    return as("Windows-1252");
+  }
+}
+
+/** The one that cuts most rows to the same width. Commas lose a tie, since amounts and names hold them. */
+function likeliestDelimiter(sample: string): string {
+  let best = { delimiter: ",", rows: 0 };
+  for (const delimiter of ["\t", ";", "|", ","]) {
+    const rowsByWidth = new Map<number, number>();
+    for (const { length } of Papa.parse<string[]>(sample, { delimiter, newline: "\n", preview: 200 }).data) {
+      if (length > 1) rowsByWidth.set(length, (rowsByWidth.get(length) ?? 0) + 1);
+    }
+    const rows = Math.max(0, ...rowsByWidth.values());
+    if (rows > best.rows) best = { delimiter, rows };
+  }
+  return best.delimiter;
+}
+
+/** Exports, ours too, write `="00123"` and `'=1+1` to keep a spreadsheet from changing the text. */
+function unguarded(cell: string): string {
+  return cell
+    .trim()
+    .replace(/^="([^"]*)"$/, "$1")
+    .replace(/^'(?=[=+\-@＝＋－＠\d])/, "");
+}

@@ -1,0 +1,74 @@
+// What goes into the reader and what comes out. Rows are numbered as a spreadsheet numbers them.
+
+export type Role =
+  "sale" | "amount" | "reference" | "currency" | "date" | "type" | "status" | "saleAmount" | "reason";
+
+export type Setting = Role | "sheet" | "unit" | "dateOrder" | "refundType" | "timeZone";
+
+/** What a person has settled about a file. A role takes a header, a 1-based number or `none`. */
+export type Choices = Partial<Record<Setting, string>>;
+
+/** A workbook's number keeps its digits, so that a rounded one can be told from text. */
+export type Cell = string | { number: string };
+
+export interface SheetFile {
+  format: string;
+  /** One for a text file. */
+  sheets: { name: string; rows: Cell[][] }[];
+}
+
+export interface BadRow {
+  row: number;
+  message: string;
+}
+
+/** How a file was read, to be shown beside whatever comes of it. */
+export interface Reading {
+  format: string;
+  headerRow: number | null;
+  columns: { role: Role; number: number; header: string | null }[];
+  unit: "major" | "minor";
+  passedOver: { reason: string; count: number; firstRow: number }[];
+  notes: string[];
+}
+
+export interface Option {
+  value: string;
+  label: string;
+  /** Some cells of the column that this option names. */
+  sample?: string[];
+}
+
+/** The file can be read in more than one way. Read it again with `choices[setting]` set to an option. */
+export class SheetQuestion extends Error {
+  override readonly name = "SheetQuestion";
+  readonly setting: Setting;
+  readonly options: Option[];
+
+  constructor(setting: Setting, cause: string, options: Option[]) {
+    super(cause);
+    this.setting = setting;
+    this.options = options;
+  }
+}
+
+/** One row cannot be read. The rest of the file still can. */
+export class BadCell extends Error {}
+
+export const MAX_ROWS = 200_000;
+export const MAX_BYTES = 50 * 2 ** 20;
+
+export function checkSize({ bytes = 0, rows = 0 }: { bytes?: number; rows?: number }): void {
+  if (bytes > MAX_BYTES) throw new Error("The file holds more than 50 MB. Split it.");
+  // The header is not counted.
+  if (rows > MAX_ROWS + 1) throw new Error("The file has more than 200,000 rows. Split it.");
+}
+
+export function textOf(cell: Cell = ""): string {
+  return typeof cell === "string" ? cell : cell.number;
+}
+
+export function quoted(cell: Cell | undefined): string {
+  const text = textOf(cell);
+  return `"${text.length > 40 ? `${text.slice(0, 40)}…` : text}"`;
+}

@@ -1,0 +1,140 @@
+// What every kind of file shares: its rows of data by role, and an account of the rows that are not data.
+import { type AmountStyle, figureOf, styleOf } from "./amounts.ts";
+import { askColumn, findLayout, type Headers, type Layout } from "./columns.ts";
+import {
+  BadCell,
+  type BadRow,
+  type Cell,
+  type Choices,
+  quoted,
+  type Reading,
+  type Role,
+  type SheetFile,
+  SheetQuestion,
+  textOf,
+} from "./sheet.ts";
+
+export interface DataRow {
+  row: number;
+  cells: Cell[];
+}
+
+export interface Table {
+  layout: Layout;
+  rows: DataRow[];
+  reading: Reading;
+  /** Empty if the file has no such column. */
+  cell(row: DataRow, role: Role): Cell;
+  passOver(row: number, reason: string): void;
+  /** `usual` is the unit to take if the column does not show its own. */
+  styleOf(role: Role, currency: string, usual?: Reading["unit"]): AmountStyle;
+  /** Reads each of `rows`, and sets aside those for which `read` throws a `BadCell`. */
+  readEach<T>(rows: DataRow[], read: (row: DataRow) => T): { good: T[]; badRows: BadRow[] };
+}
+
+const TOTAL = /^((sub|grand|net)[ -]?)?(totals?|sum)\b/i;
+const MAX_REASONS = 30;
+
+export function openTable(file: SheetFile, headers: Headers, choices: Choices, needed: Role[]): Table {
+  const sheet = chooseSheet(file, choices.sheet);
+  const layout = findLayout(sheet.rows, headers, choices);
+  const { headerIndex, columns } = layout;
+  const header = sheet.rows[headerIndex] ?? [];
+  for (const role of needed.filter((name) => columns[name] === undefined)) {
+    const cause = headerIndex < 0 ? "The file has no header to say" : "No header says";
+    throw askColumn(layout, role, `${cause} which column holds the ${role}.`);
+  }
+
+  const reading: Reading = {
+    format: sheet.name ? `${file.format}, sheet ${quoted(sheet.name)}` : file.format,
+    headerRow: headerIndex < 0 ? null : headerIndex + 1,
+    columns: Object.entries(columns).map(([role, index]) => ({
+      role: role as Role,
+      number: index + 1,
+      header: textOf(header[index]) || null,
+    })),
+    unit: "major",
+    passedOver: [],
+    notes: [],
+  };
+  const table: Table = {
+    layout,
+    reading,
+    rows: [],
+    cell: ({ cells }, role) => cells[columns[role] ?? -1] ?? "",
+
+    passOver(row, why) {
+      const { passedOver } = reading;
+      const isListed = passedOver.length < MAX_REASONS || passedOver.some(({ reason }) => reason === why);
+      const reason = isListed ? why : "of other kinds";
+      const known = passedOver.find((entry) => entry.reason === reason);
+      if (known) known.count++;
+      else passedOver.push({ reason, count: 1, firstRow: row });
+    },
+
+    styleOf(role, currency, usual) {
+      const cells = table.rows.map((row) => table.cell(row, role));
+      return styleOf(textOf(header[columns[role] ?? -1]), cells, currency, { given: choices.unit, usual });
+    },
+
+    readEach<T>(rows: DataRow[], read: (row: DataRow) => T) {
+      const width = rows.reduce((least, { cells }) => Math.min(least, cells.length), Infinity);
+      const result = { good: [] as T[], badRows: [] as BadRow[] };
+      for (const data of rows) {
+        try {
+          // An unquoted 1,234.50 is two cells, and the first would be read as the amount.
+          const spills = header.length > 0 && data.cells.slice(header.length).some(Boolean);
+          if (spills || data.cells.length > Math.max(width, header.length)) {
+            throw new BadCell("It has more cells than there are columns. Is a comma not in quotes?");
+          }
+          result.good.push(read(data));
+        } catch (error) {
+          if (!(error instanceof BadCell)) throw error;
+          result.badRows.push({ row: data.row, message: error.message });
+        }
+      }
+      return result;
+    },
+  };
+
+  for (const [index, cells] of sheet.rows.entries()) {
+    const data = { row: index + 1, cells };
+    const reason = index < headerIndex ? "above the header" : whyNotData(table, data, header);
+    if (!reason) table.rows.push(data);
+    else if (index !== headerIndex) table.passOver(data.row, reason);
+  }
+  return table;
+}
+
+function chooseSheet({ sheets }: SheetFile, name?: string): SheetFile["sheets"][number] {
+  const filled = sheets.filter(({ rows }) => rows.some((row) => row.some(Boolean)));
+  if (filled.length === 0) throw new Error("The file is empty.");
+  const [sheet, another] = filled.filter((one) => !name || one.name.toLowerCase() === name.toLowerCase());
+  if (sheet && !another) return sheet;
+  const options = filled.map((one) => ({ value: one.name, label: one.name }));
+  const cause = name ? `There is no sheet ${quoted(name)}.` : "The workbook has several sheets.";
+  throw new SheetQuestion("sheet", cause, options);
+}
+
+function whyNotData(table: Table, data: DataRow, header: Cell[]): string | undefined {
+  const filled = data.cells.filter(Boolean).map(textOf);
+  if (filled.length === 0) return "empty";
+  if (header.length > 0 && header.every((cell, i) => cell === data.cells[i])) return "repeating the header";
+  const [sale, amount] = [textOf(table.cell(data, "sale")), table.cell(data, "amount")];
+  if (TOTAL.test(sale) || (TOTAL.test(filled[0] ?? "") && !/^[a-z\d]{4,}$/i.test(sale))) return "a total";
+  // A lone word may be a sale whose amount is missing. A lone sentence is not.
+  const isNote = filled.length === 1 && /[\s=]/.test(filled[0] ?? "") && !figureOf(amount);
+  return isNote ? "a note" : undefined;
+}
+
+/** A reference as it was before a spreadsheet took it for a number, or a refusal. */
+export function readReference(cell: Cell, name: string): string | null {
+  const text = textOf(cell);
+  const isRounded =
+    typeof cell === "string" ? /^\d([.,]\d+E\+?|E\+)\d+$/i.test(text) : !(Math.abs(Number(text)) < 1e15);
+  if (isRounded) {
+    const fix = "Export the file again, with that column as text.";
+    throw new BadCell(`The ${name} ${quoted(cell)} was rounded by a spreadsheet. ${fix}`);
+  }
+  return (typeof cell === "string" ? text : String(Number(text))) || null;
+}
