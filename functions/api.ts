@@ -2,11 +2,12 @@ import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
 import { createHandler } from "./http/handler.ts";
 import { openAccount } from "./netpg/gateway.ts";
-import { parseMerchantId } from "./netpg/merchant-id.ts";
+import { parseMerchantId, TEST_MERCHANT_ID } from "./netpg/merchant-id.ts";
 import { awsConfig } from "./platform/aws.ts";
+import { cached, type Outage } from "./platform/cached.ts";
 import { cachedClients, findClient, listClients } from "./platform/clients.ts";
 import { createLogs } from "./platform/log.ts";
-import { cached, readSecret } from "./platform/secrets.ts";
+import { readSecret } from "./platform/secrets.ts";
 import { apiSettings, readSettings } from "./platform/settings.ts";
 import { chance, clock } from "./platform/system.ts";
 import { MINUTE_MS, SECOND_MS } from "./refunds/timing.ts";
@@ -19,11 +20,16 @@ const aws = awsConfig(1500);
 const dynamo = new DynamoDBClient(aws);
 const secrets = new SecretsManagerClient(aws);
 
-const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID));
-const merchantId = cached(clock, 5 * MINUTE_MS, async () =>
-  parseMerchantId(await readSecret(secrets, settings.MERCHANT_SECRET_ID), settings.PRODUCTION === "true"),
-);
+const onStale = (error: Outage): void => logFor("-").error("Using a secret's last good value", { error });
+const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID), onStale);
+const merchantId = cached(clock, 5 * MINUTE_MS, readMerchantId, onStale);
 let cold = true;
+
+async function readMerchantId(): Promise<string> {
+  const { MERCHANT_SECRET_ID: id, PRODUCTION } = settings;
+  // A deployed sandbox is given no secret, so its simulator cannot be shown a real ID.
+  return parseMerchantId(id ? await readSecret(secrets, id) : TEST_MERCHANT_ID, PRODUCTION === "true");
+}
 
 export const handler = createHandler((requestId, remainingMs) => {
   const log = logFor(requestId);

@@ -5,7 +5,7 @@ import type { Context } from "aws-lambda";
 import { topicPublisher } from "./notify/topic.ts";
 import { sendWebhook } from "./notify/webhook.ts";
 import { awsConfig } from "./platform/aws.ts";
-import { cachedClients } from "./platform/clients.ts";
+import { parseClients } from "./platform/clients.ts";
 import { createLogs } from "./platform/log.ts";
 import { readSecret } from "./platform/secrets.ts";
 import { readSettings, reconcileSettings } from "./platform/settings.ts";
@@ -23,7 +23,6 @@ const aws = awsConfig(3000);
 const dynamo = new DynamoDBClient(aws);
 const secrets = new SecretsManagerClient(aws);
 const queue = outcomeQueue(aws, settings.QUEUE_URL);
-const clients = cachedClients(clock, () => readSecret(secrets, settings.CLIENTS_SECRET_ID));
 const topic = {
   arn: settings.TOPIC_ARN,
   deployment: settings.DEPLOYMENT,
@@ -46,7 +45,8 @@ export async function handler(
     pauseAfterUnknowns: settings.PAUSE_AFTER_UNKNOWNS,
     stopAt: clock.now() + context.getRemainingTimeInMillis() - WIND_DOWN_MS,
     receiveOutcomes: () => queue.receive(log),
-    listClients: () => clients.get(),
+    // Never cached: an old list could drop the events of a client that has just been given a webhook.
+    listClients: async () => parseClients(await readSecret(secrets, settings.CLIENTS_SECRET_ID)),
     publish,
     sendWebhook,
   });

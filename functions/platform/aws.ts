@@ -1,3 +1,4 @@
+import { Agent } from "node:https";
 import type { DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
 
 export type AwsConfig = Pick<
@@ -9,6 +10,8 @@ type Strategy = Extract<AwsConfig["retryStrategy"], { recordSuccess: unknown }>;
 type Token = Parameters<Strategy["recordSuccess"]>[0];
 
 const MAX_ATTEMPTS = 3;
+/** Longer than the gap between reconcile runs, which can keep their connections. */
+const MAX_IDLE_MS = 90_000;
 
 function token(retries: number): Token {
   return { getRetryCount: () => retries, getRetryDelay: () => Math.random() * 50 * 2 ** retries };
@@ -17,16 +20,30 @@ function token(retries: number): Token {
 /**
  * The SDK's own strategy has a quota, which a spell of errors empties. It would then not retry
  * at all, just when an outcome needs saving.
+ *
+ * Lambda purges idle connections while the function is frozen, and the pool is never told. So the
+ * pool is emptied after a quiet spell, and before a retry, which would take the next dead socket.
  */
-const retryStrategy: Strategy = {
-  acquireInitialRetryToken: async () => token(0),
-  recordSuccess: () => undefined,
-  async refreshRetryTokenForRetry(last, { errorType }) {
-    const retries = last.getRetryCount() + 1;
-    if (errorType === "CLIENT_ERROR" || retries === MAX_ATTEMPTS) throw new Error("No retry");
-    return token(retries);
-  },
-};
+function retryStrategy(pool: Agent): Strategy {
+  let lastCallAt = Date.now();
+  const dropIdleSockets = (): void => {
+    for (const socket of Object.values(pool.freeSockets).flat()) socket?.destroy();
+  };
+  return {
+    async acquireInitialRetryToken() {
+      if (Date.now() - lastCallAt > MAX_IDLE_MS) dropIdleSockets();
+      lastCallAt = Date.now();
+      return token(0);
+    },
+    recordSuccess: () => undefined,
+    async refreshRetryTokenForRetry(last, { errorType }) {
+      if (errorType === "TRANSIENT") dropIdleSockets();
+      const retries = last.getRetryCount() + 1;
+      if (errorType === "CLIENT_ERROR" || retries === MAX_ATTEMPTS) throw new Error("No retry");
+      return token(retries);
+    },
+  };
+}
 
 /**
  * The SDK has no timeout unless given one. The credentials are the ones Lambda puts in the
@@ -34,6 +51,7 @@ const retryStrategy: Strategy = {
  */
 export function awsConfig(timeoutMs: number): AwsConfig {
   const { AWS_ACCESS_KEY_ID = "", AWS_SECRET_ACCESS_KEY = "", AWS_SESSION_TOKEN } = process.env;
+  const httpsAgent = new Agent({ keepAlive: true, maxSockets: 50 });
   return {
     credentials: {
       accessKeyId: AWS_ACCESS_KEY_ID,
@@ -42,7 +60,12 @@ export function awsConfig(timeoutMs: number): AwsConfig {
     },
     cacheMiddleware: true,
     maxAttempts: MAX_ATTEMPTS,
-    retryStrategy,
-    requestHandler: { requestTimeout: timeoutMs, socketTimeout: timeoutMs, throwOnRequestTimeout: true },
+    retryStrategy: retryStrategy(httpsAgent),
+    requestHandler: {
+      httpsAgent,
+      requestTimeout: timeoutMs,
+      socketTimeout: timeoutMs,
+      throwOnRequestTimeout: true,
+    },
   };
 }

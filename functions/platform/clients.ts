@@ -2,24 +2,31 @@
 import * as z from "zod/mini";
 import { type Client, ROLES } from "../refunds/client.ts";
 import type { Clock } from "../refunds/ports.ts";
-import { type Cached, cached } from "./secrets.ts";
+import { type Cached, cached, type Outage } from "./cached.ts";
 import { isSafeUrl } from "./settings.ts";
 
 const MAX_AGE_MS = 30_000;
 /** A key that is not known may be new, so it earns an earlier look at the secret. */
 const MAX_AGE_ON_MISS_MS = 3000;
 
+/** The newest format that this release reads. */
+export const CLIENTS_FORMAT = 2;
 export const CLIENT_NAME = /^[A-Za-z0-9][\w.@-]{0,63}$/;
 
+const webhookSchema = z.object({
+  url: z.string().check(z.refine(isSafeUrl)),
+  secret: z.string(),
+  previous: z.optional(z.object({ secret: z.string(), expiresAt: z.string() })),
+});
 const clientSchema = z.object({
   name: z.string().check(z.regex(CLIENT_NAME)),
   role: z.enum(ROLES),
   keys: z.array(z.object({ sha256: z.string(), expiresAt: z.optional(z.string()) })),
-  webhook: z.optional(z.object({ url: z.string().check(z.refine(isSafeUrl)), secret: z.string() })),
+  webhook: z.optional(webhookSchema),
   maxRefund: z.optional(z.int().check(z.gte(0))),
   dailyLimit: z.optional(z.int().check(z.gte(0))),
 });
-const secretSchema = z.object({ format: z.literal(1), clients: z.array(clientSchema) });
+const secretSchema = z.object({ format: z.literal([1, CLIENTS_FORMAT]), clients: z.array(clientSchema) });
 
 export type StoredClient = z.infer<typeof clientSchema>;
 
@@ -29,20 +36,36 @@ export function parseClients(secret: string | undefined): StoredClient[] {
     return secretSchema.parse(JSON.parse(secret)).clients;
   } catch {
     // The parser's own message could quote a webhook secret.
-    throw new Error("The clients secret is malformed. Restore its previous version.");
+    throw new Error(
+      "The clients secret is malformed, or from a newer release. Upgrade, or restore its previous version.",
+    );
   }
 }
 
+/**
+ * The oldest format that holds these clients. A release that knows no limits then refuses a
+ * secret that has some, where it would otherwise ignore them or write it back without them.
+ */
+export function formatOf(clients: StoredClient[]): number {
+  const isPlain = ({ role, maxRefund, dailyLimit }: StoredClient): boolean =>
+    role !== "viewer" && maxRefund === undefined && dailyLimit === undefined;
+  return clients.every(isPlain) ? 1 : 2;
+}
+
 export function serialiseClients(clients: StoredClient[]): string {
-  return JSON.stringify({ format: 1, clients });
+  return JSON.stringify({ format: formatOf(clients), clients });
 }
 
 export function liveKeys({ keys }: StoredClient, now: number): StoredClient["keys"] {
   return keys.filter(({ expiresAt }) => expiresAt === undefined || now < Date.parse(expiresAt));
 }
 
-export function cachedClients(clock: Clock, read: () => Promise<string | undefined>): Cached<StoredClient[]> {
-  return cached(clock, MAX_AGE_MS, async () => parseClients(await read()));
+export function cachedClients(
+  clock: Clock,
+  read: () => Promise<string | undefined>,
+  onStale?: (outage: Outage) => void,
+): Cached<StoredClient[]> {
+  return cached(clock, MAX_AGE_MS, async () => parseClients(await read()), onStale);
 }
 
 /** Hashes are compared, so the time that a comparison takes says nothing about a key. */

@@ -1,40 +1,31 @@
-import { GetSecretValueCommand, type SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
-import type { Clock } from "../refunds/ports.ts";
+import {
+  GetSecretValueCommand,
+  type GetSecretValueResponse,
+  type SecretsManagerClient,
+  type SecretsManagerServiceException,
+} from "@aws-sdk/client-secrets-manager";
+import { Outage } from "./cached.ts";
 
-export interface Cached<T> {
-  get(maxAgeMs?: number): Promise<T>;
-  forget(): void;
-}
+/** Only the message tells a secret that is gone from one that has no value yet. */
+const NO_SUCH_SECRET = /find the specified secret\.?$/;
 
 /** Undefined for a secret that has never been given a value. */
-export async function readSecret(
-  client: SecretsManagerClient,
-  SecretId: string,
-): Promise<string | undefined> {
-  try {
-    return (await client.send(new GetSecretValueCommand({ SecretId }))).SecretString;
-  } catch (error) {
-    const name = error instanceof Error ? error.name : "Error";
-    if (name === "ResourceNotFoundException") return undefined;
-    // The SDK's message for a garbled reply quotes the reply.
-    throw new Error(`Secrets Manager did not give ${SecretId}: ${name}`);
-  }
+export async function readSecret(client: SecretsManagerClient, id: string): Promise<string | undefined> {
+  return (await readSecretVersion(client, id)).SecretString;
 }
 
-/** A failure is not kept, so a corrected secret works at once. */
-export function cached<T>(clock: Clock, defaultMaxAgeMs: number, load: () => Promise<T>): Cached<T> {
-  let entry: { at: number; value: Promise<T> } | undefined;
-  const forget = (): void => {
-    entry = undefined;
-  };
-  return {
-    forget,
-    get(maxAgeMs = defaultMaxAgeMs) {
-      if (!entry || clock.now() - entry.at >= maxAgeMs) {
-        entry = { at: clock.now(), value: load() };
-        entry.value.catch(forget);
-      }
-      return entry.value;
-    },
-  };
+export async function readSecretVersion(
+  client: SecretsManagerClient,
+  SecretId: string,
+): Promise<Pick<GetSecretValueResponse, "SecretString" | "VersionId">> {
+  try {
+    return await client.send(new GetSecretValueCommand({ SecretId }));
+  } catch (error) {
+    const { name, message, $metadata } = error as Error & Partial<SecretsManagerServiceException>;
+    if (name === "ResourceNotFoundException" && !NO_SUCH_SECRET.test(message)) return {};
+    const status = $metadata?.httpStatusCode ?? 0;
+    const refused = status >= 400 && status < 500 && status !== 429 && name !== "ThrottlingException";
+    // The SDK's message for a garbled reply quotes the reply.
+    throw new (refused ? Error : Outage)(`Secrets Manager did not give ${SecretId}: ${name}`);
+  }
 }

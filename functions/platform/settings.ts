@@ -24,16 +24,20 @@ const shared = {
   DEPLOYMENT: z.optional(name),
 };
 
-export const apiSettings = z.object({
-  ...shared,
-  MERCHANT_SECRET_ID: name,
-  NETPG_URL: z.string().check(z.refine(isSafeUrl)),
-  NETPG_TIMEOUT_MS: whole,
-  DUPLICATE_WINDOW_SECONDS: whole,
-  PRODUCTION: flag,
-  REFUNDS_STOPPED: z.optional(flag),
-  SANDBOX: z.optional(flag),
-});
+export const apiSettings = z
+  .object({
+    ...shared,
+    MERCHANT_SECRET_ID: z.optional(name),
+    NETPG_URL: z.string().check(z.refine(isSafeUrl)),
+    NETPG_TIMEOUT_MS: whole,
+    DUPLICATE_WINDOW_SECONDS: whole,
+    PRODUCTION: flag,
+    REFUNDS_STOPPED: z.optional(flag),
+    SANDBOX: z.optional(flag),
+  })
+  .check(
+    z.refine((env) => env.MERCHANT_SECRET_ID || env.SANDBOX === "true", { path: ["MERCHANT_SECRET_ID"] }),
+  );
 
 export const reconcileSettings = z.object({
   ...shared,
