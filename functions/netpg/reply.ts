@@ -10,22 +10,27 @@ const DECLINES = new Map<string, FailureCode>([
   ["REFUND AMOUNT IS GREATER THAN ORIGINAL SALE AMOUNT", "exceeds_sale_amount"],
 ]);
 
-const PAID = /^SUCCESS: ?([A-Za-z0-9]{1,64})$/;
-const UNRECORDED =
-  /^ERROR: ?PAYMENT REFUNDED BUT THERE WAS A PROBLEM RECORDING THE TRANSACTION, CONTACT SUPPORT WITH REFERENCE ?[;:] ?\*?([A-Za-z0-9]{1,64})\*?:?$/;
+const PAID = /^SUCCESS: ?\*{0,2}([A-Za-z0-9]{1,64})\*{0,2}\.?$/;
+/** The phrase alone means paid. Support has no record of these refunds, and would say "not paid". */
+const UNRECORDED = /(?<!\bNO )PAYMENT REFUNDED,? BUT\b/i;
+const ITS_REFERENCE = /^.{0,200}?\bREFERENCE[ ;:*]*((?=[a-z]*\d)[a-z0-9]{1,64})\b/i;
 
 // A database's warning can quote an "ERROR:" of its own.
 const PHP_DIAGNOSTIC =
   /(?:PHP )?(?:Warning|Notice|Deprecated|Strict Standards)(?:<\/b>)?:.{0,1000}? on line (?:<b>)?\d+/g;
 const UNSEEN = /<!--[\s\S]*?(?:-->|$)|<(script|style)\b[\s\S]*?(?:<\/\1>|$)/gi;
+const EMPHASIS_AFTER_SUCCESS = /SUCCESS:(?: ?<\/?(?:b|strong|i|em|u|span|font|code)\b[^<>]*>)+/g;
 const TAG = /<[a-z/!?][^<>]*>/gi;
 
 export type Reading = Verdict | { kind: "unknown"; cause: string };
 
 /** Finds the one documented verdict in a reply's body. Anything short of that is a doubt. */
 export function readReply(body: string): Reading {
-  const claims = linesOf(body).filter((line) => /SUCCESS:|ERROR:/.test(line));
-  const verdicts = claims.map(verdictOf);
+  const lines = linesOf(body);
+  const claims = lines.filter((line) => /SUCCESS:|ERROR:/.test(line)).map(verdictOf);
+  const unrecorded = unrecordedIn(lines);
+  // An undocumented error beside that phrase is only the problem that it speaks of.
+  const verdicts = unrecorded ? [unrecorded, ...claims.filter(Boolean)] : claims;
   const [first] = verdicts;
 
   if (verdicts.includes(undefined)) return doubt("NetPG's reply is not one that it documents.");
@@ -40,6 +45,7 @@ function linesOf(body: string): string[] {
   return body
     .replace(PHP_DIAGNOSTIC, "\n")
     .replace(UNSEEN, "\n")
+    .replace(EMPHASIS_AFTER_SUCCESS, "SUCCESS:")
     .replace(/:<\/(?:b|strong)>/gi, ":")
     .replace(TAG, "\n")
     .replaceAll("&nbsp;", " ")
@@ -47,11 +53,16 @@ function linesOf(body: string): string[] {
     .map((line) => line.replace(/\s+/g, " ").trim());
 }
 
+function unrecordedIn(lines: string[]): Verdict | undefined {
+  const [, after] = lines.filter(Boolean).join(" ").split(UNRECORDED);
+  return after === undefined
+    ? undefined
+    : { kind: "unrecorded", reference: ITS_REFERENCE.exec(after)?.[1] ?? null };
+}
+
 function verdictOf(line: string): Verdict | undefined {
   const paid = PAID.exec(line)?.[1];
   if (paid) return { kind: "paid", reference: paid };
-  const unrecorded = UNRECORDED.exec(line)?.[1];
-  if (unrecorded) return { kind: "unrecorded", reference: unrecorded };
   const code = DECLINES.get(/^ERROR: ?(.*)$/.exec(line)?.[1] ?? "");
   return code && { kind: "declined", code };
 }

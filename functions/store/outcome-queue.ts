@@ -18,7 +18,7 @@ const messageSchema = z.object({
   format: z.literal(1),
   refundId: text,
   outcome: z.union([
-    z.object({ kind: z.enum(["paid", "unrecorded"]), reference: text, reply: text }),
+    z.object({ kind: z.enum(["paid", "unrecorded"]), reference: z.nullable(text), reply: text }),
     z.object({ kind: z.literal("declined"), code, reply: text }),
     z.object({ kind: z.literal("unknown"), cause: text, reply: z.optional(text) }),
     z.object({ kind: z.literal("not_sent"), code, cause: text }),

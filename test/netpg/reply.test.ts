@@ -39,9 +39,30 @@ test.each([
   ["a space after the colon", "SUCCESS: 12"],
   ["the same verdict twice", "SUCCESS:12\nSUCCESS:12"],
   ["a bold label", "<p><b>SUCCESS:</b>12</p><p>Thank you</p>"],
+  ["a full stop", "SUCCESS:12."],
+  ["asterisks", "SUCCESS:*12*"],
+  ["a bold reference", "SUCCESS:<b>12</b>"],
+  ["a bold label and reference", "<b>SUCCESS:</b> <strong>12</strong>."],
   ["a warning run into it", "SUCCESS:12Warning: Division by zero in /a.php on line 9"],
 ])("finds the payment despite %s", (_, body) => {
   expect(readReply(body)).toEqual({ kind: "paid", reference: "12" });
+});
+
+const PHRASE = UNRECORDED.slice(0, -" 0077".length);
+
+test.each([
+  [PHRASE, null],
+  [UNRECORDED.slice(0, 60), null],
+  [`${PHRASE}<p>Thank you</p>`, null],
+  [`${PHRASE} 77.`, "77"],
+  [`${PHRASE} *77*:`, "77"],
+  [`${PHRASE} <b>77</b>`, "77"],
+  [`${PHRASE}\r\n77`, "77"],
+  [UNRECORDED.toLowerCase(), "0077"],
+  [UNRECORDED.replace("ERROR:", "").replace("REFUNDED ", "REFUNDED<br>\n"), "0077"],
+  [`ERROR:DATABASE GONE\n${UNRECORDED}`, "0077"],
+])("%j was paid, with the reference %s", (body, reference) => {
+  expect(readReply(body)).toEqual({ kind: "unrecorded", reference });
 });
 
 test.each([
@@ -58,7 +79,11 @@ test.each([
   ["an undocumented error beside a payment", "SUCCESS:12\nERROR:DATABASE GONE"],
   ["two references", "SUCCESS:12\nSUCCESS:13"],
   ["a decline beside a hidden payment", "<!-- SUCCESS:12 -->ERROR:INVALID AMOUNT"],
-  ["half of the unrecorded reply", UNRECORDED.slice(0, 60)],
+  ["the start of the unrecorded reply", "ERROR:PAYMENT REFUN"],
+  ["its opposite", "ERROR:NO PAYMENT REFUNDED BUT THERE WAS A PROBLEM"],
+  ["a decline with a full stop", "ERROR:INVALID AMOUNT."],
+  ["a decline in bold", "ERROR:<b>INVALID AMOUNT</b>"],
+  ["a decline in lower case", "error:invalid amount"],
   ["the name of an object's member", "ERROR:constructor"],
 ])("is in doubt over %s", (_, body) => {
   expect(readReply(body).kind).toBe("unknown");

@@ -46,7 +46,7 @@ export const ACCOUNT_ERRORS: readonly FailureCode[] = [
 
 /** What NetPG said, in one of its documented replies. */
 export type Verdict =
-  { kind: "paid" | "unrecorded"; reference: string } | { kind: "declined"; code: FailureCode };
+  { kind: "paid" | "unrecorded"; reference: string | null } | { kind: "declined"; code: FailureCode };
 
 /** How an attempt ended. `reply` is NetPG's text, shortened and without the merchant ID. */
 export type GatewayOutcome =
