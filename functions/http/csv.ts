@@ -1,4 +1,5 @@
 import { stringify } from "csv-stringify/sync";
+import { asCellText } from "../refunds/ledger/cell-text.ts";
 import { toMajorUnits } from "../refunds/ledger/money.ts";
 import type { RefundView } from "../refunds/ledger/view.ts";
 
@@ -29,11 +30,6 @@ export function toCsv(refunds: RefundView[]): string {
   return stringify([Object.keys(COLUMNS), ...rows], options);
 }
 
-/** Stops a spreadsheet from running a value, or from turning it into a number or a date. */
 function asText(value: string | null): string | null {
-  if (value === null || /^[1-9]\d{0,10}$/.test(value)) return value;
-  if (/^[=+\-@＝＋－＠\t\r]/.test(value)) return `'${value}`;
-  // Only these characters get inside the formula, so it can be nothing but a string.
-  const looksNumeric = /^\d[\d.,/: -]{0,120}(e[+-]?\d{1,120})?$/i.test(value) || /^\d{1,128}$/.test(value);
-  return looksNumeric ? `="${value}"` : value;
+  return value && asCellText(value);
 }

@@ -2,6 +2,7 @@
 import { formatMoney } from "../refunds/ledger/money.ts";
 import { type Case, type CaseKind, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
 import { supportMessage } from "../refunds/ledger/support-message.ts";
+import { viewOf } from "../refunds/ledger/view.ts";
 import type { Alert } from "../refunds/reconcile/deps.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../refunds/timing.ts";
 
@@ -90,7 +91,7 @@ function describeCase(refund: Refund & { case: Case }, now: number): string {
     `  netpg-refunds refunds acknowledge ${refund.id}    (stops reminders)`,
     `  netpg-refunds refunds resolve ${refund.id} --outcome ${outcome} --note "what NetPG said"`,
     "",
-    supportMessage(refund, kind),
+    supportMessage(viewOf(refund, "operator")),
   ].join("\n");
 }
 

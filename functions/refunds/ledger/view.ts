@@ -25,8 +25,8 @@ export interface RefundPage {
 
 export function viewOf(refund: Refund, role: Client["role"]): RefundView {
   const iso = (time: number): string => new Date(time).toISOString();
-  const forOperator = role === "operator";
-  return {
+  const forOperator = role !== "storefront";
+  const view: RefundView = {
     id: refund.id,
     status: refund.status,
     ...refund.request,
@@ -42,6 +42,6 @@ export function viewOf(refund: Refund, role: Client["role"]): RefundView {
       ...entry,
       ...(forOperator && reply !== undefined && { reply }),
     })),
-    ...(forOperator && refund.case && { supportMessage: supportMessage(refund, refund.case.kind) }),
   };
+  return forOperator && refund.case ? { ...view, supportMessage: supportMessage(view) } : view;
 }
