@@ -23,11 +23,11 @@ export function withConnection(command: Command): Command {
     .addHelpText("after", "\nThe API key is read from NETPG_REFUNDS_KEY.");
 }
 
-export async function connect(options: Connection, patience?: Partial<ClientOptions>): Promise<Client> {
+export async function connect(options: Connection, overrides?: Partial<ClientOptions>): Promise<Client> {
   const key = process.env.NETPG_REFUNDS_KEY?.trim() ?? "";
   if (!/^[!-~]+$/.test(key)) throw new Error("Set NETPG_REFUNDS_KEY to an API key.");
   const deployed = options.stage || options.stack ? await findDeployment(options) : undefined;
   const url = deployed?.outputs.ApiUrl ?? options.url ?? LOCAL_URL;
   if (!isSafeUrl(url)) throw new Error("The API's URL must be https, or http on loopback.");
-  return createClient({ url, key, ...(patience ?? PATIENCE) });
+  return createClient({ url, key, ...PATIENCE, ...overrides });
 }

@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { withConnection } from "./api-client.ts";
+import { bulkCommand } from "./refunds-bulk.ts";
 import { acknowledgeCommand, correctCommand, resolveCommand } from "./refunds-cases.ts";
 import { createCommand, recordOutsideCommand } from "./refunds-create.ts";
 import { exportCommand, listCommand, showCommand } from "./refunds-read.ts";
@@ -9,6 +10,7 @@ const COMMANDS = [
   showCommand,
   exportCommand,
   createCommand,
+  bulkCommand,
   recordOutsideCommand,
   acknowledgeCommand,
   resolveCommand,

@@ -1,0 +1,143 @@
+import { stat, writeFile } from "node:fs/promises";
+import { Command } from "commander";
+import { formatMoney, toMajorUnits } from "../../functions/refunds/ledger/money.ts";
+import type { Client } from "../client/index.ts";
+import { checkRows } from "../sheets/bulk/check.ts";
+import type { Line } from "../sheets/bulk/lines.ts";
+import { type Plan, planBatch } from "../sheets/bulk/plan.ts";
+import { type Results, runBatch } from "../sheets/bulk/run.ts";
+import { isOpen, needsPerson, sum } from "../sheets/bulk/tally.ts";
+import { pacer } from "../sheets/pace.ts";
+import { readBulkRows } from "../sheets/read/bulk-rows.ts";
+import { type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { count } from "./numbers.ts";
+import { plain } from "./print.ts";
+import { printBatchJson, printPreview, printResults } from "./print-batch.ts";
+import { withProgress } from "./progress.ts";
+import {
+  printReading,
+  readSheet,
+  refuseBadRows,
+  type SheetOptions,
+  withSheetOptions,
+} from "./sheet-options.ts";
+
+interface Options extends Connection, SheetOptions {
+  batch: string;
+  confirmTotal?: string;
+  onBehalfOf?: string;
+  allowSameAmount?: boolean;
+  output?: string;
+  rate: number;
+}
+
+/** What the results say of an open row until the run ends, in case it never does. */
+const UNFINISHED = {
+  status: "in_doubt",
+  message: "The run has not ended. If it was cut off, run it again.",
+} as const;
+
+export function bulkCommand(): Command {
+  const command = new Command("bulk")
+    .description(
+      "preview a file of refunds, or pay it (exits 3 if a row needs a person, 1 if nothing was done)",
+    )
+    .argument("<file>", "CSV, TSV or XLSX")
+    .requiredOption("--batch <name>", "names this list; run it again under the same name to pay what is left")
+    .option("--confirm-total <major units>", "pay, if this is the whole file's total, such as 1234.50")
+    .option("--on-behalf-of <storefront>", "the storefront that will see the refunds and hear of them")
+    .option("--allow-same-amount", "pay a row even if its sale has had a refund of that amount")
+    .option("--output <file>", "where to write each row's result, as CSV")
+    .option(
+      "--rate <calls a second>",
+      "keep this below the stage's throttle, which storefronts share",
+      count,
+      40,
+    );
+  return withSheetOptions(command, [
+    "sale",
+    "amount",
+    "reference",
+    "currency",
+    "saleAmount",
+    "reason",
+  ]).action(bulk);
+}
+
+async function bulk(path: string, options: Options): Promise<void> {
+  const { batch: name, confirmTotal, onBehalfOf, allowSameAmount, output, json } = options;
+  const pace = pacer(options.rate);
+  const client = await connect(options, { fetch: (url, init) => pace().then(() => fetch(url, init)) });
+  const identity = await client.me();
+  const { currency } = identity;
+  const { rows, badRows, reading } = await readSheet(path, options, (file, choices) =>
+    readBulkRows(file, choices, currency),
+  );
+  if (!json) printReading(reading);
+  refuseBadRows([...badRows, ...checkRows(rows, currency)].sort((a, b) => a.row - b.row));
+  if (output && (await isSameFile(path, output)))
+    throw new Error("--output would overwrite the file of refunds.");
+  if (confirmTotal !== undefined) {
+    if (identity.role === "viewer") throw new Error("A viewer's key can preview a batch, and cannot pay it.");
+    checkTotal(confirmTotal, sum(rows), currency);
+  }
+
+  const plan = await withProgress((onProgress) =>
+    planBatch(client, rows, { name, identity, onBehalfOf, allowSameAmount, onProgress }),
+  );
+  const results = confirmTotal === undefined ? undefined : await pay(client, plan, output);
+  if (!results && output) await save(output, plan.lines);
+
+  if (json) printBatchJson(plan, reading, results);
+  else if (results) printResults(plan, results, output);
+  else printPreview(plan);
+  if ((results ?? plan).lines.some(needsPerson)) process.exitCode = EXIT_NEEDS_PERSON;
+}
+
+async function pay(client: Client, plan: Plan, output: string | undefined): Promise<Results> {
+  // Also finds out, before any money moves, whether the results can be written.
+  if (output)
+    await save(
+      output,
+      plan.lines.map((line) => (isOpen(line) ? { ...line, ...UNFINISHED } : line)),
+    );
+
+  const interrupt = new AbortController();
+  // Not `once`: npx passes Ctrl-C on as well, so the signal comes twice.
+  const stop = (): void => interrupt.abort();
+  interrupt.signal.onabort = () => console.error("\nStopping, once the refunds under way have ended.");
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+  const results = await withProgress((onProgress) =>
+    runBatch(client, plan, { onProgress, signal: interrupt.signal }),
+  );
+
+  // Money has moved by now, so this must not end as "nothing was done".
+  if (output) {
+    await save(output, results.lines).catch((error: Error) => {
+      console.error(`${error.message} Run the batch again for its results.`);
+      process.exitCode = EXIT_NEEDS_PERSON;
+    });
+  }
+  return results;
+}
+
+function checkTotal(given: string, total: number, currency: string): void {
+  const bare = (text: string): string => text.replace(/(\.\d*?)0+$/, "$1").replace(/\.$/, "");
+  const digits = given.trim().replace(/^\p{Sc}|,(?=\d{3}(?!\d))/gu, "");
+  if (bare(digits) === bare(toMajorUnits(total, currency))) return;
+  throw new Error(
+    `Nothing was paid: the file comes to ${formatMoney(total, currency)}, and --confirm-total says ${plain(given)}. Check how the file was read.`,
+  );
+}
+
+async function save(path: string, lines: Line[]): Promise<void> {
+  const { resultsCsv } = await import("../sheets/bulk/results.ts");
+  await writeFile(path, resultsCsv(lines)).catch(({ code }: NodeJS.ErrnoException) => {
+    throw new Error(`Cannot write ${plain(path)} (${code}).`);
+  });
+}
+
+async function isSameFile(path: string, other: string): Promise<boolean> {
+  const [a, b] = await Promise.all([stat(path), stat(other).catch(() => undefined)]);
+  return a.dev === b?.dev && a.ino === b.ino;
+}

@@ -1,0 +1,44 @@
+// What the service's answer means for a line, and for the rest of the run.
+import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
+import type { Problem, RefundResult } from "../../client/index.ts";
+import { twinMessage, withRefund } from "./judge.ts";
+import type { Line } from "./lines.ts";
+
+export function withAnswer(line: Line, { outcome, doubt, refund, problem, replayed }: RefundResult): Line {
+  if (doubt === "no_answer") return { ...line, status: "under_way" };
+  if (problem?.code === "idempotency_key_reused") {
+    // Another run got there first, with another reason or on another's behalf.
+    if (problem.existing) return withRefund(line, problem.existing);
+    return {
+      ...line,
+      status: "held",
+      message: "This row was sent before in another form. Look at its sale.",
+    };
+  }
+  if (problem && outcome === "not_paid" && (!refund || problem.limit)) {
+    const status = problem.limit?.kind === "dailyLimit" ? "left" : "held";
+    return { ...line, status, message: refusalOf(problem, line.currency) };
+  }
+  if (!refund) return doubt === "try_later" ? { ...line, status: "to_pay" } : line;
+  const known = withRefund(line, refund);
+  return outcome === "paid" && !replayed ? { ...known, status: "paid" } : known;
+}
+
+/** Why no other row would fare better, if that is so. */
+export function reasonToStop(
+  { doubt, problem, message }: RefundResult,
+  currency: string,
+): string | undefined {
+  if (problem?.limit?.kind === "dailyLimit") return refusalOf(problem, currency);
+  if (problem?.code === "refunds_stopped") return "Refunds are stopped in this deployment's settings.";
+  if (problem?.code === "unauthorized") return "Your key is no longer accepted.";
+  return doubt === "rejected" && problem?.code !== "idempotency_key_reused" ? message : undefined;
+}
+
+function refusalOf({ code, detail, existing, remaining, limit }: Problem, currency: string): string {
+  if (code === "possible_duplicate") return twinMessage(existing);
+  if (remaining !== undefined) return `${formatMoney(remaining, currency)} is left of this sale.`;
+  if (!limit) return detail;
+  const period = limit.kind === "dailyLimit" ? "in a UTC day" : "at a time";
+  return `Your key may refund ${formatMoney(limit.amount, currency)} ${period}.`;
+}

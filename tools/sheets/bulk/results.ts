@@ -1,0 +1,23 @@
+import Papa from "papaparse";
+import { asCellText } from "../../../functions/refunds/ledger/cell-text.ts";
+import { toMajorUnits } from "../../../functions/refunds/ledger/money.ts";
+import type { Line } from "./lines.ts";
+
+const COLUMNS: Record<string, (line: Line) => string | number | null> = {
+  row: (line) => line.row,
+  crossReference: (line) => asCellText(line.crossReference),
+  amountDecimal: (line) => toMajorUnits(line.amount, line.currency),
+  currency: (line) => line.currency,
+  reference: (line) => asCellText(line.reference ?? ""),
+  reason: (line) => asCellText(line.reason ?? ""),
+  status: (line) => line.status,
+  refundId: (line) => line.refundId,
+  gatewayReference: (line) => asCellText(line.gatewayReference ?? ""),
+  message: (line) => asCellText(line.message),
+};
+
+/** Excel reads UTF-8 only behind a byte-order mark. */
+export function resultsCsv(lines: Line[]): string {
+  const rows = lines.map((line) => Object.values(COLUMNS).map((cell) => cell(line)));
+  return `\ufeff${Papa.unparse([Object.keys(COLUMNS), ...rows])}\r\n`;
+}

@@ -1,0 +1,121 @@
+// Pays a plan: a few sales at a time, and one row at a time within a sale.
+import pLimit from "p-limit";
+import type { Client, RefundResult } from "../../client/index.ts";
+import { reasonToStop, withAnswer } from "./answer.ts";
+import { judgeSale } from "./judge.ts";
+import { bySale, contentOf, type Line } from "./lines.ts";
+import { AT_ONCE, type Pacing, patiently, REAL_CLOCK, SILENCE_MS } from "./pacing.ts";
+import type { Plan } from "./plan.ts";
+import { isOpen } from "./tally.ts";
+
+/** The service's duplicate guard covers the last 120 s. A reading that is nearly as old is made again. */
+const FRESH_MS = 100_000;
+const MAX_PAUSE_MS = 15 * 60_000;
+const MAX_TRIES_AT_GATEWAY = 3;
+/** After this many rows in a row go unpaid at NetPG, the fault is with it or with the whole file. */
+const MAX_MISSES = 20;
+
+export interface Results {
+  lines: Line[];
+  /** Why the run ended early, if it did. */
+  stopped: string | null;
+}
+
+interface Run extends Pacing {
+  client: Client;
+  plan: Plan;
+  clock: typeof REAL_CLOCK;
+  stopped?: string;
+  silentSince?: number;
+  misses: number;
+  done: number;
+  total: number;
+}
+
+/** Never rejects: whatever goes wrong, each line says how it stands. */
+export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}): Promise<Results> {
+  const lines = plan.lines.map((line) => ({ ...line }));
+  const total = lines.filter(isOpen).length;
+  const run: Run = { clock: REAL_CLOCK, ...pacing, client, plan, misses: 0, done: 0, total };
+  await pLimit(AT_ONCE).map(bySale(lines).values(), (ofSale) =>
+    paySale(run, ofSale).catch((error: Error) => {
+      if (goesOn(run)) run.stopped = error.message;
+    }),
+  );
+  return { lines: lines.map(closed), stopped: run.stopped ?? null };
+}
+
+async function paySale(run: Run, lines: Line[]): Promise<void> {
+  const { client, clock } = run;
+  let { readAt } = run.plan;
+
+  async function judgeAgain({ crossReference }: Line): Promise<void> {
+    readAt = clock.now();
+    const judged = judgeSale(lines, await patiently(() => client.sale(crossReference), run), run.plan);
+    for (const [i, line] of lines.entries()) if (line.status === "to_pay") Object.assign(line, judged[i]);
+  }
+
+  for (const line of lines.filter(isOpen)) {
+    const startedAt = clock.now();
+    for (let failures = 0; isOpen(line) && goesOn(run); ) {
+      if (line.status === "to_pay" && clock.now() - readAt > FRESH_MS) await judgeAgain(line);
+      if (!isOpen(line) || !goesOn(run)) break;
+
+      const result = await client.refund(line.request, line);
+      Object.assign(line, withAnswer(line, result));
+      run.stopped ??= reasonToStop(result, line.currency);
+      if (result.doubt !== "no_answer") run.silentSince = undefined;
+      const failedAgain = line.status === "to_pay" && result.problem?.code !== "gateway_paused";
+      if (failedAgain && goesOn(run) && ++failures === MAX_TRIES_AT_GATEWAY) {
+        Object.assign(line, {
+          status: "left",
+          message: `NetPG cannot take it now (${result.problem?.code}).`,
+        });
+      }
+      if (isOpen(line)) await wait(run, result, startedAt);
+      else if (result.refund) countMiss(run, result);
+    }
+    // A repeat goes under another reference, so it must not pass where its first row was stopped.
+    for (const repeat of line.status === "held" ? lines.filter(isRepeatOf(line)) : []) {
+      Object.assign(repeat, { status: "held", message: line.message });
+    }
+    if (!isOpen(line)) run.onProgress?.("Refunding", ++run.done, run.total);
+  }
+}
+
+async function wait(
+  run: Run,
+  { doubt, problem, message, retryAfterMs = 0 }: RefundResult,
+  since: number,
+): Promise<void> {
+  const { clock } = run;
+  const paused = problem?.code === "gateway_paused";
+  const until = clock.now() + Math.max(retryAfterMs, 1000);
+  if (doubt === "no_answer" && !paused) run.silentSince ??= clock.now();
+  if (clock.now() - (run.silentSince ?? Infinity) > SILENCE_MS || until - since > MAX_PAUSE_MS) {
+    run.stopped ??= paused ? "Refunds are still paused, because NetPG is not answering clearly." : message;
+  }
+  run.onProgress?.(paused ? "Waiting for a pause to end" : "Waiting to try again", run.done, run.total);
+  while (goesOn(run) && clock.now() < until) await clock.sleep(Math.min(250, until - clock.now()));
+}
+
+function countMiss(run: Run, { outcome }: RefundResult): void {
+  run.misses = outcome === "paid" ? 0 : run.misses + 1;
+  if (run.misses === MAX_MISSES) run.stopped ??= `NetPG confirmed none of the last ${MAX_MISSES} rows.`;
+}
+
+function goesOn(run: Run): boolean {
+  if (run.signal?.aborted) run.stopped ??= "You stopped it.";
+  return run.stopped === undefined;
+}
+
+function isRepeatOf(first: Line): (line: Line) => boolean {
+  return (line) => line.status === "to_pay" && contentOf(line) === contentOf(first);
+}
+
+function closed(line: Line): Line {
+  if (line.status === "to_pay")
+    return { ...line, status: "left", message: "The run stopped before paying it." };
+  if (line.status !== "under_way") return line;
+  return { ...line, status: "in_doubt", message: "It may have been paid. Run the batch again to find out." };
+}
