@@ -9,6 +9,7 @@ import { merchantCommand } from "./commands/merchant.ts";
 import { refundsCommand } from "./commands/refunds.ts";
 import { salesCommand, statusCommand, totalsCommand } from "./commands/reports.ts";
 import { serveCommand } from "./commands/serve.ts";
+import { statementCommand } from "./commands/statement.ts";
 
 // This package supports Node 20, so the SDK's notice about it is only noise.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
@@ -23,6 +24,7 @@ for (const command of [
   doctorCommand,
   refundsCommand,
   salesCommand,
+  statementCommand,
   statusCommand,
   totalsCommand,
 ]) {

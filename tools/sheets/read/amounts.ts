@@ -113,6 +113,11 @@ export function readCurrency(cell: Cell, amount: Cell, style: AmountStyle, fallb
   return code;
 }
 
+export const isOtherThan =
+  (currency: string) =>
+  (text: string): boolean =>
+    text !== currency && CODES.has(text);
+
 const symbols = new Map<string, string | undefined>();
 
 function isSameCurrency(named: string, currency: string): boolean {

@@ -1,5 +1,5 @@
 // Reads a file of refunds to make.
-import { readAmount, readCurrency } from "./amounts.ts";
+import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { COMMON_HEADERS, type Headers } from "./columns.ts";
 import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
 import { openTable, readReference } from "./table.ts";
@@ -32,6 +32,7 @@ export function readBulkRows(
   const { cell, reading } = table;
   const style = table.styleOf("amount", currency);
   const saleStyle = table.styleOf("saleAmount", currency, style.unit);
+  table.askIfSeen("currency", table.rows, isOtherThan(style.currency ?? currency));
   reading.unit = style.unit;
   if (saleStyle.unit !== style.unit) reading.notes.push(`Sale amounts are in ${saleStyle.unit} units.`);
 

@@ -28,6 +28,8 @@ export interface Table {
   passOver(row: number, reason: string): void;
   /** `usual` is the unit to take if the column does not show its own. */
   styleOf(role: Role, currency: string, usual?: Reading["unit"]): AmountStyle;
+  /** Asks for a role's column if it has none, and yet one of `rows` has a cell that belongs in it. */
+  askIfSeen(role: Role, rows: DataRow[], belongs: (text: string) => boolean): void;
   /** Reads each of `rows`, and sets aside those for which `read` throws a `BadCell`. */
   readEach<T>(rows: DataRow[], read: (row: DataRow) => T): { good: T[]; badRows: BadRow[] };
 }
@@ -75,6 +77,15 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
     styleOf(role, currency, usual) {
       const cells = table.rows.map((row) => table.cell(row, role));
       return styleOf(textOf(header[columns[role] ?? -1]), cells, currency, { given: choices.unit, usual });
+    },
+
+    askIfSeen(role, rows, belongs) {
+      if (columns[role] !== undefined || choices[role] === "none") return;
+      for (const { row, cells } of rows) {
+        const seen = cells.find((cell) => belongs(textOf(cell)));
+        if (!seen) continue;
+        throw askColumn(layout, role, `Row ${row} has ${quoted(seen)}, and no header names the ${role}.`);
+      }
     },
 
     readEach<T>(rows: DataRow[], read: (row: DataRow) => T) {

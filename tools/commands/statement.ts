@@ -1,0 +1,145 @@
+import { basename } from "node:path";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { formatMoney } from "../../functions/refunds/ledger/money.ts";
+import { CALLS_PER_SECOND, pacer } from "../sheets/pace.ts";
+import { type Line, readStatement, type Statement } from "../sheets/read/statement-lines.ts";
+import { type Applied, applyStatement } from "../sheets/statement/apply.ts";
+import { CLASSES, type Match } from "../sheets/statement/evidence.ts";
+import { planStatement, type StatementPlan } from "../sheets/statement/plan.ts";
+import { type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
+import { printColumns, printJson, printTable } from "./print.ts";
+import { withProgress } from "./progress.ts";
+import {
+  printReading,
+  readSheet,
+  refuseBadRows,
+  type SheetOptions,
+  withSheetOptions,
+} from "./sheet-options.ts";
+
+interface Options extends Connection, SheetOptions {
+  apply?: boolean;
+  read?: boolean;
+  rate: number;
+}
+
+/** With `--read` there is no deployment to ask for its currency. */
+const READ_CURRENCY = "GBP";
+
+export function statementCommand(): Command {
+  const command = new Command("statement")
+    .description("compare a transaction file with the ledger, and settle what is certain")
+    .argument("<file>", "CSV, TSV or XLSX")
+    .option("--apply", "make the changes; without it, only show them")
+    .addOption(new Option("--read", "only show how the file is read; needs no service").conflicts("apply"));
+  withSheetOptions(command, ["sale", "amount", "reference", "currency", "date", "type", "status"])
+    .option("--refund-type <word>", "what the type column calls a refund; repeatable", addWord)
+    .addOption(new Option("--date-order <order>", "of dates like 01/02/2026").choices(["dmy", "mdy"]))
+    .option("--time-zone <zone>", "of dates that name none, such as Europe/London (default UTC)")
+    .option("--rate <calls>", "most calls of the API in a second", positive, CALLS_PER_SECOND);
+  return withConnection(command).action((path: string, options: Options) =>
+    options.read ? showLines(path, options) : compare(path, options),
+  );
+}
+
+const addWord = (word: string, words?: string): string => (words ? `${words},${word}` : word);
+
+function positive(text: string): number {
+  if (!(Number(text) > 0)) throw new InvalidArgumentError("Give a number above 0.");
+  return Number(text);
+}
+
+async function read(path: string, options: Options, currency: string): Promise<Statement> {
+  const statement = await readSheet(path, options, (file, choices) => readStatement(file, choices, currency));
+  if (!options.json) printReading(statement.reading);
+  refuseBadRows(statement.badRows);
+  if (statement.lines.length === 0) {
+    console.error(
+      "No row is a paid refund. If the file has another word for one, give it with --refund-type.",
+    );
+  }
+  return statement;
+}
+
+async function showLines(path: string, options: Options): Promise<void> {
+  const { lines, reading } = await read(path, options, READ_CURRENCY);
+  if (options.json) printJson({ lines: lines.map(jsonOf), missing: [], reading });
+  else if (lines.length > 0) printTable(lines.map(cellsOf), "");
+}
+
+async function compare(path: string, options: Options): Promise<void> {
+  // Long work waits out a throttle, as the client does by default.
+  const client = await connect(options, {});
+  const { role, currency } = await client.me();
+  // A storefront sees only its own refunds, so the others' would all look like outside ones.
+  if (role === "storefront" || (options.apply && role !== "operator")) {
+    throw new Error(`This needs an operator's key${options.apply ? "" : " or a viewer's"}.`);
+  }
+  const statement = await read(path, options, currency);
+  const [plan, applied] = await withProgress(async (onProgress) => {
+    const work = { pace: pacer(options.rate), onProgress };
+    const planned = await planStatement(client, statement, currency, work);
+    return [planned, options.apply ? await applyStatement(client, planned, basename(path), work) : undefined];
+  });
+
+  if (options.json) {
+    const lines = plan.matches.map(({ line, class: kind, refund, warning }) => ({
+      ...jsonOf(line),
+      class: kind,
+      refundId: refund?.id ?? applied?.done.get(line.row) ?? null,
+      warning,
+      applied: applied?.done.has(line.row),
+      error: applied?.notDone.get(line.row),
+    }));
+    printJson({ lines, missing: plan.missing.map(({ id }) => id), reading: statement.reading });
+  } else printPlan(plan, currency, applied);
+
+  const left = applied ? applied.notDone.size : plan.changes.length;
+  if (left + plan.missing.length > 0 || plan.matches.some(({ warning }) => warning)) {
+    process.exitCode = EXIT_NEEDS_PERSON;
+  }
+}
+
+function jsonOf({ when, ...line }: Line): object {
+  return { ...line, date: when && new Date(when.from).toISOString() };
+}
+
+function cellsOf({ row, crossReference, gatewayReference, amount, currency, when }: Line) {
+  const date = when && new Date(when.from).toISOString().replace(/:\d\d\..*/, "Z");
+  return {
+    row,
+    date,
+    sale: crossReference,
+    reference: gatewayReference,
+    amount: formatMoney(amount, currency),
+  };
+}
+
+function printPlan({ matches, missing, changes }: StatementPlan, currency: string, applied?: Applied): void {
+  const noteOf = ({ line, warning }: Match): string => {
+    const error = applied?.notDone.get(line.row);
+    return [applied?.done.has(line.row) && "Applied.", error && `Not applied: ${error}`, warning]
+      .filter(Boolean)
+      .join(" ");
+  };
+  const notable = matches.filter((match) => match.class !== "matched" || match.warning);
+  const rows = notable.map((match) => ({
+    ...cellsOf(match.line),
+    class: match.class,
+    refund: match.refund?.id ?? applied?.done.get(match.line.row),
+    note: noteOf(match),
+  }));
+  printTable(rows, "No line disagrees with the ledger.");
+  if (missing.length > 0) console.log("\nPaid within the file's dates, but not in it:");
+  printColumns(missing.map(({ id, createdAt, amount }) => [id, createdAt, formatMoney(amount, currency)]));
+
+  const counts = CLASSES.map((kind) => `${matches.filter((match) => match.class === kind).length} ${kind}`);
+  console.log(`\n${counts.join(", ")}, ${missing.length} missing.`);
+  if (changes.length === 0) return;
+  if (!applied)
+    console.log(`Nothing was changed. With --apply, ${changes.length} of these lines would be applied.`);
+  else {
+    const again = applied.notDone.size > 0 ? " Run it again for the rest: nothing is applied twice." : "";
+    console.log(`Applied ${applied.done.size} of ${changes.length}.${again}`);
+  }
+}

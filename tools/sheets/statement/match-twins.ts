@@ -1,0 +1,82 @@
+// Matches the lines and refunds of one sale and amount, where no reference tells them apart.
+import { DAY_MS } from "../../../functions/refunds/timing.ts";
+import type { Refund } from "../../client/types.ts";
+import type { Line } from "../read/statement-lines.ts";
+import { ambiguous, type Fit, fitOf, gapMs, type Match, pairing, referenceKey, wasPaid } from "./evidence.ts";
+
+export function matchTwins(lines: Line[], refunds: Refund[]): Match[] {
+  const paid = refunds.filter(wasPaid);
+  const doubtful = refunds.filter((refund) => !wasPaid(refund));
+
+  // Paid refunds go first, so that no line of theirs can vouch for a refund in doubt.
+  const paidBy = pairNearest(lines, paid, ["sure", "late"]);
+  const unpaired = without(paid, paidBy);
+  const rest = lines.filter((line) => !paidBy.has(line));
+
+  // It does not matter which line is whose, so long as every refund in doubt has one.
+  const rivals = doubtful.filter((refund) => rest.some((line) => couldBe(line, refund)));
+  const settledBy = pairNearest(rest, rivals, ["sure"]);
+  const isCertain = without(rivals, settledBy).length === 0;
+  // If one of these took another's line, that other would need one of the rest.
+  const displacing = unpaired.filter((refund) => lines.some((line) => couldBe(line, refund)));
+
+  function ofPaid(line: Line, refund: Refund): Match {
+    const match = pairing(line, refund);
+    const other = unpaired.find((one) => couldBe(line, one));
+    if (other && match.class === "settles") return either(line, [refund, other]);
+    if (fitOf(line, refund) === "sure") return match;
+    const likelier = doubtful.filter((one) => fitOf(line, one) === "sure");
+    if (likelier.length > 0 || match.class !== "matched") return either(line, [refund, ...likelier]);
+    return { ...match, warning: "It is dated long after the refund, and may be a second payout." };
+  }
+
+  function ofRest(line: Line): Match {
+    const candidates = [...(displacing.length > 0 ? paid : []), ...rivals].filter((one) =>
+      couldBe(line, one),
+    );
+    if (candidates.some(wasPaid) || (candidates.length > 0 && !isCertain)) return either(line, candidates);
+    const refund = settledBy.get(line);
+    if (!refund) return { line, class: "outside" };
+    const misdated = unpaired.find((one) => couldBeInAnotherZone(line, one));
+    return misdated ? either(line, [refund, misdated]) : pairing(line, refund);
+  }
+
+  return lines.map((line) => {
+    const refund = paidBy.get(line);
+    return refund ? ofPaid(line, refund) : ofRest(line);
+  });
+}
+
+function couldBeInAnotherZone(line: Line, refund: Refund): boolean {
+  return !(referenceKey(line) && referenceKey(refund)) && Math.abs(gapMs(line, refund)) < DAY_MS / 2;
+}
+
+function couldBe(line: Line, refund: Refund): boolean {
+  return fitOf(line, refund) !== "no";
+}
+
+function pairNearest(lines: Line[], refunds: Refund[], fits: Fit[]): Map<Line, Refund> {
+  const options = refunds.flatMap((refund) =>
+    lines
+      .filter((line) => fits.includes(fitOf(line, refund)))
+      .map((line) => ({ line, refund, gap: Math.abs(gapMs(line, refund)) })),
+  );
+  const pairs = new Map<Line, Refund>();
+  const taken = new Set<Refund>();
+  for (const { line, refund } of options.sort((a, b) => a.gap - b.gap)) {
+    if (pairs.has(line) || taken.has(refund)) continue;
+    pairs.set(line, refund);
+    taken.add(refund);
+  }
+  return pairs;
+}
+
+function without(refunds: Refund[], pairs: Map<Line, Refund>): Refund[] {
+  const taken = new Set(pairs.values());
+  return refunds.filter((refund) => !taken.has(refund));
+}
+
+function either(line: Line, candidates: Refund[]): Match {
+  const names = candidates.slice(0, 3).map(({ id, status }) => `${id} (${status})`);
+  return { ...ambiguous(line, `It could be ${names.join(" or ")}, or another payout.`), candidates };
+}

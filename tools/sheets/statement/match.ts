@@ -1,0 +1,139 @@
+// Matches a statement's lines with the ledger's refunds. A wrong "paid" leaves a customer unpaid,
+// so whatever is in doubt is `ambiguous`, and changes nothing.
+import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
+import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
+import { DAY_MS } from "../../../functions/refunds/timing.ts";
+import type { Refund } from "../../client/types.ts";
+import type { Line, Statement } from "../read/statement-lines.ts";
+import {
+  ambiguous,
+  gapMs,
+  isChange,
+  isDated,
+  isNetpgReference,
+  type Match,
+  mayHaveLine,
+  pairing,
+  referenceKey,
+} from "./evidence.ts";
+import { matchTwins } from "./match-twins.ts";
+
+export interface Ledger {
+  currency: string;
+  refunds: Refund[];
+  now: number;
+}
+
+export interface Matching {
+  /** One for each line, in the file's order. */
+  matches: Match[];
+  /** Paid within the file's dates, and not in it. */
+  missing: Refund[];
+}
+
+/** This many near misses, if they outnumber the matches, point to a wrong column or zone. */
+const SUSPECT_FROM = 3;
+
+export const twinKey = ({ crossReference, amount }: Line | Refund): string =>
+  `${saleKey(crossReference ?? "")}-${amount}`;
+
+export function matchStatement(
+  { lines, period }: Pick<Statement, "lines" | "period">,
+  ledger: Ledger,
+): Matching {
+  const refunds = ledger.refunds.filter(mayHaveLine);
+  const twins = groupBy(refunds, twinKey);
+  const { matches, rest } = matchByReference(lines, refunds, ledger.currency);
+
+  const taken = new Set(matches.map(({ refund }) => refund));
+  for (const [key, group] of groupBy(rest, twinKey)) {
+    const free = (twins.get(key) ?? []).filter((refund) => !taken.has(refund));
+    for (const match of matchTwins(group, free)) matches.push(match);
+  }
+  matches.sort((a, b) => a.line.row - b.line.row);
+
+  const shown = new Set(matches.flatMap(({ refund, candidates }) => candidates ?? refund ?? []));
+  const paidTwins = (line: Line): Refund[] =>
+    (twins.get(twinKey(line)) ?? []).filter(({ status }) => status === "succeeded");
+  const isNearMiss = ({ line, class: kind }: Match): boolean =>
+    kind === "outside" &&
+    paidTwins(line).some((one) => !shown.has(one) && Math.abs(gapMs(line, one)) < DAY_MS);
+  const nearMisses = matches.filter(isNearMiss).length;
+  const isSuspect =
+    nearMisses >= SUSPECT_FROM && nearMisses > matches.filter((match) => match.class === "matched").length;
+
+  function reviewed(match: Match): Match {
+    const { line, class: kind } = match;
+    if (!isChange(match)) return match;
+    if (isSuspect) {
+      const doubt = "Many lines agree with paid refunds in all but reference or time.";
+      return ambiguous(line, `${doubt} Check the reference column and the time zone.`, match.refund);
+    }
+    if (!line.crossReference) return ambiguous(line, "It names no sale.", match.refund);
+    if (line.when && line.when.from > ledger.now + DAY_MS) {
+      return ambiguous(line, "It is dated in the future.", match.refund);
+    }
+    const first = kind !== "settles" && twins.get(twinKey(line))?.find((one) => isOursAndPaid(one, match));
+    return first ? { ...match, warning: `It may be a second payout of ${first.id}.` } : match;
+  }
+
+  const isMissing = (refund: Refund): boolean => {
+    const at = Date.parse(refund.createdAt);
+    const isInPeriod = period !== null && isDated(refund) && at >= period.from && at <= period.to;
+    return isInPeriod && refund.status === "succeeded" && !shown.has(refund);
+  };
+  return { matches: matches.map(reviewed), missing: refunds.filter(isMissing) };
+
+  function isOursAndPaid(refund: Refund, match: Match): boolean {
+    const isPaid = refund.status === "succeeded" || (refund.status !== "pending" && shown.has(refund));
+    return refund !== match.refund && refund.origin === "service" && isPaid;
+  }
+}
+
+/** `rest` is left to be matched by sale, amount and time. */
+function matchByReference(
+  lines: Line[],
+  refunds: Refund[],
+  currency: string,
+): { matches: Match[]; rest: Line[] } {
+  const byReference = groupBy(refunds, (refund) => referenceKey(refund) ?? "");
+  const firstRows = new Map<string, number>();
+
+  function matchOf(line: Line): Match | undefined {
+    if (line.currency !== currency) return ambiguous(line, `This deployment refunds in ${currency}.`);
+    const key = referenceKey(line);
+    if (key && firstRows.has(key))
+      return ambiguous(line, `Row ${firstRows.get(key)} has the same reference.`);
+    if (key) firstRows.set(key, line.row);
+
+    const [refund] = (key && byReference.get(key)) || [];
+    const sale = line.crossReference;
+    if (!refund) return isNetpgReference(sale) ? undefined : ambiguous(line, "It names no sale of NetPG's.");
+    if (sale && saleKey(sale) !== saleKey(refund.crossReference)) {
+      return ambiguous(line, `Its reference belongs to a refund of sale ${refund.crossReference}.`, refund);
+    }
+    if (line.amount === refund.amount) return pairing(line, refund);
+    const warning = `The refund is of ${formatMoney(refund.amount, currency)}.`;
+    return { line, refund, class: "amount_differs", warning };
+  }
+
+  const result = { matches: [] as Match[], rest: [] as Line[] };
+  for (const line of lines) {
+    const match = matchOf(line);
+    if (match) result.matches.push(match);
+    else result.rest.push(line);
+  }
+  return result;
+}
+
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

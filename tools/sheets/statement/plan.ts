@@ -1,0 +1,76 @@
+// Reads as much of the ledger as a statement needs, and works out what applying it would change.
+import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
+import type { Client } from "../../client/client.ts";
+import type { Filters, Refund } from "../../client/types.ts";
+import type { Statement } from "../read/statement-lines.ts";
+import { isChange, isNetpgReference, LAG_MS, type Match } from "./evidence.ts";
+import { type Matching, matchStatement } from "./match.ts";
+
+export interface Work {
+  /** Awaited before each call of the API. */
+  pace(): Promise<void>;
+  onProgress?(step: string, done: number, total?: number): void;
+}
+
+export interface StatementPlan extends Matching {
+  /** The matches that `applyStatement` acts on. */
+  changes: Match[];
+  /** Every refund of each sale that would change, and maybe more. */
+  known: Refund[];
+}
+
+/** Past this many sales, listing the whole ledger may take fewer calls than reading each. */
+const MANY_SALES = 100;
+
+/** It changes nothing, so a viewer's key will do. `currency` is the deployment's. */
+export async function planStatement(
+  client: Client,
+  statement: Statement,
+  currency: string,
+  { pace, onProgress }: Work,
+): Promise<StatementPlan> {
+  const { lines, period } = statement;
+  const known = new Map<string, Refund>();
+  const match = (): Matching =>
+    matchStatement(statement, { currency, refunds: [...known.values()], now: Date.now() });
+
+  /** True if it reached the end. */
+  async function list(filters: Filters, maxPages = Infinity): Promise<boolean> {
+    let cursor: string | null = null;
+    for (let pages = 0; pages < maxPages; pages++) {
+      await pace();
+      const page = await client.page({ ...filters, limit: 100, cursor });
+      for (const refund of page.data) known.set(refund.id, refund);
+      onProgress?.("Listing refunds", known.size);
+      cursor = page.nextCursor;
+      if (!cursor) return true;
+    }
+    return false;
+  }
+
+  const iso = (time: number): string => new Date(time).toISOString();
+  if (period) await list({ from: iso(period.from - LAG_MS), to: iso(period.to) });
+  else if (lines.some(({ crossReference }) => !crossReference)) await list({});
+
+  // A line that matched needs no more. Any other may belong to a refund from outside those dates.
+  let sales = salesOf(match().matches.filter((found) => found.class !== "matched"));
+  if (sales.length > MANY_SALES && (await list({}, sales.length / 2))) {
+    // A list can lag a moment behind the ledger, so a sale whose status may change is still read.
+    sales = salesOf(match().matches.filter(({ class: kind }) => kind !== "matched" && kind !== "outside"));
+  }
+  for (const [done, crossReference] of sales.entries()) {
+    await pace();
+    const sale = await client.sale(crossReference);
+    if (sale.truncated) throw new Error(`Sale ${crossReference} has too many refunds to be matched.`);
+    for (const refund of sale.refunds) known.set(refund.id, refund);
+    onProgress?.("Reading sales", done + 1, sales.length);
+  }
+
+  const { matches, missing } = match();
+  return { matches, missing, changes: matches.filter(isChange), known: [...known.values()] };
+}
+
+function salesOf(matches: Match[]): string[] {
+  const spellings = matches.map(({ line }) => line.crossReference).filter(isNetpgReference);
+  return [...new Map(spellings.map((sale) => [saleKey(sale), sale])).values()];
+}
