@@ -1,11 +1,11 @@
-import { CfnOutput, Validations } from "aws-cdk-lib";
+import { Aws, CfnOutput, Fn, Validations } from "aws-cdk-lib";
 import { AccessLogFormat } from "aws-cdk-lib/aws-apigateway";
 import { DomainName, HttpApi, HttpStage, LogGroupLogDestination } from "aws-cdk-lib/aws-apigatewayv2";
 import { HttpLambdaIntegration } from "aws-cdk-lib/aws-apigatewayv2-integrations";
 import { Certificate } from "aws-cdk-lib/aws-certificatemanager";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
-import { addLogGroup } from "./functions.ts";
+import { addLogGroup } from "./lambda.ts";
 import type { Resolved } from "./settings.ts";
 
 const ACCESS_LOG = {
@@ -23,6 +23,7 @@ export function addHttpApi(scope: Construct, handler: IFunction, settings: Resol
   const httpApi = new HttpApi(scope, "HttpApi", {
     apiName: name,
     createDefaultStage: false,
+    disableExecuteApiEndpoint: settings.domain?.disableDefaultEndpoint,
     defaultIntegration: new HttpLambdaIntegration("Function", handler),
   });
   Validations.of(httpApi).acknowledge({
@@ -37,11 +38,22 @@ export function addHttpApi(scope: Construct, handler: IFunction, settings: Resol
     throttle: settings.throttle,
     domainMapping: domainName && { domainName },
     accessLogSettings: {
-      destination: new LogGroupLogDestination(addLogGroup(scope, "AccessLogs", settings)),
+      destination: new LogGroupLogDestination(
+        addLogGroup(scope, "AccessLogs", settings, accessLogName(scope, name)),
+      ),
       format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG)),
     },
   });
   return httpApi;
+}
+
+/**
+ * Under any other prefix, each group takes room in one regional policy, and a deploy fails when that
+ * is full. The stack's own ID keeps the name clear of a group that an earlier stack left behind.
+ */
+function accessLogName({ node }: Construct, name: string): string {
+  const stackId = Fn.select(2, Fn.split("/", Aws.STACK_ID));
+  return `/aws/vendedlogs/${name}/access-${node.addr.slice(-8)}-${stackId}`;
 }
 
 function addDomain(scope: Construct, { name, certificateArn }: NonNullable<Resolved["domain"]>): DomainName {

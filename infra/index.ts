@@ -1,2 +1,2 @@
 export { NetpgRefunds } from "./netpg-refunds.ts";
-export type { Settings as NetpgRefundsProps } from "./settings.ts";
+export type { Settings as NetpgRefundsProps } from "./props.ts";

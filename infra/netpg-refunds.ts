@@ -4,15 +4,19 @@ import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
+import { NETPG_URL } from "../functions/netpg/merchant-id.ts";
+import { CLIENTS_FORMAT } from "../functions/platform/clients.ts";
 import { addAlertTopic } from "./alert-topic.ts";
-import { addApiFunction, addReconcileFunction } from "./functions.ts";
+import { addApiFunction, addReconcileFunction, type Gateway } from "./functions.ts";
 import { addHttpApi } from "./http-api.ts";
 import { addMonitoring } from "./monitoring.ts";
 import { type Outputs, outputDescription } from "./outputs.ts";
-import { resolveSettings, type Settings } from "./settings.ts";
+import type { Settings } from "./props.ts";
+import { addSimulator } from "./sandbox.ts";
+import { resolveSettings } from "./settings.ts";
 import { addStorage } from "./storage.ts";
 
-/** The whole refund service. No resource has a fixed name, so several can share an account. */
+/** The whole refund service. No resource has a name that another could take, so several can share an account. */
 export class NetpgRefunds extends Construct {
   readonly url: string;
   readonly httpApi: HttpApi;
@@ -24,19 +28,24 @@ export class NetpgRefunds extends Construct {
   constructor(scope: Construct, id: string, props: Settings = {}) {
     super(scope, id);
     const settings = resolveSettings(props, this.node.path);
-    const { stackName } = Stack.of(this);
+    const { stackName, region } = Stack.of(this);
     const deployment = id === "Default" ? stackName : `${stackName}-${id.replace(/[^\w-]/g, "")}`;
     const storage = addStorage(this, settings);
-    const wiring = { settings, storage, deployment };
+    const commandTarget = `--stack ${stackName} --region ${region}`;
+    const wiring = { settings, storage, deployment, commandTarget };
+    const gateway: Gateway = settings.sandbox
+      ? { url: addSimulator(this, settings) }
+      : { url: settings.netpgUrl ?? NETPG_URL, merchantSecretArn: storage.merchantSecretArn };
 
     this.table = storage.table;
     this.alertTopic = addAlertTopic(this, settings);
-    this.apiFunction = addApiFunction(this, wiring);
+    this.apiFunction = addApiFunction(this, wiring, gateway);
     this.httpApi = addHttpApi(this, this.apiFunction, settings, deployment);
     this.url = settings.domain ? `https://${settings.domain.name}` : this.httpApi.apiEndpoint;
     this.reconcileFunction = addReconcileFunction(this, wiring, this.alertTopic.topicArn, this.url);
     addMonitoring(this, {
       deployment,
+      commandTarget,
       httpApi: this.httpApi,
       api: this.apiFunction,
       reconcile: this.reconcileFunction,
@@ -47,12 +56,16 @@ export class NetpgRefunds extends Construct {
     const outputs: Outputs = {
       ApiUrl: this.url,
       TableName: storage.table.tableName,
-      MerchantSecret: storage.merchantSecretArn,
+      // Or an older `doctor` would probe a sandbox's simulator with the stored ID.
+      MerchantSecret: gateway.merchantSecretArn ?? "none",
       ClientsSecret: storage.clientsSecretArn,
       AlertTopic: this.alertTopic.topicArn,
       DeadLetterQueue: storage.deadLetterQueue.queueUrl,
-      NetpgUrl: settings.netpgUrl,
+      NetpgUrl: gateway.url,
       Production: String(settings.production),
+      Sandbox: String(settings.sandbox),
+      RefundsStopped: String(settings.refundsStopped),
+      ClientsFormat: String(CLIENTS_FORMAT),
     };
     for (const [name, value] of Object.entries(outputs)) {
       new CfnOutput(this, name, { value, description: outputDescription(name) });

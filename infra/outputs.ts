@@ -1,17 +1,21 @@
 // How the command line finds a deployment. This file must not load the CDK.
 
-export const OUTPUT_NAMES = [
-  "ApiUrl",
-  "TableName",
-  "MerchantSecret",
-  "ClientsSecret",
-  "AlertTopic",
-  "DeadLetterQueue",
-  "NetpgUrl",
-  "Production",
-] as const;
+/** A stack that an earlier release deployed lacks the outputs that have a default here. */
+export const OUTPUT_DEFAULTS = {
+  ApiUrl: undefined,
+  TableName: undefined,
+  MerchantSecret: undefined,
+  ClientsSecret: undefined,
+  AlertTopic: undefined,
+  DeadLetterQueue: undefined,
+  NetpgUrl: undefined,
+  Production: undefined,
+  Sandbox: "false",
+  RefundsStopped: "false",
+  ClientsFormat: "1",
+};
 
-export type Outputs = Record<(typeof OUTPUT_NAMES)[number], string>;
+export type Outputs = Record<keyof typeof OUTPUT_DEFAULTS, string>;
 
 /** An output's key depends on where the construct is placed, so its description is what is matched. */
 export function outputDescription(name: string): string {

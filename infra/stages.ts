@@ -10,6 +10,7 @@ const STAGES = ["dev", "staging", "prod"] as const;
 const contextSchema = z.object({
   stage: z.enum(STAGES).default("dev"),
   alertEmail: z.string().optional(),
+  sandbox: z.union([z.boolean(), z.stringbool()]).optional(),
   stages: z.partialRecord(
     z.enum(STAGES),
     z.looseObject({
@@ -30,11 +31,11 @@ export function addStage(app: App): Stack {
   if (error) throw new Error(`Bad settings in cdk.json or -c:\n${z.prettifyError(error)}`);
   rejectStrayContext(app);
 
-  const { stage, stages, alertEmail } = data;
+  const { stage, stages, alertEmail, sandbox } = data;
   const { account, region, ...own } = stages[stage] ?? {};
   const production = stage === "prod";
   const settings = resolveSettings(
-    { ...own, production, ...(alertEmail && { alertEmail }) },
+    { ...own, production, ...(alertEmail && { alertEmail }), ...(sandbox !== undefined && { sandbox }) },
     `cdk.json, stages.${stage}`,
   );
 
@@ -56,7 +57,7 @@ function rejectStrayContext(app: App): void {
   );
   if (stray) {
     throw new Error(
-      `Unknown setting "${stray}". -c takes stage and alertEmail; the rest go under stages in cdk.json.`,
+      `Unknown setting "${stray}". -c takes stage, alertEmail and sandbox; the rest go under stages in cdk.json.`,
     );
   }
 }

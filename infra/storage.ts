@@ -16,6 +16,12 @@ import { TEST_MERCHANT_ID } from "../functions/netpg/merchant-id.ts";
 import { TABLE_INDEXES, TABLE_KEYS } from "../functions/store/table.ts";
 import type { Resolved } from "./settings.ts";
 
+const SECRETS = {
+  MerchantId: "The NetPG merchant ID. Change it with `netpg-refunds merchant set`.",
+  Clients:
+    "Hashed API keys, limits and webhook secrets. Change them with `netpg-refunds clients`, never by hand.",
+};
+
 export interface Storage {
   table: ITable;
   merchantSecretArn: string;
@@ -63,7 +69,8 @@ function addTable(scope: Construct, production: boolean): Table {
     billingMode: BillingMode.PAY_PER_REQUEST,
     pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: production },
     deletionProtection: production,
-    removalPolicy: removalPolicy(production),
+    // Retained even by a failed first deploy, whose rollback could not delete a protected table.
+    removalPolicy: production ? RemovalPolicy.RETAIN : RemovalPolicy.DESTROY,
   });
   for (const index of TABLE_INDEXES) {
     const projection = { projectionType: ProjectionType.INCLUDE, nonKeyAttributes: index.attributes };
@@ -82,8 +89,13 @@ function addTable(scope: Construct, production: boolean): Table {
  * CloudFormation writes a secret's value only when the template's changes, and this one never
  * does. The higher-level Secret is no use: it starts with a random value, so unset looks set.
  */
-function addSecret(scope: Construct, id: string, production: boolean, secretString?: string): string {
-  const secret = new CfnSecret(scope, id, { secretString });
+function addSecret(
+  scope: Construct,
+  id: keyof typeof SECRETS,
+  production: boolean,
+  secretString?: string,
+): string {
+  const secret = new CfnSecret(scope, id, { secretString, description: SECRETS[id] });
   secret.applyRemovalPolicy(removalPolicy(production));
   Validations.of(secret).acknowledge({
     id: "AwsSolutions-SMG4",
@@ -92,6 +104,7 @@ function addSecret(scope: Construct, id: string, production: boolean, secretStri
   return secret.ref;
 }
 
+/** In production it outlives its stack, unless the deploy that made it fails. */
 export function removalPolicy(production: boolean): RemovalPolicy {
-  return production ? RemovalPolicy.RETAIN : RemovalPolicy.DESTROY;
+  return production ? RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE : RemovalPolicy.DESTROY;
 }

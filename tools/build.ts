@@ -34,9 +34,9 @@ const quickStart: Plugin = {
   },
 };
 
-function lambda(name: string): BuildOptions {
+function lambda(name: string, entry = `functions/${name}.ts`): BuildOptions {
   return {
-    entryPoints: { index: `functions/${name}.ts` },
+    entryPoints: { index: entry },
     outdir: `dist/functions/${name}`,
     outExtension: { ".js": ".mjs" },
     platform: "node",
@@ -50,6 +50,7 @@ function lambda(name: string): BuildOptions {
 const TARGETS: BuildOptions[] = [
   lambda("api"),
   lambda("reconcile"),
+  lambda("simulator", "tools/simulator/lambda.ts"),
   CONSOLE_BUILD,
   { entryPoints: { client: "tools/client/index.ts" }, outdir: "dist", target: "es2022" },
   {

@@ -145,10 +145,13 @@ test("each alarm watches a metric that is emitted, by us or by a resource in the
       ),
     ),
   ];
-  const watched = resolve(stack.all("CloudWatch::Alarm")).map(
-    ({ Namespace, MetricName, Dimensions }) =>
-      `${Namespace} ${MetricName} ${Dimensions.map(({ Name, Value }) => `${Name}=${Value}`)}`,
-  );
+  const metricOf = (alarm) => alarm.Metrics?.at(-1).MetricStat.Metric ?? alarm;
+  const watched = resolve(stack.all("CloudWatch::Alarm"))
+    .map(metricOf)
+    .map(
+      ({ Namespace, MetricName, Dimensions }) =>
+        `${Namespace} ${MetricName} ${Dimensions.map(({ Name, Value }) => `${Name}=${Value}`)}`,
+    );
   await expect.poll(() => watched.filter((metric) => !emitted().includes(metric))).toEqual([]);
 });
 

@@ -3,31 +3,28 @@ import { CfnQueue } from "aws-cdk-lib/aws-sqs";
 import { describe, expect, test } from "vitest";
 import { resolveSettings } from "../../infra/settings.ts";
 import { run, scratch } from "../support/runtime.ts";
-import { grantsOf, readAssembly, resolve, synth } from "../support/synth.ts";
+import { grantsOf, MACHINE_PATH, readAssembly, resolve, synth } from "../support/synth.ts";
 
 const ACCOUNT = "eu-west-2:111111111111";
 const OPTIONAL = {
   domain: {
     name: "refunds.example.com",
     certificateArn: `arn:aws:acm:${ACCOUNT}:certificate/0a1b2c3d-0000-4000-8000-000000000000`,
+    disableDefaultEndpoint: true,
   },
   merchantSecretArn: `arn:aws:secretsmanager:${ACCOUNT}:secret:netpg-AbCdEf`,
   alertTopicArn: `arn:aws:sns:${ACCOUNT}:ops`,
   restoredTableName: "restored",
+  refundsStopped: true,
 };
 
 async function synthByCommand(stage, ...flags) {
   const folder = scratch();
-  const result = await run("cdk", [
-    "synth",
-    "--no-notices",
-    "-q",
-    "-o",
-    folder,
-    "-c",
-    `stage=${stage}`,
-    ...flags,
-  ]);
+  // As a global `cdk` would run: without this checkout's Node on the path.
+  const args = ["node_modules/aws-cdk/bin/cdk", "synth", "--no-notices", "-q", "-o", folder];
+  const result = await run(process.execPath, [...args, "-c", `stage=${stage}`, ...flags], {
+    env: { PATH: MACHINE_PATH },
+  });
   return { ...result, ...readAssembly(folder, stage) };
 }
 
@@ -35,7 +32,7 @@ const prod = await synthByCommand("prod", "-c", "alertEmail=ops@example.com");
 const [dev, staging, custom] = [synth("dev"), synth("staging"), synth("prod", OPTIONAL)];
 
 test("cdk synth ends cleanly, and fails on a misspelt flag", async () => {
-  expect(prod.stderr).not.toMatch(/warning|error/i);
+  expect(prod.stderr).not.toMatch(/warning|error|feature flag/i);
   expect(prod.code).toBe(0);
   expect(await synthByCommand("dev", "-c", "stgae=prod")).toMatchObject({
     code: 1,
@@ -53,8 +50,15 @@ describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
   });
 
   // A changed ID replaces the resource, and a changed value overwrites the live secret.
-  test("keeps the logical IDs of the table and the secrets, and the secrets' first values", () => {
-    expect(all("DynamoDB::Table").map(({ id }) => id)).toEqual(["TableCD117FA1"]);
+  test("keeps the logical IDs of what holds data or has an address, and the secrets' first values", () => {
+    const types = ["DynamoDB::Table", "SQS::Queue", "SNS::Topic", "ApiGatewayV2::Api"];
+    expect(types.flatMap(all).map(({ id }) => id)).toEqual([
+      "TableCD117FA1",
+      "DeadLettersBBF8BAAB",
+      "UnsavedOutcomesF5E52396",
+      "Alerts91F83244",
+      "HttpApiF5A9A8A7",
+    ]);
     expect(
       all("SecretsManager::Secret").map(({ id, SecretString, GenerateSecretString, Name }) => [
         id,
@@ -71,6 +75,8 @@ describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
   test("fixes no name that another stage in the account could take", () => {
     const fixed = /"(Table|Function|Queue|Topic|Role|LogGroup|Alarm|Dashboard)Name":"|"Export":/;
     expect(JSON.stringify(stack.template)).not.toMatch(fixed);
+    const accessLogs = JSON.stringify(named("Logs::LogGroup", "AccessLogs").LogGroupName);
+    expect(accessLogs).toMatch(/"\/aws\/vendedlogs\/.*AWS::StackId/);
   });
 
   test("grants no wildcard, scan or delete, and hides the merchant ID from reconcile", () => {
@@ -106,11 +112,11 @@ describe.each(Object.entries({ dev, staging, prod }))("%s", (_, stack) => {
 
   test("lets each alarm publish to the topic, and points it to a runbook entry that exists", () => {
     const topic = named("SNS::Topic", "Alerts");
-    const headings = readFileSync("docs/runbook.md", "utf8").toLowerCase().replaceAll(" ", "-").split("\n");
+    const headings = readFileSync("docs/runbook.md", "utf8").split("\n");
     expect(all("CloudWatch::Alarm")).toHaveLength(12);
     for (const { AlarmActions, AlarmDescription } of all("CloudWatch::Alarm")) {
       expect(resolve(AlarmActions)).toEqual([topic.id]);
-      expect(headings).toContain(`###-${AlarmDescription.split("docs/runbook.md#")[1]}`);
+      expect(headings).toContain(`### ${/under "(.+)"\.$/.exec(resolve(AlarmDescription))[1]}`);
     }
     expect(topic.KmsMasterKeyId).toBeUndefined();
     expect(resolve(named("SNS::TopicPolicy", "Alerts").PolicyDocument.Statement)).toContainEqual({
@@ -131,6 +137,7 @@ test("both checkers are on: a flawed queue fails synth", () => {
 
 test("prod protects its data, refuses the test ID and alerts someone", () => {
   const retained = { DeletionPolicy: "Retain", UpdateReplacePolicy: "Retain" };
+  const unlessCreateFails = { ...retained, DeletionPolicy: "RetainExceptOnCreate" };
   expect(prod.all("DynamoDB::Table")).toMatchObject([
     {
       ...retained,
@@ -138,9 +145,48 @@ test("prod protects its data, refuses the test ID and alerts someone", () => {
       PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true },
     },
   ]);
-  expect(prod.all("SecretsManager::Secret")).toMatchObject([retained, retained]);
+  expect(prod.all("SecretsManager::Secret")).toMatchObject(Array(2).fill(unlessCreateFails));
+  expect(prod.all("Logs::LogGroup")).toMatchObject(Array(3).fill(unlessCreateFails));
   expect(prod.named("Lambda::Function", "Api").Environment.Variables.PRODUCTION).toBe("true");
   expect(prod.all("SNS::Subscription")).toMatchObject([{ Protocol: "email", Endpoint: "ops@example.com" }]);
+});
+
+test("the stop and the closed default endpoint are off until set", () => {
+  const read = ({ named, template }) => [
+    named("Lambda::Function", "Api").Environment.Variables.REFUNDS_STOPPED,
+    template.Outputs.RefundsStopped.Value,
+    named("ApiGatewayV2::Api", "HttpApi").DisableExecuteApiEndpoint,
+  ];
+  expect(read(prod)).toEqual(["false", "false", undefined]);
+  expect(read(custom)).toEqual(["true", "true", true]);
+});
+
+test("ten minutes with no reconcile run breach, whatever came before", () => {
+  expect(prod.named("CloudWatch::Alarm", "ReconcileStopped")).toMatchObject({
+    ComparisonOperator: "LessThanThreshold",
+    Threshold: 1,
+    EvaluationPeriods: 10,
+    Metrics: [{ Expression: "FILL(runs, 0)" }, { Id: "runs", MetricStat: { Period: 60, Stat: "Sum" } }],
+  });
+});
+
+test("alerts are given the flags that reach this stack", () => {
+  const { Variables } = resolve(prod.named("Lambda::Function", "Reconcile").Environment);
+  expect(Variables.COMMAND_TARGET).toBe("--stack netpg-refunds-prod --region AWS::Region");
+});
+
+test("a sandbox keeps the stage's merchant secret, and nothing in it can find or read that", () => {
+  const sandbox = synth("dev", { sandbox: true });
+  expect(
+    sandbox.read("validation-report.json").pluginReports.flatMap(({ violations }) => violations),
+  ).toEqual([]);
+  const { MerchantId, ...others } = sandbox.template.Resources;
+  expect(MerchantId).toEqual(dev.template.Resources.MerchantId);
+  expect(JSON.stringify([others, sandbox.template.Outputs])).not.toMatch(/"MerchantId"|sslsecure/);
+  expect(grantsOf(sandbox, "Simulator").filter((grant) => !grant.startsWith("logs:"))).toEqual([]);
+  // A function URL needs both.
+  const open = sandbox.all("Lambda::Permission").filter(({ Principal }) => Principal === "*");
+  expect(open.map(({ Action }) => Action)).toEqual(["lambda:InvokeFunctionUrl", "lambda:InvokeFunction"]);
 });
 
 test("a domain, an existing secret and topic, and a restored table are all used", () => {
@@ -157,6 +203,7 @@ test.each([
   ["logRetentionDay", "dev", { logRetentionDay: 7 }],
   ["alertEmail", "prod"],
   ["production", "production"],
+  ["sandbox", "prod", { sandbox: true, alertEmail: "ops@example.com" }],
 ])("synth fails, naming %s", (name, ...args) => {
   expect(() => synth(...args)).toThrow(name);
 });
@@ -168,6 +215,8 @@ test.each([
   ["logRetentionDays", { logRetentionDays: 31 }],
   ["alertEmail", { alertEmail: "ops" }],
   ["merchantSecretArn", { merchantSecretArn: "netpg" }],
+  ["sandbox", { sandbox: true, netpgUrl: "https://netpg.example.com/" }],
+  ["sandbox", { sandbox: true, merchantSecretArn: OPTIONAL.merchantSecretArn }],
 ])("a bad %s is named", (name, settings) => {
   expect(() => resolveSettings(settings, "a test")).toThrow(name);
 });

@@ -1,10 +1,16 @@
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { App } from "aws-cdk-lib";
+import recommended from "aws-cdk-lib/recommended-feature-flags.json" with { type: "json" };
 import { addStage } from "../../infra/stages.ts";
 import { scratch } from "./runtime.ts";
 
 const { context: CONTEXT } = JSON.parse(readFileSync("cdk.json", "utf8"));
+
+/** Without this checkout's tools, so that `node` is the machine's own. */
+export const MACHINE_PATH = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes("node_modules"))
+  .join(delimiter);
 
 /**
  * Synthesises a stage with `settings` added to its own. It runs in this process, since a new one
@@ -15,7 +21,7 @@ export function synth(stage, settings = {}, change = () => {}) {
   const stages = { ...CONTEXT.stages, [stage]: { ...CONTEXT.stages[stage], ...settings } };
   const app = new App({
     outdir,
-    context: { ...CONTEXT, stage, stages, "aws:cdk:enable-asset-metadata": true },
+    context: { ...recommended, ...CONTEXT, stage, stages, "aws:cdk:enable-asset-metadata": true },
   });
   change(addStage(app));
   app.synth();
@@ -39,7 +45,7 @@ export function resolve(node, values = {}) {
   if (Array.isArray(node)) return node.map((item) => resolve(item, values));
   if (typeof node !== "object") return node;
   if (node.Ref) return values[node.Ref] ?? node.Ref;
-  if (node["Fn::GetAtt"]) return node["Fn::GetAtt"].join(".");
+  if (node["Fn::GetAtt"]) return resolve({ Ref: node["Fn::GetAtt"].join(".") }, values);
   if (node["Fn::Join"]) return resolve(node["Fn::Join"][1], values).join(node["Fn::Join"][0]);
   return Object.fromEntries(Object.entries(node).map(([name, value]) => [name, resolve(value, values)]));
 }

@@ -2,17 +2,20 @@ import { SNSClient, SubscribeCommand } from "@aws-sdk/client-sns";
 import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { expect, test } from "vitest";
 import { cachedClients, findClient, parseClients } from "../../functions/platform/clients.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
 import { outputDescription } from "../../infra/outputs.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";
 import { startMessaging } from "../../tools/local/messaging.ts";
 import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
+import { startSimulator } from "../../tools/simulator/simulator.ts";
 import { cli, kept, MERCHANT_ID, startService } from "../support/runtime.ts";
-import { startRecorder } from "../support/servers.ts";
+import { startProxy, startRecorder } from "../support/servers.ts";
 
 const secrets = new Map();
 const messaging = kept(await startMessaging(() => {}));
 const { url, netpg } = await startService();
-const outputs = {
+// All that the first release's stack has.
+const FIRST_OUTPUTS = {
   ApiUrl: url,
   TableName: "table",
   MerchantSecret: "merchant",
@@ -22,8 +25,20 @@ const outputs = {
   NetpgUrl: netpg.url,
   Production: "true",
 };
+const STACKS = {
+  "netpg-refunds-prod": { ...FIRST_OUTPUTS, Sandbox: "false", RefundsStopped: "false", ClientsFormat: "2" },
+  old: { ...FIRST_OUTPUTS, ClientsSecret: "old" },
+  stopped: { ...FIRST_OUTPUTS, RefundsStopped: "true" },
+  sandbox: {
+    ...FIRST_OUTPUTS,
+    Sandbox: "true",
+    Production: "false",
+    NetpgUrl: kept(await startSimulator()).url,
+  },
+};
 const cloudFormation = await startRecorder((response, { body }) => {
-  if (new URLSearchParams(body).get("StackName") !== "netpg-refunds-prod") {
+  const outputs = STACKS[new URLSearchParams(body).get("StackName")];
+  if (!outputs) {
     return response
       .writeHead(400)
       .end(
@@ -39,20 +54,23 @@ const cloudFormation = await startRecorder((response, { body }) => {
     `<DescribeStacksResponse><DescribeStacksResult>${stacks}</DescribeStacksResult></DescribeStacksResponse>`,
   );
 });
+const secretsManager = kept(await startProxy(kept(await startSecretsManager(secrets)).url));
 const env = {
   AWS_ENDPOINT_URL_CLOUDFORMATION: kept(cloudFormation).url,
-  AWS_ENDPOINT_URL_SECRETS_MANAGER: kept(await startSecretsManager(secrets)).url,
+  AWS_ENDPOINT_URL_SECRETS_MANAGER: secretsManager.url,
   AWS_ENDPOINT_URL_SNS: messaging.url,
 };
 const prod = (line, input) => cli([...line.split(" "), "--stage", "prod"], { env, input });
+const on = (stack, line, input) => cli([...line.split(" "), "--stack", stack], { env, input });
 const refused = (text) => ({ code: 1, stderr: expect.stringContaining(text) });
 
 test("doctor names all that a new stage lacks", async () => {
   const { code, stdout } = await prod("doctor");
   expect(code).toBe(1);
   expect(stdout).toMatch(
-    /FAIL +Merchant ID.*merchant set.*\nFAIL +Clients.*\nFAIL +Alerts.*\nok +API.*\nFAIL +NetPG/,
+    /FAIL +Merchant ID.*merchant set.*\nFAIL +Clients.*\nFAIL +Alerts.*\n +aws sns subscribe .*\nok +API.*\nFAIL +NetPG/,
   );
+  expect(stdout).toContain(`--topic-arn ${messaging.topicArn} --protocol email`);
   expect(await cli(["doctor"], { env })).toMatchObject(refused("netpg-refunds-dev cannot be read"));
 });
 
@@ -71,7 +89,7 @@ test("keys are stored hashed, overlap in a rotation, and are revoked within a mi
   let skewMs = 0;
   const now = () => Date.now() + skewMs;
   const cache = cachedClients({ now }, async () => secrets.get("clients"));
-  const holder = async ({ key }) => (await findClient(cache, key, now()))?.name;
+  const holder = async ({ key }) => (await findClient(cache, sha256(key), now()))?.name;
   const json = async (line) => JSON.parse((await prod(`clients ${line} --json`)).stdout);
 
   const first = await json("add shop");
@@ -107,6 +125,36 @@ test("a webhook is https, and its secret is shown once", async () => {
   expect(JSON.stringify(later)).not.toContain(secret);
 });
 
+test("limits and an old webhook secret are stored, listed and removed", async () => {
+  const stored = () => JSON.parse(secrets.get("clients"));
+  const { secret } = stored().clients[0].webhook;
+  const { stdout } = await prod("clients update till --max-refund 5000 --daily-limit 0 --new-webhook-secret");
+  expect(stdout).toContain("The old secret signs too until");
+  expect(stored().format).toBe(2);
+  expect(parseClients(secrets.get("clients"))[0].webhook.previous.secret).toBe(secret);
+  expect((await prod("clients list")).stdout).toMatch(/till .* 5000 +0\n/);
+
+  await prod("clients update till --max-refund none --daily-limit none");
+  expect(stored()).toMatchObject({ format: 1, clients: [{ webhook: { previous: { secret } } }] });
+});
+
+test("a stack from the first release takes a plain client, and nothing that it could not read", async () => {
+  expect(await on("old", "clients add shop")).toMatchObject({ code: 0 });
+  const before = secrets.get("old");
+  expect(await on("old", "clients add books --role viewer")).toMatchObject(refused("Deploy this release"));
+  expect([secrets.get("old"), JSON.parse(before).format]).toEqual([before, 1]);
+});
+
+test("a command that is overtaken by a revocation does not bring the key back", async () => {
+  secretsManager.fault = async ({ headers }) => {
+    if (!headers["x-amz-target"].endsWith("PutSecretValue")) return;
+    secretsManager.fault = undefined;
+    await on("old", "clients revoke shop");
+  };
+  const { key } = JSON.parse((await on("old", "clients add late --json")).stdout);
+  expect(parseClients(secrets.get("old"))).toMatchObject([{ name: "late", keys: [{ sha256: sha256(key) }] }]);
+});
+
 test("doctor passes a ready stage without moving money, and catches a wrong merchant ID", async () => {
   await new SQSClient(localConfig(messaging.url)).send(new CreateQueueCommand({ QueueName: "inbox" }));
   const Endpoint = messaging.topicArn.replace("sns", "sqs").replace("alerts", "inbox");
@@ -123,13 +171,25 @@ test("doctor passes a ready stage without moving money, and catches a wrong merc
   });
 });
 
+test("doctor names a stop and a sandbox, and a sandbox takes no merchant ID", async () => {
+  const [stopped, sandbox, set] = await Promise.all([
+    on("stopped", "doctor"),
+    on("sandbox", "doctor"),
+    on("sandbox", "merchant set", MERCHANT_ID),
+  ]);
+  expect(stopped.stdout).toContain("FAIL  API: Refunds are stopped");
+  // The simulator would refuse the ID that is stored.
+  expect(sandbox).toMatchObject({ code: 0, stdout: expect.stringContaining("SANDBOX") });
+  expect(set).toMatchObject(refused("is a sandbox"));
+});
+
 test("a clients secret in format 1 still opens", async () => {
   const sha256 = "2c70e12b7a0646f92279f427c7b38e7334d8e5389cff167a1dc30e73f826b683";
   const stored = `{"format":1,"clients":[{"name":"shop","role":"storefront","keys":[{"sha256":"${sha256}"}]}]}`;
   expect(
     await findClient(
       cachedClients(Date, async () => stored),
-      "key",
+      sha256("key"),
       0,
     ),
   ).toMatchObject({ name: "shop" });

@@ -17,6 +17,11 @@ export function merchantCommand(): Command {
         );
       }
       const { stackName, outputs, writeSecret } = await findDeployment(target);
+      if (outputs.Sandbox === "true") {
+        throw new Error(
+          `${stackName} is a sandbox, which uses no merchant ID of yours. Nothing was changed.`,
+        );
+      }
       const given = process.stdin.isTTY
         ? await askUnseen(`Merchant ID for ${stackName}: `)
         : await text(process.stdin);

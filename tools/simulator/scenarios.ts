@@ -1,8 +1,13 @@
-import type { ServerResponse } from "node:http";
+/** As much of a server's response as a scenario uses, so that Lambda can stand in for one. */
+export interface Wire {
+  writeHead(status: number): Wire;
+  end(body: string): void;
+  socket: { resetAndDestroy(): void } | null;
+}
 
 export interface Scenario {
   pays: boolean;
-  answer(response: ServerResponse, reference: string): void;
+  answer(response: Wire, reference: string): void;
 }
 
 const UNRECORDED =

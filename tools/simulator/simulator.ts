@@ -3,11 +3,10 @@
 import { createServer } from "node:http";
 import { TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { listen, type Running, readBody } from "../local/listen.ts";
-import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
+import { fieldsOf, judge } from "./judge.ts";
+import type { Scenario } from "./scenarios.ts";
 import type { Payout } from "./statement.ts";
 
-/** Every numeric cross reference is a sale of this amount. */
-const SALE_AMOUNT = 1_000_000;
 const FIRST_REFERENCE = 900_001;
 
 export interface SimulatorOptions {
@@ -29,10 +28,8 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
 
   const server = createServer(async (request, response) => {
     const form = new URLSearchParams((await readBody(request)).toString());
-    const amount = (form.get("amount") ?? "").replace(/[.,]/g, "");
-    const crossReference = form.get("crossreference") ?? "";
-    const scenario =
-      intercept?.(form) ?? checkMerchant(form.get("merchantid"), merchantId) ?? judge(amount, crossReference);
+    const { amount, crossReference } = fieldsOf(form);
+    const scenario = intercept?.(form) ?? judge(form, merchantId);
 
     const reference = String(FIRST_REFERENCE + ledger.length);
     if (scenario.pays) {
@@ -45,18 +42,4 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   });
   const { url, stop } = await listen(server);
   return { url: `${url}/refund/process.php`, stop, ledger };
-}
-
-function checkMerchant(given: string | null, known: string): Scenario | undefined {
-  if (!given) return SCENARIOS.missingMerchantId;
-  return given === known ? undefined : SCENARIOS.invalidMerchantId;
-}
-
-/** Checks in the order in which the specification lists its errors. */
-function judge(amount: string, crossReference: string): Scenario {
-  if (amount === "") return SCENARIOS.missingAmount;
-  if (!/^\d{1,10}$/.test(amount)) return SCENARIOS.invalidAmount;
-  if (!/^\d+$/.test(crossReference)) return SCENARIOS.invalidCrossReference;
-  if (Number(amount) > SALE_AMOUNT) return SCENARIOS.exceedsSale;
-  return TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
 }

@@ -1,0 +1,119 @@
+// Each alarm: what it watches, the harm, what to do first, and its entry in the runbook.
+import { Duration } from "aws-cdk-lib";
+import type { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
+import {
+  type AlarmProps,
+  ComparisonOperator,
+  MathExpression,
+  type Metric,
+  TreatMissingData,
+} from "aws-cdk-lib/aws-cloudwatch";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import type { ITopic } from "aws-cdk-lib/aws-sns";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
+import type { Metric as MetricName } from "../functions/refunds/ports.ts";
+
+export interface Watched {
+  deployment: string;
+  commandTarget: string;
+  httpApi: HttpApi;
+  api: IFunction;
+  reconcile: IFunction;
+  deadLetterQueue: IQueue;
+  topic: ITopic;
+}
+
+/** Unless it says otherwise, an alarm fires on one event in five minutes. */
+type Watch = Partial<AlarmProps> & Pick<AlarmProps, "metric"> & Record<"harm" | "first" | "runbook", string>;
+
+export function watches(
+  { commandTarget, httpApi, api, reconcile, deadLetterQueue }: Watched,
+  own: (name: MetricName, statistic?: string) => Metric,
+): Record<string, Watch> {
+  const runDoctor = `Run "netpg-refunds doctor ${commandTarget}".`;
+  return {
+    OldCase: {
+      metric: own("OldestCaseSeconds", "Maximum"),
+      threshold: Duration.hours(4).toSeconds(),
+      harm: "Nobody has acknowledged a case for four hours. A customer may be waiting for money.",
+      first: "Open the console, and deal with the case on top.",
+      runbook: "Old case",
+    },
+    UndeliveredAlerts: {
+      metric: own("UndeliveredAlerts").with({ period: Duration.minutes(10) }),
+      harm: "Alerts are not being delivered. A refund may need a person, and nobody knows.",
+      first: "Check the console for open cases, then read the reconcile function's log.",
+      runbook: "Undelivered alerts",
+    },
+    AccountErrors: {
+      metric: own("AccountErrors"),
+      harm: "The merchant ID is unset, or NetPG refuses the account. No customer can be refunded.",
+      first: runDoctor,
+      runbook: "Account errors",
+    },
+    Api5xx: {
+      metric: httpApi.metricServerError({ statistic: "Sum" }),
+      harm: "Storefronts are getting server errors. Customers' refunds are delayed.",
+      first: `${runDoctor} Then count the codes in the api function's log.`,
+      runbook: "API errors",
+    },
+    ApiErrors: {
+      metric: api.metricErrors(),
+      harm: "The api function crashed or timed out. A customer may have been paid with no outcome recorded.",
+      first: "Check the console for a new case, and pay nobody by hand. Then read the api function's log.",
+      runbook: "Function errors",
+    },
+    ApiThrottles: {
+      metric: api.metricThrottles(),
+      harm: "Lambda is turning refund requests away. Customers' refunds are delayed.",
+      first: "Check the account's Lambda concurrency limit, and what is using it.",
+      runbook: "Throttles",
+    },
+    ReconcileErrors: {
+      metric: reconcile.metricErrors(),
+      threshold: 2,
+      harm: "Reconcile runs are failing. Cases, alerts and webhooks are delayed.",
+      first: "Read the ERROR lines in the reconcile function's log.",
+      runbook: "Function errors",
+    },
+    ReconcileThrottles: {
+      metric: reconcile.metricThrottles(),
+      harm: "Lambda is turning reconcile runs away. Cases, alerts and webhooks are delayed.",
+      first: "Check the account's Lambda concurrency limit, and what is using it.",
+      runbook: "Throttles",
+    },
+    ReconcileSteps: {
+      metric: own("ReconcileErrors"),
+      threshold: 3,
+      harm: "Part of each reconcile run is failing. Some cases, alerts or webhooks are stuck.",
+      first: "Read the ERROR lines in the reconcile function's log, which name the step.",
+      runbook: "Function errors",
+    },
+    DamagedRecords: {
+      metric: own("DamagedRecords"),
+      harm: "A stored refund cannot be read. Its sale cannot be refunded, and lists and alerts leave it out.",
+      first: "Find the item's name in the functions' logs. Do not delete it.",
+      runbook: "Damaged record",
+    },
+    DeadLetters: {
+      metric: deadLetterQueue.metricApproximateNumberOfMessagesVisible(),
+      harm: "NetPG's answer to a refund could not be recorded. A paid refund may show as unknown.",
+      first: "Read the message in the dead-letter queue before you resolve that refund's case.",
+      runbook: "Dead letters",
+    },
+    ReconcileStopped: {
+      // Unfilled, an alarm reaches back for older runs before it counts a gap, and so fires late.
+      metric: new MathExpression({
+        expression: "FILL(runs, 0)",
+        usingMetrics: { runs: own("ReconcileRuns") },
+        period: Duration.minutes(1),
+      }),
+      comparisonOperator: ComparisonOperator.LESS_THAN_THRESHOLD,
+      evaluationPeriods: 10,
+      treatMissingData: TreatMissingData.BREACHING,
+      harm: "No reconcile run has finished for ten minutes. Nobody is told of refunds that need a person.",
+      first: "Check the console for open cases, then that the schedule's rule is enabled.",
+      runbook: "Reconcile stopped",
+    },
+  };
+}

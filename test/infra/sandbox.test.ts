@@ -1,0 +1,70 @@
+// Runs a sandbox stage's two synthesised bundles together: the api, and the simulator behind its URL.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { serialiseClients } from "../../functions/platform/clients.ts";
+import { sha256 } from "../../functions/refunds/hash.ts";
+import { ensureTable, startDynamo, tableDefinition } from "../../tools/local/dynamo.ts";
+import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
+import { httpEvent, startLambda } from "../support/lambda.ts";
+import { kept, MERCHANT_ID } from "../support/runtime.ts";
+import { startRecorder } from "../support/servers.ts";
+import { resolve, synth } from "../support/synth.ts";
+
+// The validator is slow to load, and stack.test.ts runs it.
+process.env.CDK_VALIDATION = "false";
+const stack = synth("dev", { sandbox: true, netpgTimeoutMs: 2000, pauseAfterUnknowns: 0 });
+
+async function deploy(name, values, endpoints) {
+  const { Environment, Metadata, Timeout } = stack.named("Lambda::Function", name);
+  const env = { ...resolve(Environment?.Variables ?? {}, values), ...endpoints };
+  return kept(
+    await startLambda(join(stack.folder, Metadata["aws:asset:path"], "index.mjs"), env, Timeout * 1000),
+  );
+}
+
+const simulator = await deploy("Simulator");
+const functionUrl = await startRecorder(async (response, { body }) => {
+  const { result } = await simulator.invoke({ body: btoa(body), isBase64Encoded: true });
+  response.writeHead(result.statusCode, result.headers).end(result.body);
+});
+const dynamo = kept(await startDynamo());
+await ensureTable(dynamo.url, tableDefinition(stack.named("DynamoDB::Table", "Table").id));
+const secrets = new Map([
+  ["MerchantId", MERCHANT_ID],
+  ["Clients", serialiseClients([{ name: "shop", role: "storefront", keys: [{ sha256: sha256("key") }] }])],
+]);
+const api = await deploy(
+  "Api",
+  { [`${stack.all("Lambda::Url")[0].id}.FunctionUrl`]: kept(functionUrl).url },
+  {
+    AWS_ENDPOINT_URL_DYNAMODB: dynamo.url,
+    AWS_ENDPOINT_URL_SECRETS_MANAGER: kept(await startSecretsManager(secrets)).url,
+  },
+);
+const call = async (path, body) => (await api.invoke(httpEvent(path, "key", body))).result;
+const refund = (crossReference) => call("/v1/refunds", { crossReference, amount: 100 });
+
+test("the deploy guide's first refund is paid, and the stored merchant ID is not shown", async () => {
+  const [, sale] = /--cross-reference (\d+)/.exec(readFileSync("docs/deploy.md", "utf8"));
+  const { status, gatewayReference: reference } = JSON.parse((await refund(sale)).body);
+  expect(status).toBe("succeeded");
+  await expect
+    .poll(simulator.lines)
+    .toEqual([{ message: "Paid", reference, crossReference: sale, amount: "100" }]);
+  expect(functionUrl.requests.map(({ body }) => new URLSearchParams(body).get("merchantid"))).toEqual([
+    "0000018",
+  ]);
+});
+
+test("each trigger does what it does locally", async () => {
+  const rows = [
+    ...readFileSync("docs/local.md", "utf8").matchAll(/^\| `(\d{6})` \|.*\| (yes|no) \| (\d{3})/gm),
+  ];
+  const replies = await Promise.all(rows.map(([, trigger]) => refund(trigger)));
+  expect(replies.map(({ statusCode }) => String(statusCode))).toEqual(rows.map((row) => row[3]));
+  const paid = simulator.lines().map(({ crossReference }) => crossReference);
+  expect(rows.map(([, trigger]) => (paid.includes(trigger) ? "yes" : "no"))).toEqual(
+    rows.map((row) => row[2]),
+  );
+});

@@ -1,0 +1,24 @@
+import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
+
+/** Every numeric cross reference is a sale of this amount. */
+const SALE_AMOUNT = 1_000_000;
+
+/** NetPG strips points and commas from an amount. */
+export function fieldsOf(form: URLSearchParams): { amount: string; crossReference: string } {
+  return {
+    amount: (form.get("amount") ?? "").replace(/[.,]/g, ""),
+    crossReference: form.get("crossreference") ?? "",
+  };
+}
+
+/** Checks in the order in which the specification lists its errors. */
+export function judge(form: URLSearchParams, merchantId: string): Scenario {
+  const { amount, crossReference } = fieldsOf(form);
+  if (!form.get("merchantid")) return SCENARIOS.missingMerchantId;
+  if (form.get("merchantid") !== merchantId) return SCENARIOS.invalidMerchantId;
+  if (amount === "") return SCENARIOS.missingAmount;
+  if (!/^\d{1,10}$/.test(amount)) return SCENARIOS.invalidAmount;
+  if (!/^\d+$/.test(crossReference)) return SCENARIOS.invalidCrossReference;
+  if (Number(amount) > SALE_AMOUNT) return SCENARIOS.exceedsSale;
+  return TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
+}
