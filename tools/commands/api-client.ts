@@ -6,7 +6,7 @@ import { findDeployment, type Target, withTarget } from "./deployment.ts";
 const LOCAL_URL = "http://127.0.0.1:3000";
 
 /** Someone is waiting at a terminal, so a command gives up sooner than a storefront would. */
-const PATIENCE = { maxAttempts: 3, maxWaitMs: 2000, maxElapsedMs: 15_000 };
+export const BRIEF = { maxAttempts: 3, maxWaitMs: 2000, maxElapsedMs: 15_000 };
 
 /** The exit code for "a person must look", which a script must be able to tell from "nothing was done". */
 export const EXIT_NEEDS_PERSON = 3;
@@ -23,11 +23,14 @@ export function withConnection(command: Command): Command {
     .addHelpText("after", "\nThe API key is read from NETPG_REFUNDS_KEY.");
 }
 
-export async function connect(options: Connection, overrides?: Partial<ClientOptions>): Promise<Client> {
+export async function connect(
+  options: Connection,
+  patience: Partial<ClientOptions> = BRIEF,
+): Promise<Client> {
   const key = process.env.NETPG_REFUNDS_KEY?.trim() ?? "";
   if (!/^[!-~]+$/.test(key)) throw new Error("Set NETPG_REFUNDS_KEY to an API key.");
   const deployed = options.stage || options.stack ? await findDeployment(options) : undefined;
   const url = deployed?.outputs.ApiUrl ?? options.url ?? LOCAL_URL;
   if (!isSafeUrl(url)) throw new Error("The API's URL must be https, or http on loopback.");
-  return createClient({ url, key, ...PATIENCE, ...overrides });
+  return createClient({ url, key, ...patience });
 }

@@ -9,7 +9,7 @@ import { type Results, runBatch } from "../sheets/bulk/run.ts";
 import { isOpen, needsPerson, sum } from "../sheets/bulk/tally.ts";
 import { pacer } from "../sheets/pace.ts";
 import { readBulkRows } from "../sheets/read/bulk-rows.ts";
-import { type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { BRIEF, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { plain } from "./print.ts";
 import { printBatchJson, printPreview, printResults } from "./print-batch.ts";
@@ -67,7 +67,10 @@ export function bulkCommand(): Command {
 async function bulk(path: string, options: Options): Promise<void> {
   const { batch: name, confirmTotal, onBehalfOf, allowSameAmount, output, json } = options;
   const pace = pacer(options.rate);
-  const client = await connect(options, { fetch: (url, init) => pace().then(() => fetch(url, init)) });
+  const client = await connect(options, {
+    ...BRIEF,
+    fetch: (url, init) => pace().then(() => fetch(url, init)),
+  });
   const identity = await client.me();
   const { currency } = identity;
   const { rows, badRows, reading } = await readSheet(path, options, (file, choices) =>

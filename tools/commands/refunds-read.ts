@@ -34,7 +34,7 @@ export function exportCommand(): Command {
     .option("--output <file>", "where to write it (default: stdout)")
     .action(async (options: Connection & Filters & { output?: string }) => {
       // A long export meets the throttle, and must not lose its pages to it.
-      const client = await connect(options, { maxAttempts: 8, maxWaitMs: 10_000, maxElapsedMs: 30_000 });
+      const client = await connect(options, { maxAttempts: 8, maxElapsedMs: 30_000 });
       const content = options.json
         ? JSON.stringify(await findRefunds(client, filtersOf(options), Infinity), null, 2)
         : await client.exportCsv(filtersOf(options));
