@@ -1,9 +1,11 @@
-// Builds dist/: the two function bundles, the command line and the construct.
+// Builds dist/: the functions, the console, the client, the command line and the construct.
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { type BuildOptions, build, type OnResolveResult, type OutputFile, type Plugin } from "esbuild";
+import manifest from "../package.json" with { type: "json" };
 import { CONSOLE_BUILD } from "./console/build.ts";
+import { licencesOf } from "./licences.ts";
 
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, bundle: true, write: false, format: "esm", target: "node20" } as const;
@@ -57,14 +59,16 @@ const TARGETS: BuildOptions[] = [
     entryPoints: { cli: "tools/cli.ts", index: "infra/index.ts" },
     outdir: "dist",
     platform: "node",
-    packages: "external",
-    external: ["#bundle/*"],
+    mainFields: ["module", "main"],
+    // The rest is bundled, so that a library's later release cannot drop a Node version that we support.
+    external: ["#bundle/*", ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })],
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
     splitting: true,
   },
 ];
 
 /** Untouched if unchanged, and replaced in one step, so a build is safe beside a running server. */
-function save({ path, contents }: OutputFile): void {
+function save({ path, contents }: Pick<OutputFile, "path" | "contents">): void {
   if (existsSync(path) && readFileSync(path).equals(contents)) return;
   const draft = join(root, "dist", `.draft-${process.pid}`);
   mkdirSync(dirname(path), { recursive: true });
@@ -72,9 +76,13 @@ function save({ path, contents }: OutputFile): void {
   renameSync(draft, path);
 }
 
-const results = await Promise.all(TARGETS.map((target) => build({ ...common, ...target, write: false })));
+const results = await Promise.all(
+  TARGETS.map((target) => build({ ...common, ...target, write: false, metafile: true })),
+);
 const files = results.flatMap(({ outputFiles }) => outputFiles);
 files.forEach(save);
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+save({ path: join(root, "dist/licences.txt"), contents: Buffer.from(licencesOf(root, inputs)) });
 
 const current = new Set(files.map(({ path }) => path));
 for (const name of readdirSync(join(root, "dist"), { recursive: true, encoding: "utf8" })) {

@@ -1,18 +1,17 @@
 // Installs the last commit as a user would. Needs the npm registry and git.
-import { readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { run, scratch, serve } from "../support/runtime.ts";
+import { MACHINE_PATH as PATH } from "../support/synth.ts";
 
 const APP = `import { App, Stack } from "aws-cdk-lib";
 import { NetpgRefunds } from "netpg-refunds";
-new NetpgRefunds(new Stack(new App(), "Shop"), "Refunds", { alertEmail: "ops@example.com" });
+import { createClient } from "netpg-refunds/client";
+createClient({ url: "https://refunds.example.com", key: "key" });
+new NetpgRefunds(new Stack(new App(), "Shop"), "Refunds", { sandbox: true });
 `;
 
-// Without this checkout's tools, `node` is the machine's own.
-const PATH = process.env.PATH.split(delimiter)
-  .filter((folder) => !folder.includes("node_modules"))
-  .join(delimiter);
 const NODES = { "the machine's Node": PATH, "Node 24": `${dirname(process.execPath)}${delimiter}${PATH}` };
 
 async function must(cwd, command, ...args) {
@@ -27,32 +26,66 @@ async function tarball() {
   return join(folder, readdirSync(folder)[0]);
 }
 
+function linksOf(page) {
+  const links = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)];
+  return links.map(([, path, anchor]) => ({ page, file: path ? join(dirname(page), path) : page, anchor }));
+}
+
+function anchorsOf(page) {
+  const headings = readFileSync(page, "utf8")
+    .toLowerCase()
+    .match(/(?<=^#+ ).*/gm);
+  return headings.map((heading) => heading.replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+}
+
 describe.each([
-  ["npm pack's tarball", tarball],
-  ["a git URL", () => `git+file://${process.cwd()}`],
-])("installed from %s", (_, source) => {
+  ["npm pack's tarball", tarball, ["--engine-strict"]],
+  ["a git URL", () => `git+file://${process.cwd()}`, []],
+])("installed from %s", (_, source, flags) => {
   const cwd = scratch();
   beforeAll(async () => {
     writeFileSync(join(cwd, "package.json"), "{}");
-    await must(cwd, "npm", "install", "--prefer-offline", await source());
+    await must(cwd, "npm", "install", "--prefer-offline", ...flags, await source());
   });
 
-  test.each(Object.entries(NODES))("serve makes a refund on %s", async (name, path) => {
-    const { output, get, stop } = await serve(
-      { PATH: path },
-      { command: ["npx", "--no", "netpg-refunds"], cwd },
-    );
-    expect(await must(cwd, "sh", "-c", /^curl .*/m.exec(output())[0])).toMatch(/^HTTP\/1.1 201/);
-    expect((await get("/console/console.js", null)).status).toBe(200);
-    console.info(name, (await run("node", ["--version"], { env: { PATH: path } })).stdout.trim());
-    await stop();
+  test.each(Object.entries(NODES))(
+    "serve makes a refund, and its statement is read, on %s",
+    async (name, path) => {
+      const { output, get, stop, dataDir } = await serve(
+        { PATH: path },
+        { command: ["npx", "--no", "netpg-refunds"], cwd },
+      );
+      expect(await must(cwd, "sh", "-c", /^curl .*/m.exec(output())[0])).toMatch(/^HTTP\/1.1 201/);
+      expect((await get("/console/console.js", null)).status).toBe(200);
+      const statement = [
+        "--no",
+        "netpg-refunds",
+        "statement",
+        join(dataDir, "netpg-statement.csv"),
+        "--read",
+        "--json",
+      ];
+      const { stdout } = await run("npx", statement, { cwd, env: { PATH: path } });
+      expect(JSON.parse(stdout).lines).toMatchObject([{ crossReference: "1001", amount: 1250 }]);
+      console.info(name, (await run("node", ["--version"], { env: { PATH: path } })).stdout.trim());
+      await stop();
+    },
+  );
+
+  test("every link in the installed manual leads somewhere", () => {
+    const root = join(cwd, "node_modules/netpg-refunds");
+    const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)];
+    const links = pages.filter((page) => page.endsWith(".md")).flatMap((page) => linksOf(join(root, page)));
+    expect(links.length).toBeGreaterThan(20);
+    const works = ({ file, anchor }) => existsSync(file) && (!anchor || anchorsOf(file).includes(anchor));
+    expect(links.filter((link) => !works(link))).toEqual([]);
   });
 
-  test("a three-line app type-checks and synthesises", async () => {
+  test("an app with the construct and the client type-checks and synthesises", async () => {
     for (const file of ["app.mjs", "app.mts"]) writeFileSync(join(cwd, file), APP);
     const tool = (name) => join(process.cwd(), "node_modules/.bin", name);
-    await must(cwd, tool("tsc"), "--strict", "--noEmit", "--skipLibCheck", "--module", "nodenext", "app.mts");
+    await must(cwd, tool("tsc"), "--strict", "--noEmit", "--module", "nodenext", "app.mts");
     const template = await must(cwd, tool("cdk"), "synth", "--no-notices", "--app", "node app.mjs");
-    expect(template.match(/Runtime: nodejs24.x/g)).toHaveLength(2);
+    expect(template.match(/Runtime: nodejs24.x/g)).toHaveLength(3);
   });
 });

@@ -1,3 +1,5 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { SNSClient, SubscribeCommand } from "@aws-sdk/client-sns";
 import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { expect, test } from "vitest";
@@ -8,7 +10,7 @@ import { localConfig } from "../../tools/local/aws-environment.ts";
 import { startMessaging } from "../../tools/local/messaging.ts";
 import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
-import { cli, kept, MERCHANT_ID, startService } from "../support/runtime.ts";
+import { cli, kept, MERCHANT_ID, scratch, startService } from "../support/runtime.ts";
 import { startProxy, startRecorder } from "../support/servers.ts";
 
 const secrets = new Map();
@@ -55,7 +57,13 @@ const cloudFormation = await startRecorder((response, { body }) => {
   );
 });
 const secretsManager = kept(await startProxy(kept(await startSecretsManager(secrets)).url));
+// Credentials come from a profile, as most people's do, which shows that the bundled SDK can find them.
+const profiles = join(scratch(), "credentials");
+writeFileSync(profiles, "[default]\naws_access_key_id = local\naws_secret_access_key = local\n");
 const env = {
+  AWS_ACCESS_KEY_ID: undefined,
+  AWS_SECRET_ACCESS_KEY: undefined,
+  AWS_SHARED_CREDENTIALS_FILE: profiles,
   AWS_ENDPOINT_URL_CLOUDFORMATION: kept(cloudFormation).url,
   AWS_ENDPOINT_URL_SECRETS_MANAGER: secretsManager.url,
   AWS_ENDPOINT_URL_SNS: messaging.url,
@@ -184,8 +192,8 @@ test("doctor names a stop and a sandbox, and a sandbox takes no merchant ID", as
 });
 
 test("a clients secret in format 1 still opens", async () => {
-  const sha256 = "2c70e12b7a0646f92279f427c7b38e7334d8e5389cff167a1dc30e73f826b683";
-  const stored = `{"format":1,"clients":[{"name":"shop","role":"storefront","keys":[{"sha256":"${sha256}"}]}]}`;
+  const hash = "2c70e12b7a0646f92279f427c7b38e7334d8e5389cff167a1dc30e73f826b683";
+  const stored = `{"format":1,"clients":[{"name":"shop","role":"storefront","keys":[{"sha256":"${hash}"}]}]}`;
   expect(
     await findClient(
       cachedClients(Date, async () => stored),
