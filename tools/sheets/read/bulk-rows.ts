@@ -1,8 +1,9 @@
 // Reads a file of refunds to make.
 import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { COMMON_HEADERS, type Headers } from "./columns.ts";
+import { isNetpgReference, readReference } from "./references.ts";
 import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
-import { openTable, readReference } from "./table.ts";
+import { openTable } from "./table.ts";
 
 /** Amounts are positive minor units. */
 export interface BulkRow {
@@ -39,7 +40,7 @@ export function readBulkRows(
   const { good, badRows } = table.readEach(table.rows, (data): BulkRow => {
     const crossReference = readReference(cell(data, "sale"), "sale");
     if (!crossReference) throw new BadCell("The sale is missing.");
-    if (!/^[A-Za-z0-9]{1,64}$/.test(crossReference)) {
+    if (!isNetpgReference(crossReference)) {
       throw new BadCell(`The sale ${quoted(crossReference)} is not 1 to 64 letters and digits.`);
     }
     const code = readCurrency(cell(data, "currency"), cell(data, "amount"), style, currency);

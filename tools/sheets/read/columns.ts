@@ -12,12 +12,15 @@ export interface Layout {
 }
 
 export const COMMON_HEADERS = {
-  sale: [/^(cross|x)ref(erence)?$/, /^(sale|original(sale|transaction|payment)?)(ref|reference|id|number)?$/],
+  sale: [
+    /^(cross|x)ref(erence)?$/,
+    /^(sale|original(sale|transaction|payment)?)(ref|reference|id|no|number)?$/,
+  ],
   amount: [
     /^(amountdecimal|refund(ed)?amount|amount(refunded|torefund))$/,
-    /^amount$/,
+    /^(amount|refund)$/,
     /^gross(debit|(transaction)?amount)?$/,
-    /^(refund|value)$/,
+    /^value$/,
   ],
   currency: [/^(currency(code)?|ccy|gross(transaction)?currency)$/],
 } satisfies Headers;

@@ -27,7 +27,8 @@ export async function openFile(bytes: Uint8Array): Promise<SheetFile> {
 
 function decode(bytes: Uint8Array): { text: string; encoding: string } {
   const as = (encoding: string): { text: string; encoding: string } => ({
-    text: new TextDecoder(encoding, { fatal: encoding === "UTF-8" }).decode(bytes),
+    // Unless it is streaming, some versions of Node read Windows-1252 as Latin-1, which has no €.
+    text: new TextDecoder(encoding).decode(bytes, { stream: encoding === "Windows-1252" }),
     encoding,
   });
   const [first, second] = bytes;
@@ -35,9 +36,12 @@ function decode(bytes: Uint8Array): { text: string; encoding: string } {
   if ((first === 0xff && second === 0xfe) || second === 0) return as("UTF-16LE");
   if ((first === 0xfe && second === 0xff) || first === 0) return as("UTF-16BE");
   try {
-    return as("UTF-8");
+    return { text: new TextDecoder("UTF-8", { fatal: true }).decode(bytes), encoding: "UTF-8" };
   } catch {
-    return as("Windows-1252");
+    const { text } = as("UTF-8");
+    if (first !== 0xef && !/[^\p{ASCII}\ufffd]/u.test(text)) return as("Windows-1252");
+    const line = text.slice(0, text.indexOf("\ufffd")).split("\n").length;
+    throw new Error(`Line ${line} is not UTF-8, and the file is not Windows-1252. Save it as UTF-8.`);
   }
 }
 

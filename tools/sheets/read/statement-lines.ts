@@ -3,8 +3,9 @@ import { isTimeZone } from "../../../functions/refunds/days.ts";
 import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { askColumn, COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, notADate, type Span, wholeDays } from "./dates.ts";
+import { isNetpgReference, readReference } from "./references.ts";
 import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
-import { type DataRow, openTable, readReference, type Table } from "./table.ts";
+import { type DataRow, openTable, type Table } from "./table.ts";
 
 export interface Line {
   row: number;
@@ -86,6 +87,12 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
       when,
     };
   });
+
+  if (good.some(({ gatewayReference: text }) => text && !isNetpgReference(text))) {
+    reading.notes.push(
+      "References that are not just letters and digits are not NetPG's, and are not matched.",
+    );
+  }
 
   const all = { from: Infinity, to: -Infinity };
   for (const span of dates.map(readDate)) {

@@ -137,15 +137,3 @@ function whyNotData(table: Table, data: DataRow, header: Cell[]): string | undef
   const isNote = filled.length === 1 && /[\s=]/.test(filled[0] ?? "") && !figureOf(amount);
   return isNote ? "a note" : undefined;
 }
-
-/** A reference as it was before a spreadsheet took it for a number, or a refusal. */
-export function readReference(cell: Cell, name: string): string | null {
-  const text = textOf(cell);
-  const isRounded =
-    typeof cell === "string" ? /^\d([.,]\d+E\+?|E\+)\d+$/i.test(text) : !(Math.abs(Number(text)) < 1e15);
-  if (isRounded) {
-    const fix = "Export the file again, with that column as text.";
-    throw new BadCell(`The ${name} ${quoted(cell)} was rounded by a spreadsheet. ${fix}`);
-  }
-  return (typeof cell === "string" ? text : String(Number(text))) || null;
-}

@@ -2,6 +2,7 @@
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { DAY_MS, MINUTE_MS } from "../../../functions/refunds/timing.ts";
 import type { Refund } from "../../client/types.ts";
+import { isNetpgReference } from "../read/references.ts";
 import type { Line } from "../read/statement-lines.ts";
 
 export const CLASSES = [
@@ -35,12 +36,9 @@ export const LAG_MS = 5 * DAY_MS;
  */
 export type Fit = "sure" | "late" | "close" | "no";
 
-export const isNetpgReference = (text: string | null): text is string =>
-  /^[A-Za-z0-9]{1,64}$/.test(text ?? "");
-
 /** Undefined unless it could be NetPG's own reference for a refund. */
 export function referenceKey({ crossReference, gatewayReference }: Line | Refund): string | undefined {
-  if (!isNetpgReference(gatewayReference)) return undefined;
+  if (!gatewayReference || !isNetpgReference(gatewayReference)) return undefined;
   // A spreadsheet drops leading zeros from these as it does from sales.
   const key = saleKey(gatewayReference);
   return key === saleKey(crossReference ?? "") ? undefined : key;

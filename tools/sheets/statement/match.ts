@@ -4,13 +4,13 @@ import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { DAY_MS } from "../../../functions/refunds/timing.ts";
 import type { Refund } from "../../client/types.ts";
+import { isNetpgReference } from "../read/references.ts";
 import type { Line, Statement } from "../read/statement-lines.ts";
 import {
   ambiguous,
   gapMs,
   isChange,
   isDated,
-  isNetpgReference,
   type Match,
   mayHaveLine,
   pairing,

@@ -2,8 +2,9 @@
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import type { Client } from "../../client/client.ts";
 import type { Filters, Refund } from "../../client/types.ts";
+import { isNetpgReference } from "../read/references.ts";
 import type { Statement } from "../read/statement-lines.ts";
-import { isChange, isNetpgReference, LAG_MS, type Match } from "./evidence.ts";
+import { isChange, LAG_MS, type Match } from "./evidence.ts";
 import { type Matching, matchStatement } from "./match.ts";
 
 export interface Work {
@@ -71,6 +72,6 @@ export async function planStatement(
 }
 
 function salesOf(matches: Match[]): string[] {
-  const spellings = matches.map(({ line }) => line.crossReference).filter(isNetpgReference);
+  const spellings = matches.map(({ line }) => line.crossReference ?? "").filter(isNetpgReference);
   return [...new Map(spellings.map((sale) => [saleKey(sale), sale])).values()];
 }
