@@ -6,10 +6,12 @@ import { invalid, Problem } from "./problems.ts";
 const MAX_BODY_BYTES = 16 * 1024;
 const FORM = "application/x-www-form-urlencoded";
 const NOT_UTF8 = "It is not UTF-8. Save or encode it as UTF-8.";
+const GARBLED =
+  "It holds the replacement character U+FFFD, which is what text that was not UTF-8 turns into. Remove that character, or encode the text as UTF-8.";
 
 /** A number keeps its spelling, since `12.00` is not `12`. An object keeps repeated names. */
 export type Value =
-  | { type: "text" | "number"; text: string }
+  | { type: "text" | "number" | "boolean"; text: string }
   | { type: "object"; fields: Field[] }
   | { type: "absent" | "other" };
 
@@ -24,11 +26,19 @@ export function fieldsOfBody({ body = "", isBase64Encoded, headers }: HttpEvent)
   if (type !== FORM && !/^application\/([\w.-]+\+)?json$/.test(type)) {
     throw new Problem("unsupported_media_type");
   }
-  // API Gateway has decoded a JSON body already, so a bad byte can only be seen as U+FFFD.
   const text = decode(bytes).trim();
-  if (text.includes("\ufffd") || text.includes("\0")) throw invalid(["body", NOT_UTF8]);
+  if (text.includes("\0")) throw invalid(["body", NOT_UTF8]);
   // `curl -d` labels JSON as a form.
-  return type === FORM && !/^[{[]/.test(text) ? fieldsOfForm(text) : fieldsOfJson(text);
+  return type === FORM && !/^[{[]/.test(text) ? fieldsOfForm(text) : refuseGarbled(fieldsOfJson(text), text);
+}
+
+/** API Gateway decodes a JSON body before we see it, so a byte that was not UTF-8 shows only as U+FFFD. */
+function refuseGarbled(fields: Field[], source = "\ufffd"): Field[] {
+  // One that was written as an escape is meant.
+  if (!source.includes("\ufffd")) return fields;
+  const [name] = fields.find((field) => JSON.stringify(field).includes("\ufffd")) ?? [];
+  if (name !== undefined) throw invalid([name, GARBLED]);
+  return fields;
 }
 
 /** PowerShell saves files as UTF-16, and marks them so. */
@@ -40,7 +50,6 @@ export function fieldsOfForm(text: string): Field[] {
   const fields: Field[] = [];
   const groups = new Map<string, Field[]>();
   for (const [name, content] of new URLSearchParams(text)) {
-    if (`${name}${content}`.includes("\ufffd")) throw invalid([name, NOT_UTF8]);
     const value = textValue(content);
     const [, group, member] = /^([^[]+)\[([^[\]]*)\]$/.exec(name) ?? [];
     if (group === undefined || member === undefined) {
@@ -52,7 +61,7 @@ export function fieldsOfForm(text: string): Field[] {
     members.push([member, value]);
     groups.set(group, members);
   }
-  return fields;
+  return refuseGarbled(fields);
 }
 
 function fieldsOfJson(text: string): Field[] {
@@ -83,8 +92,8 @@ function jsonValue(node: Node | undefined, source: string, depth: number): Value
     return { type: "absent" };
   }
   if (node.type === "string") return textValue(node.value);
-  if (node.type === "number")
-    return { type: "number", text: source.slice(node.offset, node.offset + node.length) };
+  if (node.type === "number" || node.type === "boolean")
+    return { type: node.type, text: source.slice(node.offset, node.offset + node.length) };
   if (node.type !== "object" || depth > 1) return { type: "other" };
   const fields = children.map(
     ({ children: [name, value] = [] }): Field => [name?.value, jsonValue(value, source, depth + 1)],

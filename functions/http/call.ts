@@ -5,7 +5,7 @@ import type { ApiDeps } from "../refunds/create/api-deps.ts";
 export type HttpEvent = Pick<
   APIGatewayProxyEventV2,
   "rawPath" | "rawQueryString" | "headers" | "body" | "isBase64Encoded"
-> & { requestContext: { requestId: string; http: { method: string } } };
+> & { requestContext: { requestId: string; domainName?: string; http: { method: string } } };
 
 export interface HttpDeps extends ApiDeps {
   /** By the SHA-256, in hex, of one of its live keys. */
@@ -14,19 +14,24 @@ export interface HttpDeps extends ApiDeps {
   listClients(wanted?: string): Promise<Client[]>;
 }
 
-/** An authenticated request, as a route sees it. */
-export interface Call {
-  deps: ApiDeps;
+/** A request, as a route sees it. */
+export interface PublicCall {
+  deps: HttpDeps;
   event: HttpEvent;
-  client: Client;
   /** The path's one variable part, if it has one. */
   parameter: string;
+}
+
+export interface Call extends PublicCall {
+  client: Client;
+  apiKey: string;
 }
 
 export interface Reply {
   statusCode: number;
   headers: Record<string, string>;
   body: string;
+  isBase64Encoded?: boolean;
   /** For the log line. */
   facts?: { refundId?: string; code?: string };
 }

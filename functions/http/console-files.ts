@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
-import type { Reply } from "./call.ts";
+import { gzipSync } from "node:zlib";
+import type { PublicCall, Reply } from "./call.ts";
 import { problem } from "./problems.ts";
 
 const TYPES: Record<string, string> = { html: "text/html", js: "text/javascript", css: "text/css" };
@@ -17,7 +18,8 @@ const POLICY = [
 ].join("; ");
 
 /** The build puts the console's files beside the bundle. */
-export async function consoleFile(name: string): Promise<Reply> {
+export async function getConsoleFile({ event, parameter }: PublicCall): Promise<Reply> {
+  const name = parameter || "console.html";
   const [, extension] = /^[\w-]+\.(html|js|css)$/.exec(name) ?? [];
   const body =
     extension && (await readFile(new URL(`./console/${name}`, import.meta.url), "utf8").catch(() => ""));
@@ -26,6 +28,10 @@ export async function consoleFile(name: string): Promise<Reply> {
     "content-type": `${TYPES[extension]}; charset=utf-8`,
     "content-security-policy": POLICY,
     "referrer-policy": "no-referrer",
+    vary: "accept-encoding",
   };
-  return { statusCode: 200, headers, body };
+  // An HTTP API compresses nothing by itself.
+  if (!/\bgzip\b/.test(event.headers["accept-encoding"] ?? "")) return { statusCode: 200, headers, body };
+  const packed = { body: gzipSync(body).toString("base64"), isBase64Encoded: true };
+  return { statusCode: 200, headers: { ...headers, "content-encoding": "gzip" }, ...packed };
 }

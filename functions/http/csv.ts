@@ -20,6 +20,8 @@ const COLUMNS: Record<string, (refund: RefundView) => string | number | null | u
   client: (r) => asText(r.client),
   updatedAt: (r) => r.updatedAt,
   metadata: (r) => (Object.keys(r.metadata).length > 0 ? JSON.stringify(r.metadata) : null),
+  origin: (r) => r.origin,
+  supersededBy: (r) => r.supersededBy,
 };
 
 /** Excel reads UTF-8 only behind a byte-order mark. */

@@ -17,12 +17,16 @@ export const asWhole: Reader = (value) =>
 export const asTextOrWhole: Reader = (value) =>
   value.type === "number" && Number.isSafeInteger(asWhole(value)) ? value.text : asText(value);
 
+/** A number or a boolean is read as it was written, as in a form. */
+export const asLabel: Reader = (value) =>
+  value.type === "number" || value.type === "boolean" ? value.text : asText(value);
+
 export const asTextMap: Reader = (value) => {
   if (value.type !== "object") return null;
   const names = value.fields.map(([name]) => name);
   if (new Set(names).size < names.length || names.includes("__proto__")) return null;
   const given = value.fields.filter(([, member]) => member.type !== "absent");
-  return Object.fromEntries(given.map(([name, member]) => [name, asText(member)]));
+  return Object.fromEntries(given.map(([name, member]) => [name, asLabel(member)]));
 };
 
 export interface Input<Shape extends z.core.$ZodShape> {

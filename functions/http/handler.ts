@@ -45,18 +45,19 @@ export function createHandler(wire: (requestId: string, remainingMs: number) => 
 async function authorise({ event, context: scope }: Request): Promise<void> {
   const { route, parameter } = matchRoute(event);
   scope.route = route;
-  if (route.access === "public") {
-    scope.run = () => route.run(parameter);
+  const call = { deps: scope.deps, event, parameter };
+  if (route.roles === "public") {
+    scope.run = () => route.run(call);
     return;
   }
-  const client = await authenticate(scope.deps, event);
+  const apiKey = /^bearer +(\S+)$/i.exec(event.headers.authorization?.trim() ?? "")?.[1] ?? "";
+  const client = await authenticate(scope.deps, apiKey);
   scope.client = client;
-  if (route.access === "operator" && client.role !== "operator") throw new Problem("forbidden");
-  scope.run = () => route.run({ deps: scope.deps, event, client, parameter });
+  if (!route.roles.includes(client.role)) throw new Problem("forbidden");
+  scope.run = () => route.run({ ...call, client, apiKey });
 }
 
-async function authenticate(deps: HttpDeps, { headers }: HttpEvent): Promise<Client> {
-  const key = /^bearer +(\S+)$/i.exec(headers.authorization?.trim() ?? "")?.[1];
+async function authenticate(deps: HttpDeps, key: string): Promise<Client> {
   const unreadable = (error: unknown): never => {
     deps.log.error("The clients secret could not be read", { error });
     throw new Problem("not_configured");
@@ -82,7 +83,7 @@ function recover(request: Request): void {
 /** Logs the route's pattern rather than the path, which is a caller's text. */
 function finish(request: Request): void {
   const { deps, route, client, startedAt } = request.context;
-  const { facts, statusCode, headers, body } = request.response ?? problem("internal_error");
+  const { facts, statusCode, headers, ...content } = request.response ?? problem("internal_error");
   deps.log.info("Request", {
     route: route && `${route.method} ${route.path}`,
     client: client?.name,
@@ -95,5 +96,5 @@ function finish(request: Request): void {
     "x-content-type-options": "nosniff",
     "x-request-id": request.event.requestContext.requestId,
   };
-  request.response = { statusCode, headers: { ...always, ...headers }, body };
+  request.response = { statusCode, headers: { ...always, ...headers }, ...content };
 }

@@ -1,9 +1,10 @@
-// The bodies that the API takes.
+// What a request for a refund holds.
 import * as z from "zod/mini";
+import type { Client } from "../refunds/client.ts";
+import type { Order } from "../refunds/create/order.ts";
 import type { RefundRequest } from "../refunds/ledger/refund.ts";
-import { fieldsOfBody } from "./body.ts";
-import type { HttpEvent } from "./call.ts";
-import { asTextMap, asTextOrWhole, asWhole, parseFields } from "./fields.ts";
+import type { Call, HttpEvent } from "./call.ts";
+import { asLabel, asTextMap, asTextOrWhole, asWhole } from "./fields.ts";
 import { invalid, Problem } from "./problems.ts";
 
 const MAX_METADATA_ENTRIES = 20;
@@ -27,6 +28,8 @@ export const refundInput = {
     metadata: z.optional(
       z.record(text(40), text(500)).check(z.refine((map) => Object.keys(map).length <= MAX_METADATA_ENTRIES)),
     ),
+    onBehalfOf: z.optional(text(64)),
+    batch: z.optional(text(64)),
   }),
   rules: {
     crossReference: `The sale's reference at NetPG. ${GATEWAY_REFERENCE_RULE}`,
@@ -37,36 +40,41 @@ export const refundInput = {
     reason: "Give a string of up to 500 characters.",
     metadata:
       "Give up to 20 strings of up to 500 characters, under distinct names of up to 40 (not __proto__).",
+    onBehalfOf: "Operators only. Give the name of the storefront that is to see this refund and hear of it.",
+    batch: "Give a name of up to 64 characters. Operators share the idempotency keys of a batch.",
   },
-  readers: { crossReference: asTextOrWhole, amount: asWhole, saleAmount: asWhole, metadata: asTextMap },
-};
-
-export const acknowledgeInput = {
-  schema: z.strictObject({ note: z.optional(text(1000)) }),
-  rules: { note: "Give a string of up to 1000 characters." },
-};
-
-export const resolveInput = {
-  schema: z.strictObject({
-    outcome: z.enum(["succeeded", "failed"]),
-    note: text(1000),
-    gatewayReference: z.optional(gatewayReference),
-  }),
-  rules: {
-    outcome: 'Give "succeeded" if the money moved, or "failed" if it did not.',
-    note: "Say how you know, in up to 1000 characters.",
-    gatewayReference: `NetPG's reference for the refund. ${GATEWAY_REFERENCE_RULE}`,
+  readers: {
+    crossReference: asTextOrWhole,
+    amount: asWhole,
+    saleAmount: asWhole,
+    reference: asLabel,
+    reason: asLabel,
+    metadata: asTextMap,
   },
-  readers: { gatewayReference: asTextOrWhole },
 };
 
-export function readRefundRequest(event: HttpEvent, currency: string): RefundRequest {
-  const given = parseFields(fieldsOfBody(event), refundInput);
+type Given = z.output<typeof refundInput.schema>;
+
+export function requestOf(given: Given, currency: string): RefundRequest {
   if (given.currency !== undefined && given.currency.toUpperCase() !== currency) {
     throw invalid(["currency", `This deployment refunds in ${currency} only.`]);
   }
   const { crossReference, amount, saleAmount = null, reference = null, reason = null, metadata = {} } = given;
   return { crossReference, amount, saleAmount, reference, reason, metadata };
+}
+
+export async function orderOf(call: Call, idempotencyKey: string, given: Given): Promise<Order> {
+  const request = requestOf(given, call.deps.policy.currency);
+  const onBehalfOf =
+    given.onBehalfOf === undefined ? undefined : await findStorefront(call, given.onBehalfOf);
+  return { client: call.client, idempotencyKey, request, onBehalfOf, batch: given.batch };
+}
+
+async function findStorefront({ deps, client }: Call, name: string): Promise<Client> {
+  if (client.role !== "operator") throw new Problem("forbidden");
+  const found = (await deps.listClients(name)).find((other) => other.name === name);
+  if (found?.role !== "storefront") throw invalid(["onBehalfOf", "No storefront has that name."]);
+  return found;
 }
 
 export function readIdempotencyKey({ headers }: HttpEvent): string {

@@ -1,24 +1,39 @@
 import * as z from "zod/mini";
 import type { Input } from "./fields.ts";
-import { acknowledgeInput, refundInput, resolveInput } from "./inputs.ts";
+import { refundInput } from "./inputs.ts";
+import { acknowledgeInput, findingInput, formInput, outsideInput } from "./more-inputs.ts";
 import { PROBLEM_CODES, PROBLEMS, type ProblemCode } from "./problems.ts";
 import { listQuery, totalsQuery } from "./queries.ts";
 import { REPLY_SCHEMAS } from "./reply-schemas.ts";
 
 type AnyInput = Input<z.core.$ZodShape>;
 
-const INPUTS = { RefundRequest: refundInput, Acknowledgement: acknowledgeInput, Resolution: resolveInput };
+const INPUTS = {
+  RefundRequest: refundInput,
+  Acknowledgement: acknowledgeInput,
+  Resolution: findingInput,
+  OutsideRefund: outsideInput,
+  FormRequest: formInput,
+};
 const STRING = { type: "string" };
 
 const ANY_ROUTE: ProblemCode[] = ["unauthorized", "internal_error", "store_unavailable", "not_configured"];
 const WITH_BODY: ProblemCode[] = ["invalid_request", "payload_too_large", "unsupported_media_type"];
 const ON_CASE: ProblemCode[] = [...WITH_BODY, "forbidden", "not_found", "request_in_progress"];
 const NOT_ON_REFUND: ProblemCode[] = [
-  "forbidden",
   "not_found",
   "method_not_allowed",
   "no_case",
   "status_is_final",
+  "status_not_final",
+  "refund_changed",
+  "too_many_changes",
+];
+const WITH_KEY: ProblemCode[] = [
+  ...WITH_BODY,
+  "missing_idempotency_key",
+  "forbidden",
+  "idempotency_key_reused",
 ];
 
 export function openApiDocument(): object {
@@ -44,6 +59,7 @@ export function openApiDocument(): object {
           requestBody: { required: true, content: { "application/json": { schema: ref("WebhookEvent") } } },
           responses: {
             "2XX": { description: "Delivered." },
+            410: { description: "Stops this client's webhooks, and alerts the operators." },
             "4XX": { description: "Retried, like any other failure." },
           },
         },
@@ -55,6 +71,10 @@ export function openApiDocument(): object {
 
 function paths(): object {
   const id = required("path", "id");
+  const key = {
+    ...required("header", "Idempotency-Key"),
+    description: "1 to 255 printable ASCII characters, with no comma. Reuse it on every retry.",
+  };
   const replayed = {
     "Idempotent-Replayed": { description: "`true` if this key was seen before.", schema: STRING },
   };
@@ -62,14 +82,14 @@ function paths(): object {
     name: string,
     summary: string,
     input: keyof typeof INPUTS,
-    conflict: ProblemCode,
+    conflicts: ProblemCode[],
   ): object => ({
     post: {
       operationId: `${name}Refund`,
       summary,
       parameters: [id],
       requestBody: body(input),
-      responses: { 200: reply("The refund.", "Refund"), ...problems([...ON_CASE, conflict]) },
+      responses: { 200: reply("The refund.", "Refund"), ...problems([...ON_CASE, ...conflicts]) },
     },
   });
 
@@ -78,12 +98,7 @@ function paths(): object {
       post: {
         operationId: "createRefund",
         summary: "Refund a sale",
-        parameters: [
-          {
-            ...required("header", "Idempotency-Key"),
-            description: "1 to 255 printable ASCII characters, with no comma. Reuse it on every retry.",
-          },
-        ],
+        parameters: [key],
         requestBody: body("RefundRequest"),
         responses: {
           201: { ...reply("Paid.", "Refund"), headers: replayed },
@@ -113,24 +128,62 @@ function paths(): object {
       "acknowledge",
       "Stop a case's reminders (operators)",
       "Acknowledgement",
-      "no_case",
+      ["no_case", "too_many_changes"],
     ),
-    "/v1/refunds/{id}/resolve": onCase(
-      "resolve",
-      "Close a case (operators)",
-      "Resolution",
+    "/v1/refunds/{id}/resolve": onCase("resolve", "Close a case (operators)", "Resolution", [
       "status_is_final",
+      "refund_changed",
+    ]),
+    "/v1/refunds/{id}/correct": onCase(
+      "correct",
+      "Change a final status, or NetPG's reference (operators)",
+      "Resolution",
+      ["status_not_final", "refund_changed", "too_many_changes"],
     ),
+    "/v1/outside-refunds": {
+      post: {
+        operationId: "recordOutsideRefund",
+        summary: "Record a refund that was paid elsewhere, and send nothing (operators)",
+        parameters: [key],
+        requestBody: body("OutsideRefund"),
+        responses: {
+          200: reply("The sale has a refund with this gatewayReference already.", "Refund"),
+          201: { ...reply("Recorded.", "Refund"), headers: replayed },
+          ...problems([...WITH_KEY, "possible_duplicate", "request_in_progress", "too_many_refunds"]),
+        },
+      },
+    },
+    "/v1/refund-forms": {
+      post: {
+        operationId: "createRefundForm",
+        summary: "Fix a refund in advance, and get a URL at which a browser can make it",
+        parameters: [key],
+        requestBody: body("FormRequest"),
+        responses: {
+          201: reply("Nothing was sent.", "FormLink"),
+          ...problems([...WITH_KEY, "limit_exceeded"]),
+        },
+      },
+    },
     "/v1/sales/{crossReference}": get(
       "Sale",
       "Read a sale's balance",
       [required("path", "crossReference")],
       ["invalid_request"],
     ),
-    "/v1/totals": get("Totals", "Read daily totals, newest first (operators)", query(totalsQuery), [
-      "invalid_request",
-      "forbidden",
-    ]),
+    "/v1/totals": get(
+      "Totals",
+      "Read daily totals, newest first (operators and viewers)",
+      query(totalsQuery),
+      ["invalid_request", "forbidden"],
+    ),
+    "/v1/status": get(
+      "Status",
+      "Read the state of the gateway and of reconciling (operators and viewers)",
+      [],
+      ["forbidden"],
+    ),
+    "/v1/me": get("Identity", "Read whose key this is", [], []),
     "/health": {
       get: {
         operationId: "getHealth",

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { FAILURES } from "../refunds/ledger/outcome.ts";
+import type { Limit } from "../refunds/ledger/records.ts";
 import type { RefundView } from "../refunds/ledger/view.ts";
 import { json, type Reply } from "./call.ts";
 
@@ -13,7 +14,11 @@ export const PROBLEMS = {
     "Send an Idempotency-Key header that is unique to this refund, and reuse it on every retry.",
   ],
   unauthorized: [401, "Send a current API key as `Authorization: Bearer <key>`."],
-  forbidden: [403, "This needs an operator's key."],
+  forbidden: [403, "This key's role does not allow that. A viewer only reads, and cases need an operator."],
+  limit_exceeded: [
+    403,
+    "This refund would pass a limit of this client's, and was not sent. Send it again under the same key when the limit allows.",
+  ],
   not_found: [404, "There is nothing here for this key. Check the path and the ID."],
   method_not_allowed: [405, "Use a method from the Allow header."],
   request_in_progress: [
@@ -22,24 +27,33 @@ export const PROBLEMS = {
   ],
   sale_on_hold: [
     409,
-    "An earlier refund of this sale may have been paid. Wait until an operator resolves it.",
+    "An earlier refund of this sale may have been paid. Once an operator has resolved it, send this request again with the same key and reference.",
   ],
   possible_duplicate: [
     409,
-    "This sale has just had a refund with the same amount and reference. If a second is meant, give it a different reference.",
+    "This sale already has a refund with the same amount and reference, which was or may be paid. Do not send this one again. Only if the customer is owed both, give it a different reference.",
   ],
   no_case: [409, "This refund has no case, so there is nothing to acknowledge."],
-  status_is_final: [409, "This refund's status is final, and differs from that outcome. Read it again."],
+  status_is_final: [
+    409,
+    "This refund's status is final, and differs from that outcome. Read it again, and correct it if it is wrong.",
+  ],
+  status_not_final: [
+    409,
+    "This refund is still unknown, so there is nothing to correct. Resolve it instead.",
+  ],
+  refund_changed: [409, "This refund has changed since that version. Look at it again before you decide."],
+  too_many_changes: [409, "This refund's history is full, so it takes no more notes or corrections."],
   payload_too_large: [413, "Keep the body within 16 KB."],
   unsupported_media_type: [415, "Send the body as application/json or application/x-www-form-urlencoded."],
   idempotency_key_reused: [
     422,
-    "This key was used for a different request. Repeat that one exactly, or use a new key for a new refund.",
+    "This key was used for a different request. If `existing` is the refund that you mean, its status stands: do not use a new key for it unless it has failed. Use a new key only for another refund.",
   ],
   exceeds_remaining: [422, "The amount is more than is left of the sale. Refund at most `remaining`."],
   too_many_refunds: [
     422,
-    "This sale has reached its limit of 1,000 refund attempts. Ask NetPG's support to make any more.",
+    "This sale has reached its limit of 1,000 refunds. Ask NetPG's support to make any more.",
   ],
   invalid_cross_reference: [422, FAILURES.invalid_cross_reference.message],
   invalid_amount: [422, FAILURES.invalid_amount.message],
@@ -55,6 +69,7 @@ export const PROBLEMS = {
   account_not_active: [502, FAILURES.account_not_active.message],
   gateway_unreachable: [503, FAILURES.gateway_unreachable.message],
   gateway_paused: [503, `Refunds are paused because NetPG is not answering clearly. ${NOT_SENT}`],
+  refunds_stopped: [503, `Refunds have been stopped by the service's operator. ${NOT_SENT}`],
   store_unavailable: [503, `The refund records cannot be reached. ${NOT_SENT}`],
   not_configured: [503, `The service's secrets are unset or unreadable: tell its operator. ${NOT_SENT}`],
 } as const satisfies Record<string, [number, string]>;
@@ -63,11 +78,16 @@ export type ProblemCode = keyof typeof PROBLEMS;
 
 export const PROBLEM_CODES = Object.keys(PROBLEMS) as ProblemCode[];
 
+const RETRY_AFTER: Partial<Record<ProblemCode, string>> = { request_in_progress: "1", refunds_stopped: "60" };
+
 export interface ProblemDetails {
   detail?: string;
   errors?: Record<string, string>;
   refund?: RefundView;
+  existing?: RefundView;
   remaining?: number;
+  limit?: Limit;
+  currency?: string;
 }
 
 export class Problem extends Error {
@@ -83,7 +103,7 @@ export class Problem extends Error {
 export function problem(code: ProblemCode, details?: ProblemDetails, headers?: Reply["headers"]): Reply {
   const [status, detail] = PROBLEMS[code];
   const body = { type: "about:blank", title: STATUS_CODES[status], status, code, detail, ...details };
-  const retryAfter = code === "request_in_progress" ? "1" : status > 500 && "5";
+  const retryAfter = RETRY_AFTER[code] ?? (status > 500 && "5");
   const all = {
     "content-type": "application/problem+json",
     ...(retryAfter && { "retry-after": retryAfter }),

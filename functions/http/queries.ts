@@ -1,32 +1,39 @@
 // The query strings that the API takes.
 import * as z from "zod/mini";
+import { isTimeZone } from "../refunds/days.ts";
 import { STATUSES } from "../refunds/ledger/refund.ts";
 import { CASE_FILTERS } from "../refunds/operate/search.ts";
 import { asWhole } from "./fields.ts";
 import { GATEWAY_REFERENCE_RULE, gatewayReference, text } from "./inputs.ts";
 
-const time = z.optional(z.union([z.iso.date(), z.iso.datetime({ offset: true })]));
-const TIME_RULE =
-  "Give a UTC day (2026-01-31) or a time with its zone (2026-01-31T09:00:00Z; write + as %2B).";
+export const time = z.optional(z.union([z.iso.date(), z.iso.datetime({ offset: true })]));
+const timeZone = z.optional(text(64).check(z.refine(isTimeZone)));
+const TIME_ZONE_RULE = "The zone of the days. Give an IANA name, such as Europe/London. The default is UTC.";
+export const TIME_RULE =
+  "Give a day (2026-01-31) or a time with its zone (2026-01-31T09:00:00Z; write + as %2B).";
 
 export const listQuery = {
   schema: z.strictObject({
+    q: z.optional(text(128)),
     crossReference: z.optional(gatewayReference),
     reference: z.optional(text(128)),
     status: z.optional(z.enum(STATUSES)),
     case: z.optional(z.enum(CASE_FILTERS)),
     from: time,
     to: time,
+    timeZone,
     limit: z.optional(z.int().check(z.gte(1), z.lte(100))),
     cursor: z.optional(text(200)),
   }),
   rules: {
+    q: "Give up to 128 characters: part of an ID, sale, reference, NetPG's reference, reason or metadata value, in any letter case.",
     crossReference: GATEWAY_REFERENCE_RULE,
     reference: "Give a refund's whole reference, of up to 128 characters.",
     status: `Give one of ${STATUSES.join(", ")}.`,
     case: `Give one of ${CASE_FILTERS.join(", ")}.`,
     from: `The earliest creation time, included. ${TIME_RULE}`,
     to: `The latest creation time, included. ${TIME_RULE}`,
+    timeZone: TIME_ZONE_RULE,
     limit: "Give a whole number from 1 to 100. The default is 50.",
     cursor: "Give the last page's nextCursor unchanged, with the same filters.",
   },
@@ -34,7 +41,17 @@ export const listQuery = {
 };
 
 export const totalsQuery = {
-  schema: z.strictObject({ days: z.optional(z.int().check(z.gte(1), z.lte(31))) }),
-  rules: { days: "Give a whole number from 1 to 31. The default is 7." },
+  schema: z.strictObject({
+    days: z.optional(z.int().check(z.gte(1), z.lte(31))),
+    from: z.optional(z.iso.date()),
+    to: z.optional(z.iso.date()),
+    timeZone,
+  }),
+  rules: {
+    days: "How many days, in place of `from`. Give a whole number from 1 to 31. The default is 7.",
+    from: "The first day, as 2026-01-01. The period can be up to 366 days.",
+    to: "The last day, as 2026-01-31. The default is today.",
+    timeZone: TIME_ZONE_RULE,
+  },
   readers: { days: asWhole },
 };

@@ -1,19 +1,19 @@
 import { maySee } from "../refunds/client.ts";
 import { createRefund } from "../refunds/create/create-refund.ts";
+import type { Refusal } from "../refunds/create/order.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import { asOf, balanceOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
-import { acknowledgeCase, type CaseResult, resolveCase } from "../refunds/operate/cases.ts";
+import { readRefundsOfSale } from "../refunds/sales.ts";
 import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { parseFields } from "./fields.ts";
 import {
-  acknowledgeInput,
   GATEWAY_REFERENCE_RULE,
   gatewayReference,
+  orderOf,
   readIdempotencyKey,
-  readRefundRequest,
-  resolveInput,
+  refundInput,
 } from "./inputs.ts";
 import { invalid, problem } from "./problems.ts";
 
@@ -22,20 +22,12 @@ const MAX_SALE_BYTES = 2_500_000;
 
 export async function postRefund(call: Call): Promise<Reply> {
   const { deps, event, client } = call;
-  const idempotencyKey = readIdempotencyKey(event);
-  const request = readRefundRequest(event, deps.policy.currency);
-  const result = await createRefund(deps, { client, idempotencyKey, request });
+  const order = await orderOf(call, readIdempotencyKey(event), parseFields(fieldsOfBody(event), refundInput));
+  const result = await createRefund(deps, order);
+  if (result.kind === "refused") return showRefusal(call, result);
 
-  if (result.kind === "refused") {
-    const { code, remaining, retryAfterMs } = result;
-    const headers = retryAfterMs ? { "retry-after": String(Math.ceil(retryAfterMs / 1000)) } : undefined;
-    return problem(code, { remaining }, headers);
-  }
   const { refund } = result;
-  const headers = {
-    location: `/v1/refunds/${refund.id}`,
-    ...(result.kind === "replayed" && { "idempotent-replayed": "true" }),
-  };
+  const headers = { ...locate(refund, result.kind === "replayed"), ...retryAfter(result) };
   if (refund.status === "succeeded") return show(call, refund, 201, headers);
   if (refund.status === "unknown") return show(call, refund, 202, headers);
   return problem(refund.failure ?? "request_in_progress", { refund: viewOf(refund, client.role) }, headers);
@@ -51,7 +43,7 @@ export async function getSale({ deps, client, parameter: crossReference }: Call)
   if (!gatewayReference.safeParse(crossReference).success) {
     throw invalid(["crossReference", GATEWAY_REFERENCE_RULE]);
   }
-  const all = asOf(await deps.store.readSale(crossReference), deps.clock.now());
+  const all = await readRefundsOfSale(deps, crossReference);
   const visible = all.filter((refund) => maySee(client, refund));
   let bytes = 0;
   const refunds = visible
@@ -64,20 +56,22 @@ export async function getSale({ deps, client, parameter: crossReference }: Call)
   return json(200, { crossReference, ...balanceOf(all), refunds, ...(truncated && { truncated }) });
 }
 
-export async function postAcknowledge(call: Call): Promise<Reply> {
-  const { note = null } = parseFields(fieldsOfBody(call.event), acknowledgeInput);
-  return showCase(call, await acknowledgeCase(call.deps, call.parameter, call.client.name, note));
-}
-
-export async function postResolve(call: Call): Promise<Reply> {
-  const resolution = parseFields(fieldsOfBody(call.event), resolveInput);
-  return showCase(call, await resolveCase(call.deps, call.parameter, call.client.name, resolution));
-}
-
-function showCase(call: Call, result: CaseResult): Reply {
-  return typeof result === "string" ? problem(result) : show(call, result);
-}
-
-function show({ client }: Call, refund: Refund, status = 200, headers?: Reply["headers"]): Reply {
+export function show({ client }: Call, refund: Refund, status = 200, headers?: Reply["headers"]): Reply {
   return { ...json(status, viewOf(refund, client.role), headers), facts: { refundId: refund.id } };
+}
+
+export function showRefusal({ client, deps }: Call, refusal: Refusal): Reply {
+  const { code, remaining, limit } = refusal;
+  const existing =
+    refusal.existing && maySee(client, refusal.existing) ? viewOf(refusal.existing, client.role) : undefined;
+  const currency = remaining !== undefined || limit ? deps.policy.currency : undefined;
+  return problem(code, { existing, remaining, limit, currency }, retryAfter(refusal));
+}
+
+export function locate({ id }: Refund, replayed: boolean): Reply["headers"] {
+  return { location: `/v1/refunds/${id}`, ...(replayed && { "idempotent-replayed": "true" }) };
+}
+
+function retryAfter({ retryAfterMs }: { retryAfterMs?: number }): Reply["headers"] {
+  return retryAfterMs ? { "retry-after": String(Math.ceil(retryAfterMs / 1000)) } : {};
 }

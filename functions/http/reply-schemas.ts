@@ -1,5 +1,6 @@
 // The replies' shapes, for the OpenAPI document.
 import * as z from "zod/mini";
+import { ROLES } from "../refunds/client.ts";
 import { FAILURE_CODES } from "../refunds/ledger/outcome.ts";
 import { CASE_KINDS, CASE_STATES, HISTORY_EVENTS, STATUSES } from "../refunds/ledger/refund.ts";
 import type { RefundView } from "../refunds/ledger/view.ts";
@@ -13,6 +14,8 @@ const minorUnits = z.int().check(z.gte(0));
 const Refund = z.object({
   id: described(z.string(), "Opaque. It begins with rf_."),
   status: described(z.enum(STATUSES), "`failed` means that no money moved. `unknown` may have been paid."),
+  version: described(z.int().check(z.gte(1)), "Grows with each change."),
+  origin: described(z.enum(["service", "outside"]), "`outside` was paid elsewhere, and only recorded here."),
   crossReference: z.string(),
   amount: described(minorUnits, "In minor units."),
   saleAmount: described(z.nullable(minorUnits), "As given with this refund."),
@@ -21,6 +24,8 @@ const Refund = z.object({
   reason: maybeText,
   metadata: z.record(z.string(), z.string()),
   client: z.string(),
+  idempotencyKey: z.string(),
+  batch: maybeText,
   gatewayReference: described(maybeText, "NetPG's reference for this refund."),
   failure: z.nullable(
     z.object({
@@ -29,6 +34,7 @@ const Refund = z.object({
       retryable: z.boolean(),
     }),
   ),
+  supersededBy: described(maybeText, "On a retryable failure: the next attempt under its key."),
   case: z.nullable(z.object({ kind: z.enum(CASE_KINDS), state: z.enum(CASE_STATES) })),
   createdAt: time,
   updatedAt: time,
@@ -39,10 +45,10 @@ const Refund = z.object({
       event: z.enum(HISTORY_EVENTS),
       status: z.enum(STATUSES),
       note: maybeText,
-      reply: described(z.optional(z.string()), "NetPG's raw reply, shortened. Operators only."),
+      reply: described(z.optional(z.string()), "NetPG's raw reply, shortened. Not for storefronts."),
     }),
   ),
-  supportMessage: described(z.optional(z.string()), "An email to NetPG about the case. Operators only."),
+  supportMessage: described(z.optional(z.string()), "An email to NetPG about the case. Not for storefronts."),
 }) satisfies z.ZodMiniType<RefundView>;
 
 const total = z.object({ count: z.int().check(z.gte(0)), amount: minorUnits });
@@ -68,10 +74,27 @@ export const REPLY_SCHEMAS = {
   }),
   Totals: z.object({
     currency: z.string(),
+    timeZone: z.string(),
     data: z.array(
       z.object({ day: z.iso.date(), pending: total, succeeded: total, failed: total, unknown: total }),
     ),
   }),
+  Status: z.object({
+    gateway: z.enum(["ok", "failing", "paused", "not_configured"]),
+    stopped: described(z.boolean(), "The deployment's refundsStopped setting is on."),
+    lastAttemptAt: described(z.nullable(time), "When the refund that `gateway` is judged by was made."),
+    lastReconciledAt: z.nullable(time),
+  }),
+  Identity: z.object({
+    name: z.string(),
+    role: z.enum(ROLES),
+    maxRefund: z.nullable(minorUnits),
+    dailyLimit: z.nullable(minorUnits),
+    currency: z.string(),
+    sandbox: described(z.boolean(), "The gateway is a simulator, so no money moves."),
+    storefronts: described(z.array(z.string()), "For operators: the names that onBehalfOf takes."),
+  }),
+  FormLink: z.object({ url: z.string(), expiresAt: time }),
   Health: z.object({ status: z.literal("ok") }),
   Problem: z.object({
     type: z.string(),
@@ -81,7 +104,10 @@ export const REPLY_SCHEMAS = {
     detail: described(z.string(), "What to do next."),
     errors: described(z.optional(z.record(z.string(), z.string())), "What is wrong, by field."),
     remaining: z.optional(minorUnits),
+    limit: z.optional(z.object({ kind: z.enum(["maxRefund", "dailyLimit"]), amount: minorUnits })),
+    currency: described(z.optional(z.string()), "Of `remaining` or `limit`."),
     refund: z.optional(Refund),
+    existing: z.optional(Refund),
   }),
   WebhookEvent: z.object({
     type: z.enum(["refund.succeeded", "refund.failed", "refund.unknown"]),

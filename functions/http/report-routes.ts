@@ -1,8 +1,10 @@
-import { createHash } from "node:crypto";
+import { addDays, dayIn, startOfDay } from "../refunds/days.ts";
+import { sha256 } from "../refunds/hash.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
-import { totalsOf } from "../refunds/operate/totals.ts";
-import { DAY_MS, dayOf, SECOND_MS } from "../refunds/timing.ts";
+import { statusOf } from "../refunds/operate/status.ts";
+import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";
+import { DAY_MS, SECOND_MS } from "../refunds/timing.ts";
 import { fieldsOfForm } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { toCsv } from "./csv.ts";
@@ -10,10 +12,12 @@ import { parseFields } from "./fields.ts";
 import { invalid } from "./problems.ts";
 import { listQuery, totalsQuery } from "./queries.ts";
 
+const MAX_DAYS = 366;
+
 export async function listRefunds({ deps, event, client }: Call): Promise<Reply> {
   const { limit = 50, cursor, ...given } = parseFields(fieldsOfForm(event.rawQueryString), listQuery);
-  const { from, to, ...exact } = given;
-  const filters: Filters = { ...exact, ...timeRange(from, to) };
+  const { from, to, timeZone = "UTC", ...exact } = given;
+  const filters: Filters = { ...exact, ...timeRange(from, to, timeZone) };
   const scope = JSON.stringify([client.name, filters]);
   const before = cursor && positionIn(cursor, scope);
 
@@ -35,28 +39,61 @@ export async function listRefunds({ deps, event, client }: Call): Promise<Reply>
 }
 
 export async function getTotals({ deps, event }: Call): Promise<Reply> {
-  const { days = 7 } = parseFields(fieldsOfForm(event.rawQueryString), totalsQuery);
-  const data = await Promise.all(
-    Array.from({ length: days }, async (_, daysAgo) => {
-      const day = dayOf(deps.clock.now() - daysAgo * DAY_MS);
-      return { day, ...(await totalsOf(deps, day, deps.deadline - 2 * SECOND_MS)) };
-    }),
+  const { timeZone = "UTC", ...period } = parseFields(fieldsOfForm(event.rawQueryString), totalsQuery);
+  const days = daysOf(period, dayIn(deps.clock.now(), timeZone));
+  const totals = await totalsOf(deps, { days, timeZone }, deps.deadline - 2 * SECOND_MS).catch(
+    (error: unknown) => {
+      throw error instanceof TooManyToAdd
+        ? invalid(["from", "The period has too many refunds to add up in time. Ask for a shorter one."])
+        : error;
+    },
   );
-  return json(200, { currency: deps.policy.currency, data });
+  const data = days.map((day, index) => ({ day, ...totals[index] })).reverse();
+  return json(200, { currency: deps.policy.currency, timeZone, data });
 }
 
-function timeRange(first?: string, last?: string): Pick<Filters, "from" | "to"> {
+export async function getStatus({ deps }: Call): Promise<Reply> {
+  const { lastAttemptAt, lastReconciledAt, ...status } = await statusOf(deps);
+  const iso = (time: number | null): string | null => (time === null ? null : new Date(time).toISOString());
+  return json(200, { ...status, lastAttemptAt: iso(lastAttemptAt), lastReconciledAt: iso(lastReconciledAt) });
+}
+
+export async function getIdentity({ deps, client }: Call): Promise<Reply> {
+  const { name, role, maxRefund = null, dailyLimit = null } = client;
+  const others = role === "operator" ? await deps.listClients() : [];
+  const storefronts = others.filter((other) => other.role === "storefront").map((other) => other.name);
+  const { currency, sandbox } = deps.policy;
+  return json(200, { name, role, maxRefund, dailyLimit, currency, sandbox, storefronts: storefronts.sort() });
+}
+
+function daysOf({ days, from, to }: { days?: number; from?: string; to?: string }, today: string): string[] {
+  if (days !== undefined && from !== undefined) throw invalid(["days", "Give either `days` or `from`."]);
+  const last = to ?? today;
+  const count = from === undefined ? (days ?? 7) : (Date.parse(last) - Date.parse(from)) / DAY_MS + 1;
+  if (count < 1) throw invalid(["from", "It is later than `to`."]);
+  if (count > MAX_DAYS) throw invalid(["from", `The period can be up to ${MAX_DAYS} days.`]);
+  if (last < "2000" || last > "9000") throw invalid(["to", "Give a day in the years 2000 to 8999."]);
+  return Array.from({ length: count }, (_, index) => addDays(last, index + 1 - count));
+}
+
+function timeRange(
+  first: string | undefined,
+  last: string | undefined,
+  timeZone: string,
+): Pick<Filters, "from" | "to"> {
   // Positions sort as text, which holds for four-digit years only.
-  const parse = (time: string, plusMs = 0): number => Math.min(Date.parse(time) + plusMs, Date.UTC(9999, 0));
-  const from = first === undefined ? undefined : parse(first);
-  const to = last === undefined ? undefined : parse(last, last.includes("T") ? 0 : DAY_MS - 1);
+  const latest = Date.UTC(9999, 0);
+  const parse = (time: string, ofDay: (day: string) => number): number =>
+    time.includes("T") || Date.parse(time) >= latest ? Math.min(Date.parse(time), latest) : ofDay(time);
+  const from = first === undefined ? undefined : parse(first, (day) => startOfDay(day, timeZone));
+  const to = last === undefined ? undefined : parse(last, (day) => startOfDay(addDays(day, 1), timeZone) - 1);
   if (from !== undefined && to !== undefined && from > to) throw invalid(["from", "It is later than `to`."]);
   return { from, to };
 }
 
 /** A position and a checksum. The checksum only catches mistakes: a cursor grants nothing. */
 function cursorAt(position: string, scope: string): string {
-  const checksum = createHash("sha256").update(`${position}${scope}`).digest("hex").slice(0, 12);
+  const checksum = sha256(`${position}${scope}`).slice(0, 12);
   return Buffer.from(`${position}|${checksum}`).toString("base64url");
 }
 

@@ -1,35 +1,52 @@
-import type { Client } from "../refunds/client.ts";
-import { type Call, type HttpEvent, json, type Reply } from "./call.ts";
+import { ROLES, type Role } from "../refunds/client.ts";
+import { type Call, type HttpEvent, json, type PublicCall, type Reply } from "./call.ts";
 import { Problem } from "./problems.ts";
-import { getRefund, getSale, postAcknowledge, postRefund, postResolve } from "./refund-routes.ts";
+import { getRefund, getSale, postRefund } from "./refund-routes.ts";
 
 export type Route = { method: "GET" | "POST"; path: string } & (
-  | { access: "public"; run(parameter: string): Promise<Reply> }
-  | { access: Client["role"]; run(call: Call): Promise<Reply> }
+  | { roles: "public"; run(call: PublicCall): Promise<Reply> }
+  | { roles: readonly Role[]; run(call: Call): Promise<Reply> }
 );
 
-// What a refund does not need is imported on demand, to keep it out of a cold start.
-const listRefunds = async (call: Call): Promise<Reply> =>
-  (await import("./report-routes.ts")).listRefunds(call);
-const getTotals = async (call: Call): Promise<Reply> => (await import("./report-routes.ts")).getTotals(call);
+const PAYERS: Role[] = ["storefront", "operator"];
+const STAFF: Role[] = ["viewer", "operator"];
+const OPERATORS: Role[] = ["operator"];
+
+/** What a refund does not need is imported on demand, to keep it out of a cold start. */
+function onDemand<Name extends string, C>(
+  load: () => Promise<Record<NoInfer<Name>, (call: C) => Promise<Reply>>>,
+  name: Name,
+): (call: C) => Promise<Reply> {
+  return async (call) => (await load())[name](call);
+}
+
+const reports = () => import("./report-routes.ts");
+const operations = () => import("./operator-routes.ts");
+const forms = () => import("./form-routes.ts");
+const files = () => import("./console-files.ts");
 const getOpenApi = async (): Promise<Reply> => json(200, (await import("./openapi.ts")).openApiDocument());
-const getConsole = async (name: string): Promise<Reply> =>
-  (await import("./console-files.ts")).consoleFile(name || "console.html");
 const getHealth = async (): Promise<Reply> => json(200, { status: "ok" });
 
-/** An operator may do all that a storefront may. */
+// biome-ignore format: it reads as a table
 export const ROUTES: Route[] = [
-  { method: "POST", path: "/v1/refunds", access: "storefront", run: postRefund },
-  { method: "GET", path: "/v1/refunds", access: "storefront", run: listRefunds },
-  { method: "GET", path: "/v1/refunds/{id}", access: "storefront", run: getRefund },
-  { method: "POST", path: "/v1/refunds/{id}/acknowledge", access: "operator", run: postAcknowledge },
-  { method: "POST", path: "/v1/refunds/{id}/resolve", access: "operator", run: postResolve },
-  { method: "GET", path: "/v1/sales/{crossReference}", access: "storefront", run: getSale },
-  { method: "GET", path: "/v1/totals", access: "operator", run: getTotals },
-  { method: "GET", path: "/health", access: "public", run: getHealth },
-  { method: "GET", path: "/openapi.json", access: "public", run: getOpenApi },
-  { method: "GET", path: "/console", access: "public", run: getConsole },
-  { method: "GET", path: "/console/{file}", access: "public", run: getConsole },
+  { method: "POST", path: "/v1/refunds",                  roles: PAYERS,    run: postRefund },
+  { method: "GET",  path: "/v1/refunds",                  roles: ROLES,     run: onDemand(reports, "listRefunds") },
+  { method: "GET",  path: "/v1/refunds/{id}",             roles: ROLES,     run: getRefund },
+  { method: "POST", path: "/v1/refunds/{id}/acknowledge", roles: OPERATORS, run: onDemand(operations, "postAcknowledge") },
+  { method: "POST", path: "/v1/refunds/{id}/resolve",     roles: OPERATORS, run: onDemand(operations, "postResolve") },
+  { method: "POST", path: "/v1/refunds/{id}/correct",     roles: OPERATORS, run: onDemand(operations, "postCorrect") },
+  { method: "POST", path: "/v1/outside-refunds",          roles: OPERATORS, run: onDemand(operations, "postOutsideRefund") },
+  { method: "POST", path: "/v1/refund-forms",             roles: PAYERS,    run: onDemand(forms, "postRefundForm") },
+  { method: "GET",  path: "/v1/sales/{crossReference}",   roles: ROLES,     run: getSale },
+  { method: "GET",  path: "/v1/totals",                   roles: STAFF,     run: onDemand(reports, "getTotals") },
+  { method: "GET",  path: "/v1/status",                   roles: STAFF,     run: onDemand(reports, "getStatus") },
+  { method: "GET",  path: "/v1/me",                       roles: ROLES,     run: onDemand(reports, "getIdentity") },
+  { method: "GET",  path: "/refund",                      roles: "public",  run: onDemand(forms, "showForm") },
+  { method: "POST", path: "/refund",                      roles: "public",  run: onDemand(forms, "postForm") },
+  { method: "GET",  path: "/health",                      roles: "public",  run: getHealth },
+  { method: "GET",  path: "/openapi.json",                roles: "public",  run: getOpenApi },
+  { method: "GET",  path: "/console",                     roles: "public",  run: onDemand(files, "getConsoleFile") },
+  { method: "GET",  path: "/console/{file}",              roles: "public",  run: onDemand(files, "getConsoleFile") },
 ];
 
 export function matchRoute({ rawPath, requestContext }: HttpEvent): { route: Route; parameter: string } {

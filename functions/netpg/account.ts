@@ -1,18 +1,35 @@
 import type { GatewayOutcome } from "../refunds/ledger/outcome.ts";
 import type { Account } from "../refunds/ports.ts";
-import { postOnce } from "./post-once.ts";
+import { type Line, openLine, postOnce } from "./post-once.ts";
 import { readReply } from "./reply.ts";
 
 const KEPT_REPLY_CHARACTERS = 1000;
 
 export function netpgAccount(url: URL, merchantid: string): Account {
+  let early: Line | undefined;
+  const takeLine = (): Line | undefined => {
+    const line = early;
+    early = undefined;
+    return line;
+  };
+
   const submit = async (fields: Record<string, string>, timeoutMs: number): Promise<GatewayOutcome> => {
-    const exchange = await postOnce(url, new URLSearchParams({ merchantid, ...fields }), timeoutMs);
+    const exchange = await postOnce(
+      url,
+      new URLSearchParams({ merchantid, ...fields }),
+      timeoutMs,
+      takeLine(),
+    );
     if (exchange.kind === "not_sent") {
       const cause = `No connection to NetPG: ${exchange.cause}.`;
       return { kind: "not_sent", code: "gateway_unreachable", cause };
     }
     const reply = shorten(redact(exchange.body, merchantid));
+    const reading = readReply(exchange.body);
+    // The phrase means paid even in a broken reply, though a reference there may be cut short.
+    if (reading.kind === "unrecorded") {
+      return { ...reading, ...(exchange.kind === "broken" && { reference: null }), reply };
+    }
     if (exchange.kind === "broken") {
       const cause = `Sent, but no whole reply came: ${exchange.cause}.`;
       return { kind: "unknown", cause, ...(reply && { reply }) };
@@ -20,10 +37,16 @@ export function netpgAccount(url: URL, merchantid: string): Account {
     if (exchange.status >= 300 && exchange.status < 400) {
       return { kind: "unknown", cause: `NetPG redirected (HTTP ${exchange.status}).`, reply };
     }
-    return { ...readReply(exchange.body), reply };
+    return { ...reading, reply };
   };
 
   return {
+    connect() {
+      early ??= openLine(url);
+    },
+    close() {
+      takeLine()?.socket.destroy();
+    },
     refund: (crossreference, amount, timeoutMs) =>
       submit({ amount: String(amount), crossreference }, timeoutMs),
     probe: (timeoutMs) => submit({}, timeoutMs),

@@ -5,17 +5,31 @@ import { connect, isIP, type Socket } from "node:net";
 import { connect as connectTls } from "node:tls";
 
 const MAX_BODY_BYTES = 64 * 1024;
+/** Far below any web server's patience with a new connection. */
+const MAX_WAIT_MS = 250;
 
 export type Exchange =
   | { kind: "answered"; status: number; body: string }
   | { kind: "broken"; cause: string; body: string }
   | { kind: "not_sent"; cause: string };
 
-/** Posts a form on a new connection, at most once. `timeoutMs` covers the whole exchange. */
-export function postOnce(url: URL, form: URLSearchParams, timeoutMs: number): Promise<Exchange> {
+/** A connection that has carried nothing yet. */
+export interface Line {
+  socket: Socket;
+  /** When the handshake ended. */
+  readyAt?: number;
+}
+
+/** Posts a form at most once, on `early` if that is still sound. `timeoutMs` covers the whole exchange. */
+export function postOnce(
+  url: URL,
+  form: URLSearchParams,
+  timeoutMs: number,
+  early?: Line,
+): Promise<Exchange> {
   return new Promise((resolve) => {
-    const secure = url.protocol === "https:";
-    const socket = open(url, secure);
+    if (early && !isSound(early)) early.socket.destroy();
+    const { socket, readyAt } = early && !early.socket.destroyed ? early : openLine(url);
     const chunks: Buffer[] = [];
     let sent = false;
 
@@ -32,7 +46,7 @@ export function postOnce(url: URL, form: URLSearchParams, timeoutMs: number): Pr
 
     socket.on("error", onError);
     // The request does not exist until the peer is verified, which is what proves "not sent".
-    socket.once(secure ? "secureConnect" : "connect", () => {
+    const send = (): void => {
       if (socket.destroyed) return;
       sent = true;
       const payload = form.toString();
@@ -58,13 +72,37 @@ export function postOnce(url: URL, form: URLSearchParams, timeoutMs: number): Pr
         );
       });
       outgoing.end(payload);
-    });
+    };
+    if (readyAt === undefined) socket.once(readyEvent(url), send);
+    else send();
   });
 }
 
-function open(url: URL, secure: boolean): Socket {
+export function openLine(url: URL): Line {
   const host = url.hostname.replace(/^\[|\]$/g, "");
-  if (!secure) return connect({ host, port: Number(url.port || 80) });
-  const servername = isIP(host) ? undefined : host;
-  return connectTls({ host, port: Number(url.port || 443), servername });
+  const socket =
+    url.protocol === "https:"
+      ? connectTls({ host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host })
+      : connect({ host, port: Number(url.port || 80) });
+  const line: Line = { socket };
+  // An error destroys the socket, which is all that a line in waiting needs to show.
+  socket.on("error", () => undefined);
+  socket.once(readyEvent(url), () => {
+    line.readyAt = Date.now();
+  });
+  return line;
+}
+
+function readyEvent(url: URL): string {
+  return url.protocol === "https:" ? "secureConnect" : "connect";
+}
+
+/** A peer that has spoken, closed or been kept waiting might drop the request, and cause an `unknown`. */
+function isSound({ socket, readyAt = Date.now() }: Line): boolean {
+  return (
+    socket.writable &&
+    !socket.readableEnded &&
+    socket.readableLength === 0 &&
+    Date.now() - readyAt < MAX_WAIT_MS
+  );
 }

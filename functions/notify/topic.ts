@@ -1,17 +1,15 @@
 import { PublishCommand, type SNSClient } from "@aws-sdk/client-sns";
 import type { Clock } from "../refunds/ports.ts";
 import type { Alert } from "../refunds/reconcile/deps.ts";
-import { alertText } from "./alert-text.ts";
+import { alertText, type Whereabouts } from "./alert-text.ts";
 
 /** SNS suspends an email subscription above 10 a second. Two runs at this pace stay below it. */
 const GAP_MS = 300;
 const MAX_SUBJECT_LENGTH = 99;
 
-export interface Topic {
+export interface Topic extends Whereabouts {
   arn: string;
   deployment: string | undefined;
-  apiUrl: string;
-  commandTarget?: string;
 }
 
 export function topicPublisher(
@@ -21,7 +19,7 @@ export function topicPublisher(
 ): (alert: Alert) => Promise<void> {
   let nextTurnAt = 0;
   return async (alert) => {
-    const { subject, message } = alertText(alert, topic.apiUrl);
+    const { subject, message } = alertText(alert, topic);
     const Subject = `[${topic.deployment ?? "netpg-refunds"}] ${subject}`.slice(0, MAX_SUBJECT_LENGTH);
     const turnAt = Math.max(clock.now(), nextTurnAt);
     nextTurnAt = turnAt + GAP_MS;

@@ -1,11 +1,11 @@
-import type { Shelf } from "./ledger/indexes.ts";
+import type { IndexKey } from "./ledger/indexes.ts";
 import type { Entry, Range, Store } from "./ports.ts";
 
-/** Walks a shelf from its oldest entry, `range.limit` at a time. */
-export async function* pages(store: Store, shelf: Shelf, range: Range): AsyncGenerator<Entry[]> {
+/** Walks one partition of an index from its oldest entry, `range.limit` at a time. */
+export async function* pages(store: Store, indexKey: IndexKey, range: Range): AsyncGenerator<Entry[]> {
   let { after } = range;
   while (true) {
-    const page = await store.browse(shelf, { ...range, after });
+    const page = await store.queryIndex(indexKey, { ...range, after });
     if (page.length > 0) yield page;
     if (page.length < range.limit) return;
     after = page.at(-1)?.position;

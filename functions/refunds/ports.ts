@@ -1,13 +1,14 @@
-import type { Shelf } from "./ledger/indexes.ts";
+import type { IndexKey } from "./ledger/indexes.ts";
 import type { GatewayOutcome, Outcome } from "./ledger/outcome.ts";
 import type { AnyRecord, Records } from "./ledger/records.ts";
 import type { Refund, Status } from "./ledger/refund.ts";
 
-/** An index's copy of a record. It may lag, so it only nominates. */
+/** An index's copy of a record. It may be out of date, so read the record before acting on it. */
 export interface Entry {
   id: string;
   position: string;
   client?: string;
+  /** Absent for a superseded attempt. */
   status?: Status;
   amount?: number;
 }
@@ -25,19 +26,26 @@ export class StoreError extends Error {}
 
 /** Any call may throw, and a write that throws may still have been applied. */
 export interface Store {
-  /** Binds a key to a sale for ever. False if it is bound to another sale. */
-  bindKey(client: string, idempotencyKey: string, crossReference: string): Promise<boolean>;
+  /** Binds a key to a sale for ever. Gives the sale that it is bound to, which may be another. */
+  bindKey(holder: string, idempotencyKey: string, crossReference: string): Promise<string>;
+  /** Stores a new record. True too if exactly that record is there already. */
+  ensure(record: AnyRecord): Promise<boolean>;
   /** Revision 1 needs an empty place; any other needs this record's previous revision. */
   write(record: AnyRecord): Promise<boolean>;
   read<K extends keyof Records>(kind: K, id: string): Promise<Records[K] | undefined>;
+  /** The rows under exactly this spelling. */
   readSale(crossReference: string): Promise<Refund[]>;
   /** In the order asked for. A damaged row is reported and left out. */
   readRefunds(ids: string[]): Promise<Refund[]>;
-  browse(shelf: Shelf, range: Range): Promise<Entry[]>;
+  queryIndex(indexKey: IndexKey, range: Range): Promise<Entry[]>;
 }
 
-/** Neither call throws, and neither waits for anything before it connects. */
+/** One request's way to NetPG. No call throws, and none waits for anything but its connection. */
 export interface Account {
+  /** Starts the handshake for the refund to come. It sends nothing. */
+  connect(): void;
+  /** Drops a connection that was not used. */
+  close(): void;
   refund(crossReference: string, amount: number, timeoutMs: number): Promise<GatewayOutcome>;
   /** Sends no amount, so it cannot move money. */
   probe(timeoutMs: number): Promise<GatewayOutcome>;

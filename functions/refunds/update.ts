@@ -30,3 +30,8 @@ export async function update<R extends AnyRecord>(
 export async function jitter({ clock, chance }: Base, attempt: number): Promise<void> {
   if (attempt > 0) await clock.sleep(chance.fraction() * Math.min(10 * 2 ** attempt, 200));
 }
+
+/** The stored record, or else `blank`, at revision 0. */
+export async function readOr<R extends AnyRecord>({ store }: Base, blank: R): Promise<R> {
+  return ((await store.read(blank.kind, blank.id)) as R | undefined) ?? blank;
+}

@@ -11,18 +11,29 @@ import {
 import type { AnyRecord, Records } from "../refunds/ledger/records.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import { type Log, type Store, StoreError } from "../refunds/ports.ts";
-import { bindingItem, fromItem, type Item, keyOf, salePartition, toEntry, toItem } from "./items.ts";
+import {
+  bindingItem,
+  bindingKey,
+  fromItem,
+  type Item,
+  keyOf,
+  salePartition,
+  toEntry,
+  toItem,
+} from "./items.ts";
 import { indexDefinition } from "./table.ts";
 
 const BATCH_SIZE = 100;
 const MAX_BATCH_ROUNDS = 8;
 
 const IS_NEW = "attribute_not_exists(pk)";
-const IS_SAME_SALE = "sale = :sale";
 // The ID holds the owner token, so nobody can update a rival's row in mistake for their own.
 const IS_UNCHANGED = "id = :id AND revision = :revision";
 
-type Condition = Pick<PutItemInput, "ConditionExpression" | "ExpressionAttributeValues">;
+type Condition = Pick<
+  PutItemInput,
+  "ConditionExpression" | "ExpressionAttributeNames" | "ExpressionAttributeValues"
+>;
 
 export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log): Store {
   async function put(Item: Item, condition: Condition): Promise<boolean> {
@@ -33,6 +44,19 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
       if (error instanceof Error && error.name === "ConditionalCheckFailedException") return false;
       return unavailable(error);
     }
+  }
+
+  function putUnlessOther(item: Item, attribute: string): Promise<boolean> {
+    return put(item, {
+      ConditionExpression: `${IS_NEW} OR #same = :same`,
+      ExpressionAttributeNames: { "#same": attribute },
+      ExpressionAttributeValues: { ":same": { S: item[attribute]?.S ?? "" } },
+    });
+  }
+
+  async function get(Key: Item): Promise<Item | undefined> {
+    const command = new GetItemCommand({ TableName, Key, ConsistentRead: true });
+    return (await client.send(command).catch(unavailable)).Item;
   }
 
   /** A page ends at 1 MB, and may be empty with more to come. */
@@ -65,20 +89,21 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
   }
 
   return {
-    bindKey: (name, idempotencyKey, crossReference) =>
-      put(bindingItem(name, idempotencyKey, crossReference), {
-        ConditionExpression: `${IS_NEW} OR ${IS_SAME_SALE}`,
-        ExpressionAttributeValues: { ":sale": { S: crossReference } },
-      }),
+    async bindKey(holder, idempotencyKey, crossReference) {
+      const key = bindingKey(holder, idempotencyKey);
+      if (await putUnlessOther(bindingItem(key, crossReference), "sale")) return crossReference;
+      const sale = (await get(key))?.sale?.S;
+      if (!sale) throw new Error("An idempotency key's binding is damaged");
+      return sale;
+    },
+
+    ensure: (record) => putUnlessOther(toItem(record), "json"),
 
     write: (record) => put(toItem(record), conditionFor(record)),
 
     async read<K extends keyof Records>(kind: K, id: string): Promise<Records[K] | undefined> {
       const Key = keyOf(kind, id);
-      if (!Key) return undefined;
-      const { Item } = await client
-        .send(new GetItemCommand({ TableName, Key, ConsistentRead: true }))
-        .catch(unavailable);
+      const Item = Key && (await get(Key));
       return Item?.id?.S === id ? fromItem<Records[K]>(Item) : undefined;
     },
 
@@ -106,13 +131,13 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
       });
     },
 
-    async browse({ index, key }, { after = "!", before = "~", newestFirst, limit }) {
+    async queryIndex({ index, key }, { after = "!", before = "~", newestFirst, limit }) {
       if (after >= before) return [];
       const { partitionKey, sortKey } = indexDefinition(index);
       const items = await query({
         IndexName: index,
-        KeyConditionExpression: "#shelf = :key AND #position BETWEEN :after AND :before",
-        ExpressionAttributeNames: { "#shelf": partitionKey, "#position": sortKey },
+        KeyConditionExpression: "#key = :key AND #position BETWEEN :after AND :before",
+        ExpressionAttributeNames: { "#key": partitionKey, "#position": sortKey },
         ExpressionAttributeValues: { ":key": { S: key }, ":after": { S: after }, ":before": { S: before } },
         ScanIndexForward: !newestFirst,
         // BETWEEN includes the bound that the walk starts from.

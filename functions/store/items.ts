@@ -1,7 +1,7 @@
 import type { AttributeValue } from "@aws-sdk/client-dynamodb";
-import { type Index, placesOf } from "../refunds/ledger/indexes.ts";
+import { filingsOf, type Index } from "../refunds/ledger/indexes.ts";
 import type { AnyRecord } from "../refunds/ledger/records.ts";
-import { addressOf, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
+import { addressOf, isRetryable, type Refund, STATUSES } from "../refunds/ledger/refund.ts";
 import type { Entry } from "../refunds/ports.ts";
 import { indexDefinition } from "./table.ts";
 
@@ -22,9 +22,12 @@ export function keyOf(kind: AnyRecord["kind"], id: string): Item | undefined {
   );
 }
 
-export function bindingItem(client: string, idempotencyKey: string, crossReference: string): Item {
-  const pk = { S: `key#${client}#${idempotencyKey}` };
-  return { pk, sk: { S: "-" }, format: FORMAT, sale: { S: crossReference } };
+export function bindingKey(holder: string, idempotencyKey: string): Item {
+  return { pk: { S: `key#${holder}#${idempotencyKey}` }, sk: { S: "-" } };
+}
+
+export function bindingItem(key: Item, crossReference: string): Item {
+  return { ...key, format: FORMAT, sale: { S: crossReference } };
 }
 
 /** The record is kept whole in `json`. The other attributes serve conditions and indexes. */
@@ -38,10 +41,11 @@ export function toItem(record: AnyRecord): Item {
   };
   if (record.kind === "refund") {
     item.client = { S: record.client };
-    item.status = { S: record.status };
+    // Totals read this from an index, and leave a superseded attempt out.
+    item.status = { S: record.supersededBy && isRetryable(record) ? "superseded" : record.status };
     item.amount = { N: String(record.request.amount) };
   }
-  for (const { index, key, position } of placesOf(record)) {
+  for (const { index, key, position } of filingsOf(record)) {
     const { partitionKey, sortKey } = indexDefinition(index);
     item[partitionKey] = { S: key };
     item[sortKey] = { S: position };

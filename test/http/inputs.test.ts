@@ -1,6 +1,8 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readIdempotencyKey, readRefundRequest } from "../../functions/http/inputs.ts";
+import { fieldsOfBody } from "../../functions/http/body.ts";
+import { parseFields } from "../../functions/http/fields.ts";
+import { readIdempotencyKey, refundInput, requestOf } from "../../functions/http/inputs.ts";
 import { Problem } from "../../functions/http/problems.ts";
 
 const JSON_TYPE = "application/json";
@@ -29,7 +31,7 @@ function read(body, type = JSON_TYPE) {
     isBase64Encoded: true,
     headers: { "content-type": type },
   };
-  return attempt(() => readRefundRequest(event, "GBP"));
+  return attempt(() => requestOf(parseFields(fieldsOfBody(event), refundInput), "GBP"));
 }
 
 const withField = (field) => `{"crossReference":"1001","amount":1250,${field}}`;
@@ -52,6 +54,19 @@ test.each([
   ["no content type", '{"crossReference":"1001","amount":1250}', ""],
 ])("%s reads as the clean request", (_, body, type) => {
   expect(read(body, type)).toEqual(CLEAN);
+});
+
+test("numbers and booleans are read as text where text is wanted, as in a form", () => {
+  expect(read(withField('"reference":8841,"metadata":{"order":77,"gift":true,"price":12.50}'))).toMatchObject(
+    {
+      reference: "8841",
+      metadata: { order: "77", gift: "true", price: "12.50" },
+    },
+  );
+});
+
+test("a replacement character that is written as an escape is meant", () => {
+  expect(read(withField('"reason":"a\\ufffd"')).reason).toBe("a\ufffd");
 });
 
 test("a form carries zeros, accents and metadata", () => {
@@ -112,7 +127,8 @@ test.each([
   ["body", /one JSON object/, "[1]"],
   ["body", /nested too deeply|not valid JSON/, "[".repeat(16_000)],
   ["body", /UTF-8/, Buffer.from('\ufeff{"amount":1}', "utf16le").toString()],
-  ["body", /UTF-8/, Buffer.from(withField('"reason":"café"'), "latin1")],
+  ["reason", /U\+FFFD.*UTF-8/, Buffer.from(withField('"reason":"café"'), "latin1")],
+  ["metadata", /U\+FFFD/, withField('"metadata":{"a":"\ufffd"}')],
 ])("%s is named in the error %s", (field, message, body, type) => {
   expect(read(body, type)).toMatchObject({
     code: "invalid_request",

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
-import { decide } from "../../functions/refunds/create/decide.ts";
+import { readRefundsOfSale } from "../../functions/refunds/sales.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
-import { createHarness, SHOP } from "../support/harness.ts";
+import { createHarness } from "../support/harness.ts";
 import { MERCHANT_ID, newSale } from "../support/runtime.ts";
 
-const { refund, abandon, advance, netpg, store, queue, logs } = await createHarness();
+const harness = await createHarness({ pauseAfterUnknowns: 1000 });
+const { refund, abandon, advance, netpg, store, queue, logs, read, reconcile } = harness;
 
 test("the duplicate guard lasts 120 seconds", async () => {
   const request = { crossReference: newSale() };
@@ -27,18 +28,9 @@ test("a pending refund past its lease is unknown at once, before any sweep", asy
   expect(await refund({ ...request, amount: 1 })).toMatchObject({ code: "sale_on_hold" });
 });
 
-test("a sale takes 1,000 rows, and still replays", async () => {
-  const { refund: first } = await refund({ crossReference: newSale() }, { key: "first" });
-  const judge = (count, idempotencyKey) =>
-    decide(Array(count).fill(first), { client: SHOP, idempotencyKey, request: first.request }, 0, 0);
-  expect(judge(999, "new")).toBeUndefined();
-  expect(judge(1000, "new")).toMatchObject({ code: "too_many_refunds" });
-  expect(judge(1000, "first")).toMatchObject({ kind: "replayed" });
-});
-
 test("a worker that stalled past its time sends nothing", async () => {
   const crossReference = newSale();
-  const write = (record) => store.write(record).finally(() => record.revision === 1 && advance(14_000));
+  const write = (record) => store.write(record).finally(() => record.status === "pending" && advance(14_000));
   const result = await refund({ crossReference }, { store: { ...store, write } });
   expect(result.refund).toMatchObject({ status: "failed", failure: "store_unavailable" });
   expect(netpg.sentFor(crossReference)).toBe(0);
@@ -64,22 +56,98 @@ test("when the store and the queue both fail, the caller and the log get the out
   );
 });
 
-test("a sale's first refund makes its three reads and writes together, and one more", async () => {
-  const paused = await createHarness({ pauseAfterUnknowns: 5 });
-  const calls = [];
-  let ended = 0;
-  const watch = ([name, call]) => [
+test.each(["1001", "001002"])(
+  "sale %s takes 3 store trips in sequence, 3 again, and 1 for a replay",
+  async (crossReference) => {
+    const tripsOf = async (amount) => {
+      let [deepestEnded, deepest] = [0, 0];
+      const watch = ([name, call]) => [
+        name,
+        (...args) => {
+          const depth = deepestEnded + 1;
+          deepest = Math.max(deepest, depth);
+          return call(...args).finally(() => {
+            deepestEnded = Math.max(deepestEnded, depth);
+          });
+        },
+      ];
+      const watched = Object.fromEntries(Object.entries(store).map(watch));
+      await refund({ crossReference, amount }, { store: watched, key: `${crossReference}-${amount}` });
+      return deepest;
+    };
+    expect([await tripsOf(1), await tripsOf(2), await tripsOf(2)]).toEqual([3, 3, 1]);
+    expect(netpg.paidOn(crossReference)).toEqual([1, 2]);
+  },
+);
+
+test("a refund whose intent was written in a store blip stays readable, and its key then pays", async () => {
+  const request = { crossReference: newSale() };
+  let down = false;
+  const blip = ([name, call]) => [
     name,
-    (...args) => {
-      calls.push(`${name} after ${ended}`);
-      return call(...args).finally(() => ended++);
+    async (...args) => {
+      const result = down || (await call(...args));
+      down ||= name === "write";
+      if (down) throw new Error("down");
+      return result;
     },
   ];
-  await paused.refund(
-    { crossReference: "1" },
-    { store: Object.fromEntries(Object.entries(paused.store).map(watch)) },
+  const blipping = Object.fromEntries(Object.entries(store).map(blip));
+  expect(await refund(request, { key: "blip", store: blipping })).toMatchObject({
+    code: "store_unavailable",
+  });
+  advance(38_000);
+  const { refund: shown } = await refund(request, { key: "blip" });
+  expect(shown.status).toBe("unknown");
+
+  await reconcile();
+  expect(await read(shown.id)).toMatchObject({
+    status: "failed",
+    failure: "store_unavailable",
+    withdrawn: false,
+  });
+  expect((await refund(request, { key: "blip" })).refund.status).toBe("succeeded");
+  expect(netpg.paidOn(request.crossReference)).toEqual([100]);
+});
+
+test("spellings of a sale share its cap, even in a race, and NetPG gets the one that was given", async () => {
+  const sale = newSale();
+  const spellings = [`00${sale}`, sale, `0${sale}`];
+  const results = await Promise.all(
+    Array.from({ length: 9 }, (_, n) =>
+      refund({ crossReference: spellings[n % 3], saleAmount: 450, reference: `${n}` }),
+    ),
   );
-  expect(calls).toEqual(["bindKey after 0", "read after 0", "write after 0", "write after 3"]);
+  expect(results.map((result) => result.code ?? result.refund.status).sort()).toEqual([
+    ...Array(5).fill("exceeds_remaining"),
+    ...Array(4).fill("succeeded"),
+  ]);
+  const paid = await readRefundsOfSale(harness, sale);
+  for (const spelling of spellings) {
+    expect(netpg.paidOn(spelling)).toHaveLength(
+      paid.filter(({ request }) => request.crossReference === spelling).length,
+    );
+  }
+  expect(paid).toHaveLength(4);
+});
+
+test.each([
+  ["005006", "5006"],
+  ["5007", "05007"],
+  ["Ab12", "aB12"],
+])("an unknown refund of %s holds %s", async (first, second) => {
+  const { id } = await abandon({ crossReference: first });
+  advance(37_000);
+  expect(await refund({ crossReference: second })).toMatchObject({ code: "sale_on_hold", existing: { id } });
+});
+
+test("a stop sends nothing and refuses nothing for good, but still replays", async () => {
+  const request = { crossReference: newSale(), saleAmount: 100 };
+  await refund(request, { key: "before the stop" });
+  const policy = { ...harness.policy, stopped: true };
+  expect(await refund(request, { policy })).toMatchObject({ code: "refunds_stopped" });
+  expect(await refund(request, { policy, key: "before the stop" })).toMatchObject({ kind: "replayed" });
+  expect(netpg.sentFor(request.crossReference)).toBe(1);
 });
 
 test("a pause needs its unknowns within a minute, and only a probe lifts it", async () => {

@@ -149,15 +149,50 @@ describe("a reply that arrives after the lease", () => {
     expect(refund).toMatchObject({ gatewayReference: "77", case: { kind: "unknown", state: "closed" } });
   });
 
-  test("opens a conflict where the operator was wrong, and its money counts", async () => {
+  test("overrules an operator who was wrong, everywhere, and opens a conflict", async () => {
     const mistake = { outcome: "failed", note: "Not paid" };
     const { h, id, refund } = await late(mistake);
-    expect(refund).toMatchObject({ status: "failed", case: { kind: "conflict", state: "open" } });
+    expect(refund).toMatchObject({
+      status: "succeeded",
+      failure: null,
+      case: { kind: "conflict", state: "open" },
+    });
     expect(h.alertsAbout("conflicts")).toHaveLength(1);
+    expect(await h.totals()).toMatchObject({ succeeded: { amount: 600 }, failed: { amount: 0 } });
 
-    await resolveCase(h, id, "ops", mistake);
+    expect(await resolveCase(h, id, "ops", mistake)).toMatchObject({ objection: "status_is_final" });
     expect(await h.refund({ crossReference: "1", amount: 1 })).toMatchObject({ code: "sale_on_hold" });
-    await resolveCase(h, id, "ops", { outcome: "failed", note: "Paid after all; the shop is told" });
-    expect(await h.refund({ crossReference: "1", amount: 600 })).toMatchObject({ remaining: 400 });
+    await resolveCase(h, id, "ops", { ...mistake, outcome: "succeeded" });
+    h.advance(DAY);
+    expect(await h.refund({ crossReference: "1", amount: 600 })).toMatchObject({
+      code: "possible_duplicate",
+    });
+    expect(await h.refund({ crossReference: "1", amount: 500 })).toMatchObject({ remaining: 400 });
   });
+});
+
+test("a person is told when an unknown turns out unpaid, and its maker has no webhook", async () => {
+  const h = await createHarness();
+  const refund = await h.abandon({ crossReference: "1" });
+  await reconcileAfter(h, MINUTE);
+  h.queue.push({
+    refundId: refund.id,
+    outcome: { kind: "not_sent", code: "gateway_unreachable", cause: "" },
+  });
+  for (const _ of [1, 2]) await reconcileAfter(h, MINUTE);
+  expect(caseAlerts(h, refund).map(({ subject }) => subject)).toEqual([
+    "[test] Refund outcome unknown, sale 1",
+    "[test] Refund was not paid, sale 1",
+  ]);
+});
+
+test("an alert links to its refund, and its commands name the deployment", async () => {
+  const h = await createHarness();
+  const refund = await unrecorded(h);
+  await h.reconcile();
+  const [{ message }] = caseAlerts(h, refund);
+  expect(message).toContain(`https://refunds.example.com/console#/refunds/${refund.id}\n`);
+  expect(message).toContain(`refunds acknowledge ${refund.id} --stack test`);
+  expect(message).toContain('reply: "ERROR:PAYMENT REFUNDED BUT');
+  expect(JSON.stringify(h.alertsAbout(""))).not.toContain(".md");
 });

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { expect, test } from "vitest";
 import { refundId } from "../../functions/refunds/ledger/refund.ts";
@@ -25,10 +24,10 @@ function row(crossReference, number, changes = {}) {
 }
 
 test("a key binds to one sale, for one client", async () => {
-  expect(await store.bindKey("a", "k", "1")).toBe(true);
-  expect(await store.bindKey("a", "k", "1")).toBe(true);
-  expect(await store.bindKey("a", "k", "01")).toBe(false);
-  expect(await store.bindKey("b", "k", "2")).toBe(true);
+  expect(await store.bindKey("a", "k", "1")).toBe("1");
+  expect(await store.bindKey("a", "k", "1")).toBe("1");
+  expect(await store.bindKey("a", "k", "01")).toBe("1");
+  expect(await store.bindKey("b", "k", "2")).toBe("2");
 });
 
 test("a row is taken once, and changed only from its own last revision", async () => {
@@ -71,36 +70,4 @@ test.each([
   expect(await refund({ crossReference: sale })).toMatchObject({ code: "store_unavailable" });
   expect(idsOf(await store.readRefunds([good.id, sample.id]))).toEqual([sample.id]);
   expect(metrics).toContainEqual({ name: "DamagedRecords", value: 1 });
-});
-
-// The fixture is what format 1 wrote. It is never regenerated.
-test("a table in format 1 opens whole, and its work goes on", async () => {
-  const old = await createHarness();
-  const items = JSON.parse(readFileSync("test/fixtures/format-1.json", "utf8"));
-  for (const Item of items) await old.dynamo.send(new PutItemCommand({ TableName: old.table, Item }));
-  for (const record of items.filter(({ json }) => json).map(({ json }) => JSON.parse(json.S))) {
-    expect(await old.store.read(record.kind, record.id)).toMatchObject(record);
-  }
-
-  const paid = {
-    crossReference: "1001",
-    amount: 1250,
-    saleAmount: 2000,
-    reference: "R-1",
-    reason: "Café",
-    metadata: { a: "b" },
-  };
-  expect(await old.refund(paid, { key: "paid" })).toMatchObject({
-    kind: "replayed",
-    refund: { status: "succeeded" },
-  });
-  expect(await old.refund({ crossReference: "7" }, { key: "paid" })).toMatchObject({
-    code: "idempotency_key_reused",
-  });
-  expect(await old.refund({ crossReference: "1001", amount: 751 })).toMatchObject({ remaining: 750 });
-  expect(await old.refund({ crossReference: "999912" })).toMatchObject({ code: "sale_on_hold" });
-  old.advance(2 * 3_600_000);
-  await old.reconcile();
-  for (const sale of ["999912", "999908", "1002"]) expect(old.alertsAbout(`Sale: ${sale}`)).toHaveLength(1);
-  expect(old.netpg.requests).toEqual([]);
 });

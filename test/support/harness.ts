@@ -8,6 +8,7 @@ import { topicPublisher } from "../../functions/notify/topic.ts";
 import { sendWebhook } from "../../functions/notify/webhook.ts";
 import { chance, clock as realClock } from "../../functions/platform/system.ts";
 import { createRefund } from "../../functions/refunds/create/create-refund.ts";
+import { totalsOf } from "../../functions/refunds/operate/totals.ts";
 import { reconcile } from "../../functions/refunds/reconcile/run.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";
@@ -50,7 +51,12 @@ export async function createHarness(policyChanges = {}) {
     pauseAfterUnknowns: 0,
     ...policyChanges,
   };
-  const topic = { arn: messaging.topicArn, deployment: "test", apiUrl: "https://refunds.example.com" };
+  const topic = {
+    arn: messaging.topicArn,
+    deployment: "test",
+    apiUrl: "https://refunds.example.com",
+    commandTarget: "--stack test",
+  };
   const publish = topicPublisher(new SNSClient({ ...localConfig(sns.url), maxAttempts: 1 }), topic, clock);
   const queue = [];
 
@@ -58,6 +64,7 @@ export async function createHarness(policyChanges = {}) {
     ...base,
     dynamo,
     table,
+    policy,
     netpg,
     sns,
     logs,
@@ -66,9 +73,11 @@ export async function createHarness(policyChanges = {}) {
     advance,
     clients: [],
     alertsAbout: (text) => alerts.filter(({ subject, message }) => `${subject}\n${message}`.includes(text)),
+    totals: async (day = "2030-01-01") =>
+      (await totalsOf(base, { days: [day], timeZone: "UTC" }, Infinity))[0],
     read: (id) => base.store.read("refund", id),
 
-    refund(fields, { key = randomUUID(), client = SHOP, ...changes } = {}) {
+    refund(fields, { key = randomUUID(), client = SHOP, onBehalfOf, batch, ...changes } = {}) {
       const request = {
         amount: 100,
         saleAmount: null,
@@ -85,14 +94,14 @@ export async function createHarness(policyChanges = {}) {
         enqueue: async (unsaved) => queue.push(unsaved),
         ...changes,
       };
-      return createRefund(deps, { client, idempotencyKey: key, request });
+      return createRefund(deps, { client, idempotencyKey: key, request, onBehalfOf, batch });
     },
 
     /** Leaves a pending row, as a function that was killed while sending would. */
     async abandon(fields, options) {
       await new Promise((reached) => {
         const refund = () => new Promise(reached);
-        harness.refund(fields, { ...options, openAccount: async () => ({ refund }) });
+        harness.refund(fields, { ...options, openAccount: async () => ({ refund, connect() {} }) });
       });
       return (await base.store.readSale(fields.crossReference)).at(-1);
     },

@@ -38,7 +38,7 @@ export function newSale(trigger = "1") {
 /** Less whatever in the developer's shell would point `serve` at another gateway or table. */
 function cleanEnvironment() {
   const ours =
-    /^(PORT|DATA_DIR|CURRENCY|(NETPG|DYNAMODB|STOREFRONT|OPERATOR|RECONCILE|DUPLICATE|PAUSE|WEBHOOK)_.*)$/;
+    /^(PORT|DATA_DIR|CURRENCY|(NETPG|DYNAMODB|STOREFRONT|OPERATOR|RECONCILE|DUPLICATE|PAUSE|WEBHOOK|VIEWER|MAX|DAILY|REFUNDS)_.*)$/;
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !ours.test(name)));
 }
 

@@ -1,6 +1,6 @@
 import type { Account, Base, UnsavedOutcome } from "../ports.ts";
 
-interface Policy {
+export interface Policy {
   currency: string;
   gatewayTimeoutMs: number;
   duplicateWindowMs: number;

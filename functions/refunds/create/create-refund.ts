@@ -1,27 +1,49 @@
-import { ACCOUNT_ERRORS, type Outcome } from "../ledger/outcome.ts";
-import type { Refund } from "../ledger/refund.ts";
-import { gatewayBudgetMs } from "../timing.ts";
+import { ACCOUNT_ERRORS, notSent, type Outcome } from "../ledger/outcome.ts";
+import { isRetryable, type Refund } from "../ledger/refund.ts";
+import { supersede } from "../ledger/transitions.ts";
+import { gatewayBudgetMs, SAVE_RESERVE_MS } from "../timing.ts";
+import { update } from "../update.ts";
 import { type Admitted, admit } from "./admit.ts";
 import type { ApiDeps } from "./api-deps.ts";
-import type { Order, Refusal, Replay } from "./decide.ts";
+import { countTowardsLimit } from "./limits.ts";
+import type { Order, Refusal, Replay } from "./order.ts";
 import { countUnknown } from "./pause.ts";
+import { retryWaitMs } from "./retries.ts";
 import { saveOutcome, spareTimeMs } from "./save-outcome.ts";
 
-export type RefundResult = { kind: "attempted"; refund: Refund } | Replay | Refusal;
+export type RefundResult = { kind: "attempted"; refund: Refund; retryAfterMs?: number } | Replay | Refusal;
 
 /** A refund's whole way: record the intent, send once, record the outcome. */
 export async function createRefund(deps: ApiDeps, order: Order): Promise<RefundResult> {
   const admission = await admit(deps, order);
   if (admission.kind !== "admitted") return admission;
 
-  const outcome = await sendOnce(deps, admission);
+  const outcome = (await stopAtLimit(deps, order, admission)) ?? (await sendOnce(deps, admission));
+  admission.account.close();
 
   const [refund] = await Promise.all([
     saveOutcome(deps, admission.refund, outcome),
+    markSuperseded(deps, admission),
     outcome.kind === "unknown" && countTowardsPause(deps, admission.refund),
   ]);
   report(deps, refund, outcome);
-  return { kind: "attempted", refund };
+  const waitMs = isRetryable(refund) ? retryWaitMs([...admission.failures, refund], deps.clock.now()) : 0;
+  return { kind: "attempted", refund, ...(waitMs > 0 && { retryAfterMs: waitMs }) };
+}
+
+async function stopAtLimit(
+  deps: ApiDeps,
+  { client }: Order,
+  { refund }: Admitted,
+): Promise<Outcome | undefined> {
+  try {
+    const timeMs = deps.deadline - deps.clock.now() - SAVE_RESERVE_MS;
+    const refusal = await deps.clock.within(timeMs, countTowardsLimit(deps, client, refund));
+    return refusal && notSent("limit_exceeded", "Other refunds reached the daily limit first.");
+  } catch (error) {
+    deps.log.error("The store failed before anything was sent", { error });
+    return notSent("store_unavailable", "It could not be counted towards the daily limit.");
+  }
 }
 
 /** The only place where money moves. */
@@ -29,25 +51,49 @@ async function sendOnce(deps: ApiDeps, { refund, account }: Admitted): Promise<O
   const startedAt = deps.clock.now();
   // A worker that stalled must not send: by now its refund may have been resolved as failed.
   const timeoutMs = gatewayBudgetMs(deps.deadline - startedAt, deps.policy.gatewayTimeoutMs);
-  if (timeoutMs === undefined) {
-    return { kind: "not_sent", code: "store_unavailable", cause: "No time was left to send it." };
-  }
+  if (timeoutMs === undefined) return notSent("store_unavailable", "No time was left to send it.");
   const outcome = await account.refund(refund.request.crossReference, refund.request.amount, timeoutMs);
   deps.log.metric("GatewayMilliseconds", deps.clock.now() - startedAt);
   return outcome;
 }
 
-async function countTowardsPause(deps: ApiDeps, { id }: Refund): Promise<void> {
+/** If this is cut short, reconciling does it. */
+async function markSuperseded(deps: ApiDeps, { refund, failures }: Admitted): Promise<void> {
+  const last = failures.at(-1);
+  if (!last) return;
+  const marking = update(deps, last, (current) => supersede(current, refund.id));
+  await inSpareTime(deps, marking, "An attempt was not marked as superseded", last.id);
+}
+
+function countTowardsPause(deps: ApiDeps, { id }: Refund): Promise<void> {
   const counting = countUnknown(deps, { id, at: deps.clock.now() }, deps.policy.pauseAfterUnknowns);
-  await deps.clock.within(spareTimeMs(deps), counting).catch((error: unknown) => {
-    deps.log.error("An unknown was not counted towards the pause", { refundId: id, error });
+  return inSpareTime(deps, counting, "An unknown was not counted towards the pause", id);
+}
+
+async function inSpareTime(
+  deps: ApiDeps,
+  work: Promise<unknown>,
+  ifNot: string,
+  refundId: string,
+): Promise<void> {
+  await deps.clock.within(spareTimeMs(deps), work).catch((error: unknown) => {
+    deps.log.error(ifNot, { refundId, error });
   });
 }
 
 function report({ log }: ApiDeps, refund: Refund, outcome: Outcome): void {
-  const { id: refundId, status, failure, gatewayReference } = refund;
+  const { id: refundId, status, failure, gatewayReference, client, idempotencyKey } = refund;
   const { crossReference, amount } = refund.request;
-  const facts = { refundId, crossReference, amount, status, failure, gatewayReference };
+  const facts = {
+    refundId,
+    crossReference,
+    amount,
+    status,
+    failure,
+    gatewayReference,
+    client,
+    idempotencyKey,
+  };
   log.info("Refund attempted", { ...facts, outcome: outcome.kind });
   if (status === "succeeded") log.metric("RefundsSucceeded", 1);
   else log.metric(status === "failed" ? "RefundsFailed" : "RefundsUnknown", 1);

@@ -1,73 +1,67 @@
+// The sale's own rules, as pure functions of its refunds.
 import { isDeepStrictEqual } from "node:util";
-import type { Client } from "../client.ts";
-import { FAILURES } from "../ledger/outcome.ts";
-import type { Refund, RefundRequest } from "../ledger/refund.ts";
-import { asOf, balanceOf } from "../ledger/sale.ts";
+import { isRetryable, type Refund } from "../ledger/refund.ts";
+import { balanceOf, holdsSale, sharesKey } from "../ledger/sale.ts";
+import type { Policy } from "./api-deps.ts";
+import { type Refusal, type Replay, refuse } from "./order.ts";
 
-const MAX_ROWS_PER_SALE = 1000;
+const MAX_REFUNDS_PER_SALE = 1000;
 
-export interface Order {
-  client: Client;
-  idempotencyKey: string;
-  request: RefundRequest;
-}
-
-/** Why a request was turned away. Nothing was sent, and no refund came of it. */
-export interface Refusal {
-  kind: "refused";
-  code:
-    | "idempotency_key_reused"
-    | "sale_on_hold"
-    | "possible_duplicate"
-    | "exceeds_remaining"
-    | "too_many_refunds"
-    | "request_in_progress"
-    | "gateway_paused"
-    | "not_configured"
-    | "store_unavailable";
-  remaining?: number;
-  retryAfterMs?: number;
-}
-
-export interface Replay {
-  kind: "replayed";
-  refund: Refund;
-}
-
-export function refuse(code: Refusal["code"], details?: Omit<Refusal, "kind" | "code">): Refusal {
-  return { kind: "refused", code, ...details };
-}
-
-/** Replays or refuses an order, given all of its sale's rows. Undefined admits it. */
+/** Replays or refuses a draft, given all of its sale's refunds as they stand. Undefined admits it. */
 export function decide(
-  rows: Refund[],
-  { client, idempotencyKey, request }: Order,
-  now: number,
-  duplicateWindowMs: number,
+  refunds: Refund[],
+  draft: Refund,
+  { stopped, duplicateWindowMs }: Pick<Policy, "stopped" | "duplicateWindowMs">,
 ): Replay | Refusal | undefined {
-  const refunds = asOf(rows, now);
+  const attempts = attemptsOf(refunds, draft);
+  const earlier = standingAttempt(attempts);
+  if (earlier && (earlier.outside || !isSameOrder(earlier, draft))) {
+    return refuse("idempotency_key_reused", { existing: earlier });
+  }
+  if (earlier && !isRetryable(earlier)) return { kind: "replayed", refund: earlier };
+  // A restored table may have forgotten refunds, so no other answer can be trusted.
+  if (stopped) return refuse("refunds_stopped");
 
-  const earlier = refunds.findLast(
-    (refund) => refund.client === client.name && refund.idempotencyKey === idempotencyKey,
+  const { remaining } = balanceOf(refunds, draft.request.saleAmount);
+  const exceeds = remaining !== null && draft.request.amount > remaining;
+  const twin = refunds.findLast((other) => isTwin(other, draft, attempts[0] ?? draft, duplicateWindowMs));
+  const hold = refunds.find(holdsSale);
+
+  // A twin that only heard "on hold" would be sent again later, when its window had passed.
+  const twinComesFirst = twin && !holdsSale(twin) && !(twin.outside && exceeds);
+  if (twinComesFirst) return refuse("possible_duplicate", { existing: twin });
+  if (hold) return refuse("sale_on_hold", { existing: hold });
+  if (exceeds) return refuse("exceeds_remaining", { remaining });
+  // Retries in an outage do not count, or they would lock the sale for good.
+  const counted = refunds.filter((refund) => !isRetryable(refund)).length;
+  return counted >= MAX_REFUNDS_PER_SALE ? refuse("too_many_refunds") : undefined;
+}
+
+/** The refunds made under a draft's key, oldest first. */
+export function attemptsOf(refunds: Refund[], draft: Refund): Refund[] {
+  return refunds.filter((refund) => sharesKey(refund, draft));
+}
+
+/** The attempt that speaks for a key. It is the last, unless an earlier one was corrected. */
+export function standingAttempt(attempts: Refund[]): Refund | undefined {
+  return attempts.findLast(({ status }) => status !== "failed") ?? attempts.at(-1);
+}
+
+/** The operators of a batch stand in for each other, but not for a storefront. */
+export function isSameOrder(earlier: Refund, draft: Refund): boolean {
+  const sameClient = earlier.client === draft.client || (!earlier.madeBy && !draft.madeBy);
+  return sameClient && isDeepStrictEqual(earlier.request, draft.request);
+}
+
+function isTwin(other: Refund, draft: Refund, firstAttempt: Refund, windowMs: number): boolean {
+  const { amount, reference } = draft.request;
+  const alike = other.request.amount === amount && other.request.reference === reference;
+  if (windowMs === 0 || !alike || other.status === "failed") return false;
+  return (
+    // Doubt makes people try again, for as long as it lasts and after.
+    other.history.some(({ status, event }) => status === "unknown" || event === "corrected") ||
+    draft.createdAt - other.statusChangedAt < windowMs ||
+    // An outage can keep apart two requests that began as a double click.
+    Math.abs(firstAttempt.createdAt - (other.firstTriedAt ?? other.createdAt)) < windowMs
   );
-  if (earlier) {
-    if (!isDeepStrictEqual(earlier.request, request)) return refuse("idempotency_key_reused");
-    const mayTryAgain = earlier.failure !== null && FAILURES[earlier.failure].retryable;
-    if (!mayTryAgain) return { kind: "replayed", refund: earlier };
-  }
-
-  const { onHold, remaining } = balanceOf(refunds, request.saleAmount);
-  if (onHold) return refuse("sale_on_hold");
-
-  const isTwin = (refund: Refund): boolean =>
-    refund.status !== "failed" &&
-    refund.request.amount === request.amount &&
-    refund.request.reference === request.reference &&
-    now - refund.statusChangedAt < duplicateWindowMs;
-  if (duplicateWindowMs > 0 && refunds.some(isTwin)) return refuse("possible_duplicate");
-
-  if (remaining !== null && request.amount > remaining) {
-    return refuse("exceeds_remaining", { remaining });
-  }
-  return rows.length >= MAX_ROWS_PER_SALE ? refuse("too_many_refunds") : undefined;
 }

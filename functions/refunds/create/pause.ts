@@ -1,14 +1,13 @@
 // Each `unknown` costs a person's time, so a burst of them stops new refunds on every instance.
-import { isVerdict } from "../ledger/outcome.ts";
-import type { Pause } from "../ledger/records.ts";
-import type { Account, Base } from "../ports.ts";
+import type { Health, Pause } from "../ledger/records.ts";
+import type { Base } from "../ports.ts";
 import { MINUTE_MS } from "../timing.ts";
-import { update } from "../update.ts";
+import { readOr, update } from "../update.ts";
 
 const WINDOW_MS = MINUTE_MS;
 const PAUSE_MS = MINUTE_MS;
 
-const NEVER_PAUSED: Pause = {
+export const NEVER_PAUSED: Pause = {
   kind: "pause",
   id: "gateway",
   revision: 0,
@@ -17,8 +16,8 @@ const NEVER_PAUSED: Pause = {
   unannouncedAt: null,
 };
 
-export async function readPause({ store }: Base): Promise<Pause> {
-  return (await store.read("pause", NEVER_PAUSED.id)) ?? NEVER_PAUSED;
+export function readPause(deps: Base): Promise<Pause> {
+  return readOr(deps, NEVER_PAUSED);
 }
 
 export async function countUnknown(
@@ -37,22 +36,11 @@ export async function countUnknown(
   });
 }
 
-/** How long refunds must still wait, or 0. A pause that has run its time ends by a probe. */
-export async function pauseLeftMs(
-  deps: Base,
-  pause: Pause,
-  account: Account,
-  probeTimeoutMs: number,
-): Promise<number> {
-  if (pause.until === null) return 0;
-  const leftMs = pause.until - deps.clock.now();
-  if (leftMs > 0) return leftMs;
-
-  const healthy = isVerdict(await account.probe(probeTimeoutMs));
-  deps.log.info(healthy ? "NetPG answered the probe: pause lifted" : "Probe failed: still paused");
-  const until = healthy ? null : deps.clock.now() + PAUSE_MS;
+/** A pause that has run its time is lifted by any documented reply to a probe, and else renewed. */
+export async function endPause(deps: Base, pause: Pause, health: Health): Promise<Pause> {
+  const until = health === "silent" ? deps.clock.now() + PAUSE_MS : null;
   const latest = await update(deps, pause, (current) =>
     current.until === pause.until ? { ...current, until } : current,
   );
-  return latest?.until ? Math.max(1, latest.until - deps.clock.now()) : 0;
+  return latest ?? NEVER_PAUSED;
 }

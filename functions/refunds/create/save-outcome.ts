@@ -1,4 +1,4 @@
-import type { Outcome } from "../ledger/outcome.ts";
+import { notSent, type Outcome } from "../ledger/outcome.ts";
 import type { Refund } from "../ledger/refund.ts";
 import { settle } from "../ledger/transitions.ts";
 import { update } from "../update.ts";
@@ -22,9 +22,13 @@ export async function saveOutcome(deps: ApiDeps, refund: Refund, outcome: Outcom
   return settle(refund, outcome, clock.now());
 }
 
-/** Takes back a row that will not be sent. No money is at stake, so the caller is not kept waiting. */
-export async function withdraw(deps: ApiDeps, refund: Refund): Promise<void> {
-  const outcome: Outcome = { kind: "withdrawn" };
+/**
+ * Fails a draft that may have been written and will not be sent, which would otherwise become a
+ * needless case. No money is at stake, so the caller is not kept waiting.
+ */
+export async function saveUnsent(deps: ApiDeps, refund: Refund): Promise<void> {
+  if (refund.status !== "pending") return;
+  const outcome = notSent("store_unavailable", "The store did not answer, so it was never sent.");
   if (!(await tryStore(deps, refund, outcome))) await tryQueue(deps, refund, outcome);
 }
 

@@ -14,20 +14,20 @@ export const INDEXES = [
 export type Index = (typeof INDEXES)[number];
 
 /** One partition of one index, sorted by position. */
-export interface Shelf {
+export interface IndexKey {
   index: Index;
   key: string;
 }
 
-export interface Place extends Shelf {
+export interface Filing extends IndexKey {
   position: string;
 }
 
-export const ALL_REFUNDS: Shelf = { index: "byTime", key: "all" };
+export const ALL_REFUNDS: IndexKey = { index: "byTime", key: "all" };
 
-export const PENDING_REFUNDS: Shelf = { index: "byStatus", key: "pending" };
+export const PENDING_REFUNDS: IndexKey = { index: "byStatus", key: "pending" };
 
-export const UNCLOSED_CASES: readonly Shelf[] = [
+export const UNCLOSED_CASES: readonly IndexKey[] = [
   { index: "byCase", key: "open" },
   { index: "byCase", key: "acknowledged" },
 ];
@@ -46,19 +46,20 @@ export function positionOf(refund: Refund, time = refund.createdAt): string {
 }
 
 /** Where a record is filed. Derived on every write, so no index can be forgotten. */
-export function placesOf(record: AnyRecord): Place[] {
-  if (record.kind === "refund") return record.withdrawn ? [] : placesOfRefund(record);
+export function filingsOf(record: AnyRecord): Filing[] {
+  if (record.kind === "refund") return record.withdrawn ? [] : filingsOfRefund(record);
   if (record.kind !== "notice" || !record.delivery) return [];
   const position = `${startOf(record.delivery.dueAt)}#${record.id}`;
   return [{ index: "alertsDue", key: "notice", position }];
 }
 
-function placesOfRefund(refund: Refund): Place[] {
-  const places: Place[] = [];
+function filingsOfRefund(refund: Refund): Filing[] {
+  const filings: Filing[] = [];
   const file = (index: Index, key: string, time?: number): void => {
-    places.push({ index, key, position: positionOf(refund, time) });
+    filings.push({ index, key, position: positionOf(refund, time) });
   };
   const [nextWebhook] = refund.webhooks;
+  const alertTimes = [refund.case?.alert, refund.changeAlert].flatMap((alert) => alert?.dueAt ?? []);
 
   file(ALL_REFUNDS.index, ALL_REFUNDS.key);
   file("byClient", refund.client);
@@ -66,7 +67,7 @@ function placesOfRefund(refund: Refund): Place[] {
   // Nearly all refunds succeed, so byTime finds those as fast, and a write is saved.
   if (refund.status !== "succeeded") file("byStatus", refund.status);
   if (refund.case) file("byCase", refund.case.state);
-  if (refund.case?.alert) file("alertsDue", "case", refund.case.alert.dueAt);
+  if (alertTimes.length > 0) file("alertsDue", "case", Math.min(...alertTimes));
   if (nextWebhook) file("webhooksDue", refund.client, nextWebhook.dueAt);
-  return places;
+  return filings;
 }

@@ -24,7 +24,7 @@ export const FAILURES = {
     retryable: false,
   },
   resolved_as_failed: {
-    message: "An operator found that no money moved. To refund, use a new key.",
+    message: "An operator found that no money moved. To refund, use a new key and the same reference.",
     retryable: false,
   },
   missing_merchant_id: { message: `NetPG found no merchant ID. ${RETRY}`, retryable: true },
@@ -32,6 +32,7 @@ export const FAILURES = {
   account_not_active: { message: `The NetPG account is not active. ${RETRY}`, retryable: true },
   gateway_unreachable: { message: `NetPG could not be reached. ${RETRY}`, retryable: true },
   store_unavailable: { message: `The refund was not recorded in time. ${RETRY}`, retryable: true },
+  limit_exceeded: { message: `The daily limit was reached. ${RETRY}`, retryable: true },
 } as const satisfies Record<string, Failure>;
 
 export type FailureCode = keyof typeof FAILURES;
@@ -54,6 +55,7 @@ export type GatewayOutcome =
   | { kind: "unknown"; cause: string; reply?: string }
   | { kind: "not_sent"; code: FailureCode; cause: string };
 
+/** Release 0.1 queued `withdrawn` for a row that it did not send. */
 export type Outcome = GatewayOutcome | { kind: "withdrawn" };
 
 export function isVerdict(outcome: Outcome): outcome is Verdict & { reply: string } {
@@ -62,4 +64,8 @@ export function isVerdict(outcome: Outcome): outcome is Verdict & { reply: strin
 
 export function movedMoney(kind: Outcome["kind"] | null): boolean {
   return kind === "paid" || kind === "unrecorded";
+}
+
+export function notSent(code: FailureCode, cause: string): GatewayOutcome {
+  return { kind: "not_sent", code, cause };
 }

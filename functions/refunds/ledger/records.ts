@@ -1,6 +1,11 @@
-import type { CaseKind, CaseState, Delivery, Refund, Status } from "./refund.ts";
+import type { CaseKind, CaseState, Delivery, Refund, RefundRequest, Status } from "./refund.ts";
 
 export type Totals = Record<Status, { count: number; amount: number }>;
+
+export interface Limit {
+  kind: "maxRefund" | "dailyLimit";
+  amount: number;
+}
 
 export interface CaseLine {
   id: string;
@@ -16,6 +21,8 @@ export interface CaseLine {
 export type News =
   | { type: "paused"; at: number }
   | { type: "receiver_dead"; client: string; refundId: string; cause: string }
+  | { type: "receiver_gone"; client: string; refundId: string }
+  | { type: "limit"; client: string; limit: Limit; amount: number; currency: string }
   | {
       type: "summary";
       day: string;
@@ -26,19 +33,19 @@ export type News =
       parts: number;
     };
 
-/** News, stored until it is delivered. Its ID names the event, so it is posted once. */
-export interface Notice {
-  kind: "notice";
+interface Stored<Kind> {
+  kind: Kind;
   id: string;
   revision: number;
+}
+
+/** News, stored until it is delivered. Its ID names the event, so it is posted once. */
+export interface Notice extends Stored<"notice"> {
   news: News;
   delivery: Delivery | null;
 }
 
-export interface Pause {
-  kind: "pause";
-  id: string;
-  revision: number;
+export interface Pause extends Stored<"pause"> {
   recentUnknowns: { id: string; at: number }[];
   /** Set from the pause's start until a probe lifts it. */
   until: number | null;
@@ -46,11 +53,57 @@ export interface Pause {
   unannouncedAt: number | null;
 }
 
-interface SummaryMark {
-  kind: "summary";
-  id: string;
-  revision: number;
+interface SummaryMark extends Stored<"summary"> {
   lastDay: string;
+}
+
+/** `refusing` is a documented reply that refuses the account. */
+export type Health = "healthy" | "refusing" | "silent";
+
+/** The latest probe of NetPG, which all requests share. */
+export interface Probe extends Stored<"probe"> {
+  owner: string;
+  startedAt: number;
+  /** Null while it is under way. */
+  health: Health | null;
+}
+
+/** The spellings under which a sale has rows, in the order in which they came. */
+export interface Spellings extends Stored<"spellings"> {
+  all: string[];
+}
+
+/** What a client with a daily limit has had sent on one day. */
+export interface Usage extends Stored<"usage"> {
+  total: number;
+  /** The owners of the last refunds counted, so that a repeated write counts once. */
+  recent: string[];
+}
+
+export interface FormLink {
+  tokenHash: string;
+  /** Of the API key that asked for it. The link works only while that key does. */
+  keyHash: string;
+  expiresAt: number;
+  /** The refusal that was reported as final, after which the link pays nothing. */
+  refused?: string;
+}
+
+/** A refund that is fixed in advance, for a browser to make. */
+export interface Form extends Stored<"form"> {
+  idempotencyKey: string;
+  terms: { request: RefundRequest; onBehalfOf: string | null; retok: string; retnotok: string };
+  salt: string;
+  links: FormLink[];
+}
+
+/** How far reconciling has got. */
+export interface Progress extends Stored<"progress"> {
+  /** A position in the index of all refunds. */
+  reviewedTo: string | null;
+  /** Every client that may have webhook events waiting, even one that has been revoked. */
+  webhookClients: string[];
+  lastRunAt: number | null;
 }
 
 export interface Records {
@@ -58,6 +111,11 @@ export interface Records {
   notice: Notice;
   pause: Pause;
   summary: SummaryMark;
+  probe: Probe;
+  spellings: Spellings;
+  usage: Usage;
+  form: Form;
+  progress: Progress;
 }
 
 export type AnyRecord = Records[keyof Records];

@@ -1,4 +1,4 @@
-import type { FailureCode, Outcome } from "./outcome.ts";
+import { FAILURES, type FailureCode, type Outcome } from "./outcome.ts";
 
 export const STATUSES = ["pending", "succeeded", "failed", "unknown"] as const;
 export const CASE_KINDS = ["unrecorded", "unknown", "conflict"] as const;
@@ -11,6 +11,8 @@ export const HISTORY_EVENTS = [
   "expired",
   "acknowledged",
   "resolved",
+  "corrected",
+  "recorded",
 ] as const;
 
 export type Status = (typeof STATUSES)[number];
@@ -31,6 +33,8 @@ export interface RefundRequest {
 export interface Delivery {
   dueAt: number;
   failures: number;
+  /** A run has taken it, and may be sending it now. */
+  claimed?: true;
 }
 
 export interface Case {
@@ -64,6 +68,7 @@ export interface WebhookEvent extends Delivery {
   historyLength: number;
 }
 
+/** Optional fields are absent where they do not apply, as in all rows that release 0.1 wrote. */
 export interface Refund extends Standing {
   kind: "refund";
   id: string;
@@ -76,9 +81,9 @@ export interface Refund extends Standing {
   idempotencyKey: string;
   request: RefundRequest;
   currency: string;
-  /** What the owner reported. It can disagree with a status that an operator set first. */
+  /** What the owner reported, once it has. Only `status` says whether money moved. */
   reported: Outcome["kind"] | null;
-  /** Written on a guess and taken back unsent. It fills its row, and nobody sees it. */
+  /** Not a refund: it only fills its row, and nobody sees it. */
   withdrawn: boolean;
   leaseUntil: number;
   createdAt: number;
@@ -87,7 +92,29 @@ export interface Refund extends Standing {
   wantsWebhooks: boolean;
   /** Undelivered events, oldest first. */
   webhooks: WebhookEvent[];
+  /** An alert that is owed about a change of status that opened no case. */
+  changeAlert?: Delivery | null;
+  /** Paid elsewhere, and only recorded here. */
+  outside?: { paidAt: number | null };
+  /** The operator who made it on the client's behalf. */
+  madeBy?: string;
+  batch?: string;
+  /** The names that hold its idempotency key, where that is not just the client's. */
+  keyHolders?: string[];
+  /** On a retry: when the first attempt under its key was made. */
+  firstTriedAt?: number;
+  /** The next attempt under its key. */
+  supersededBy?: string;
+  /** It was tried because a probe had passed. */
+  probed?: true;
+  /** Its maker had a daily limit. */
+  limited?: true;
+  /** On a withdrawn row: it holds the sale's turn for its owner's row under another spelling. */
+  holdsTurn?: true;
 }
+
+/** The ID and the sort key have room for four digits. */
+export const LAST_ROW = 9999;
 
 export interface Address {
   crossReference: string;
@@ -106,4 +133,18 @@ export function addressOf(id: string): Address | undefined {
 
 export function hasUnclosedCase(refund: Refund): refund is Refund & { case: Case } {
   return refund.case !== null && refund.case.state !== "closed";
+}
+
+/** It moved no money, and its key may make another attempt. */
+export function isRetryable({ failure }: Pick<Refund, "failure">): boolean {
+  return failure !== null && FAILURES[failure].retryable;
+}
+
+export function keyHoldersOf({ keyHolders, client }: Refund): string[] {
+  return keyHolders ?? [client];
+}
+
+/** Grows with each change that a caller can see. */
+export function versionOf({ history, supersededBy }: Refund): number {
+  return history.length + (supersededBy ? 1 : 0);
 }

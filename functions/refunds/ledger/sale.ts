@@ -1,6 +1,6 @@
-import { movedMoney } from "./outcome.ts";
-import { hasUnclosedCase, type Refund } from "./refund.ts";
-import { expire } from "./transitions.ts";
+// What a sale's rows add up to.
+import { hasUnclosedCase, isRetryable, keyHoldersOf, type Refund, type Status } from "./refund.ts";
+import { supersede, upToDate } from "./transitions.ts";
 
 export interface Balance {
   saleAmount: number | null;
@@ -10,30 +10,52 @@ export interface Balance {
   onHold: boolean;
 }
 
-/** Stored rows as they stand now: withdrawn ones gone, lapsed leases applied. */
+/** Stored rows as they stand now, without those that are not refunds. */
 export function asOf(rows: Refund[], now: number): Refund[] {
-  return rows.filter((row) => !row.withdrawn).map((row) => expire(row, now));
+  return rows.filter((row) => !row.withdrawn).map((row) => upToDate(row, now));
+}
+
+/** Given a whole sale, oldest first, gives each retryable failure the next attempt under its key. */
+export function linkAttempts(refunds: Refund[]): Refund[] {
+  return refunds.map((refund, index) => {
+    if (!isRetryable(refund) || refund.supersededBy) return refund;
+    const next = refunds.find((later, laterIndex) => laterIndex > index && sharesKey(later, refund));
+    return next ? supersede(refund, next.id) : refund;
+  });
+}
+
+export function sharesKey(one: Refund, other: Refund): boolean {
+  return (
+    one.idempotencyKey === other.idempotencyKey &&
+    keyHoldersOf(one).some((holder) => keyHoldersOf(other).includes(holder))
+  );
 }
 
 export function balanceOf(refunds: Refund[], givenSaleAmount: number | null = null): Balance {
-  const lastGiven = refunds.findLast(({ request }) => request.saleAmount !== null);
-  const saleAmount = givenSaleAmount ?? lastGiven?.request.saleAmount ?? null;
-  // NetPG's word that it paid counts even where an operator said that it had not.
-  const refunded = sum(refunds, (r) => r.status === "succeeded" || movedMoney(r.reported));
-  const reserved = sum(refunds, (r) => r.status === "pending" || r.status === "unknown");
+  const saleAmount = givenSaleAmount ?? refunds.reduce(lastSaleAmount, null);
+  const refunded = sum(refunds, ["succeeded"]);
+  const reserved = sum(refunds, ["pending", "unknown"]);
   return {
     saleAmount,
     refunded,
     reserved,
     remaining: saleAmount === null ? null : Math.max(0, saleAmount - refunded - reserved),
-    onHold: refunds.some(isInDoubt),
+    onHold: refunds.some(holdsSale),
   };
 }
 
-function isInDoubt(refund: Refund): boolean {
+export function holdsSale(refund: Refund): boolean {
   return hasUnclosedCase(refund) && refund.case.kind !== "unrecorded";
 }
 
-function sum(refunds: Refund[], counts: (refund: Refund) => boolean): number {
-  return refunds.filter(counts).reduce((total, { request }) => total + request.amount, 0);
+/** A failed refund never raises the cap: its total may be the very mistake that it failed for. */
+function lastSaleAmount(cap: number | null, { status, request: { saleAmount } }: Refund): number | null {
+  if (saleAmount === null) return cap;
+  return status === "failed" ? Math.min(cap ?? saleAmount, saleAmount) : saleAmount;
+}
+
+function sum(refunds: Refund[], statuses: Status[]): number {
+  return refunds
+    .filter(({ status }) => statuses.includes(status))
+    .reduce((total, { request }) => total + request.amount, 0);
 }

@@ -1,95 +1,102 @@
-// Every change to a refund's status or case. Each returns its argument if there is nothing to do.
-import { isVerdict, movedMoney, type Outcome } from "./outcome.ts";
-import {
-  type Case,
-  type CaseKind,
-  type HistoryEntry,
-  hasUnclosedCase,
-  type Refund,
-  type Standing,
-} from "./refund.ts";
+// What NetPG's answers and time do to a refund. Each returns its argument if there is nothing to do.
+import { FAILURE_CODES, isVerdict, movedMoney, type Outcome } from "./outcome.ts";
+import type { Case, CaseKind, HistoryEntry, Refund, Standing, Status } from "./refund.ts";
 
-export interface Resolution {
-  outcome: "succeeded" | "failed";
-  note: string;
-  gatewayReference?: string;
-}
+type Report = "paid" | "unrecorded" | "unpaid" | "unclear";
+/** A kind of case to open, or what to do with the present one. */
+type CaseChange = CaseKind | "close" | "keep";
+
+/**
+ * What a report does to each status. A refund that is final before its report comes was resolved
+ * by an operator, and NetPG's word overrules theirs.
+ */
+// biome-ignore format: it reads as a table
+const ON_REPORT: Record<Status, Record<Report, [Status, CaseChange]>> = {
+  pending:   { paid: ["succeeded", "keep"],     unrecorded: ["succeeded", "unrecorded"], unpaid: ["failed", "keep"],     unclear: ["unknown", "unknown"] },
+  unknown:   { paid: ["succeeded", "close"],    unrecorded: ["succeeded", "unrecorded"], unpaid: ["failed", "close"],    unclear: ["unknown", "keep"] },
+  succeeded: { paid: ["succeeded", "keep"],     unrecorded: ["succeeded", "unrecorded"], unpaid: ["failed", "conflict"], unclear: ["succeeded", "keep"] },
+  failed:    { paid: ["succeeded", "conflict"], unrecorded: ["succeeded", "conflict"],   unpaid: ["failed", "keep"],     unclear: ["failed", "keep"] },
+};
+
+const REPORTS: Record<Outcome["kind"], Report> = {
+  paid: "paid",
+  unrecorded: "unrecorded",
+  declined: "unpaid",
+  not_sent: "unpaid",
+  withdrawn: "unpaid",
+  unknown: "unclear",
+};
 
 /** Applies what the refund's owner reported, on time or late. */
 export function settle(refund: Refund, outcome: Outcome, now: number): Refund {
-  if (refund.reported !== null) return refund;
-  const reported = { ...refund, reported: outcome.kind };
-  if (outcome.kind === "withdrawn" && refund.status === "pending") {
-    return { ...reported, withdrawn: true, status: "failed" };
-  }
-
-  const entry = describe(outcome, now);
-  const resolved = refund.status === "succeeded" || refund.status === "failed";
-  if (outcome.kind === "unknown") {
-    const doubt = refund.status === "pending" ? doubted(now) : {};
-    return advance(reported, doubt, entry);
-  }
-
-  const status = movedMoney(outcome.kind) ? "succeeded" : "failed";
-  const gatewayReference = "reference" in outcome ? outcome.reference : refund.gatewayReference;
-  if (resolved && status !== refund.status) {
-    // The storefront has acted on the operator's word, so the status stands and a person decides.
-    return advance(reported, { gatewayReference, case: openCase("conflict", now) }, entry);
-  }
-
-  const nextCase = outcome.kind === "unrecorded" ? openCase("unrecorded", now) : closed(refund.case);
+  if (refund.reported !== null || refund.withdrawn) return refund;
+  const [status, caseChange] = ON_REPORT[refund.status][REPORTS[outcome.kind]];
   const code = "code" in outcome ? outcome.code : "store_unavailable";
-  const failure = resolved || status === "succeeded" ? refund.failure : code;
-  return advance(reported, { status, gatewayReference, failure, case: nextCase }, entry);
+  const change = {
+    status,
+    // An operator's failure stays: on its advice the storefront may have moved on to a new key.
+    failure: status === "failed" ? (refund.failure ?? code) : null,
+    gatewayReference: ("reference" in outcome && outcome.reference) || refund.gatewayReference,
+    case: changeCase(refund.case, caseChange, now),
+  };
+  const settled = advance({ ...refund, reported: outcome.kind }, change, describe(outcome, now));
+  // Its maker was told to wait. With no webhook and no case, nobody would know to try again.
+  const unheard = refund.status === "unknown" && status === "failed" && !refund.wantsWebhooks;
+  return unheard ? withChangeAlert(settled, now) : settled;
+}
+
+/** A stored row as it stands now, whether or not that has been written yet. */
+export function upToDate(refund: Refund, now: number): Refund {
+  return overrule(expire(refund, now));
 }
 
 /** A pending refund past its lease has lost its owner, and may or may not have been sent. */
-export function expire(refund: Refund, now: number): Refund {
-  if (refund.status !== "pending" || now < refund.leaseUntil) return refund;
+function expire(refund: Refund, now: number): Refund {
+  if (refund.status !== "pending" || refund.withdrawn || now < refund.leaseUntil) return refund;
   // Dated at the lease's end, so it reads the same before the sweep and after.
   const at = refund.leaseUntil;
   const note = "The request ended before an outcome was recorded.";
-  return advance(refund, doubted(at), { at, actor: "system", event: "expired", note });
+  const change = { status: "unknown", case: changeCase(null, "unknown", at) } as const;
+  return advance(refund, change, { at, actor: "system", event: "expired", note });
 }
 
-export function acknowledge(refund: Refund, actor: string, note: string | null, at: number): Refund {
-  if (refund.case?.state !== "open") return refund;
-  // Only reminders stop. The first alert is owed to everyone on the topic.
-  const alert = refund.case.alertsSent === 0 ? refund.case.alert : null;
-  const acknowledged: Case = { ...refund.case, state: "acknowledged", alert };
-  return advance(refund, { case: acknowledged }, { at, actor, event: "acknowledged", note });
+/** Release 0.1 let an operator's status stand against a late answer, and stored both. */
+function overrule(refund: Refund): Refund {
+  const { reported, history, updatedAt: at } = refund;
+  if (refund.case?.kind !== "conflict" || history.some(({ event }) => event === "corrected")) return refund;
+  const paid = movedMoney(reported);
+  if (paid === (refund.status === "succeeded")) return refund;
+
+  const declined = FAILURE_CODES.find((code) => history.some(({ note }) => note === `Declined: ${code}.`));
+  // The customer may have been paid by hand since, so the sale is held until a person has looked.
+  const change: Partial<Standing> = paid
+    ? { status: "succeeded", failure: null }
+    : { status: "failed", failure: declined ?? "store_unavailable", case: changeCase(null, "conflict", at) };
+  const note = "The late answer overrules the resolution.";
+  return advance(refund, change, { at, actor: "system", event: "corrected", note });
 }
 
-export function resolve(refund: Refund, actor: string, resolution: Resolution, at: number): Refund {
-  const { outcome, note } = resolution;
-  if (!hasUnclosedCase(refund)) return refund;
-  if (refund.status !== "unknown" && refund.status !== outcome) return refund;
-  // A retried call must not close a newer case that its sender never saw.
-  const repeated = refund.history.some(
-    (entry) => entry.event === "resolved" && entry.actor === actor && entry.note === note,
-  );
-  if (repeated) return refund;
-
-  const change: Partial<Standing> = {
-    status: outcome,
-    failure: outcome === "failed" ? "resolved_as_failed" : null,
-    gatewayReference: refund.gatewayReference ?? resolution.gatewayReference ?? null,
-    case: closed(refund.case),
-  };
-  return advance(refund, change, { at, actor, event: "resolved", note });
+/** Its unsent events would now mislead, so they go. One that is being sent must be waited for. */
+export function supersede(refund: Refund, supersededBy: string): Refund {
+  if (refund.supersededBy) return refund;
+  return { ...refund, supersededBy, webhooks: refund.webhooks.filter(({ claimed }) => claimed) };
 }
 
-type Happening = Omit<HistoryEntry, "status">;
+export function withChangeAlert(refund: Refund, dueAt: number): Refund {
+  return { ...refund, changeAlert: { dueAt, failures: 0 } };
+}
+
+export type Happening = Omit<HistoryEntry, "status">;
 
 /** The change, its history and its webhook go into one row, so they are written as one. */
-function advance(refund: Refund, change: Partial<Standing>, happening: Happening): Refund {
+export function advance(refund: Refund, change: Partial<Standing>, happening: Happening): Refund {
   const { at } = happening;
   const next = { ...refund, ...change, updatedAt: at };
   next.history = [...refund.history, { ...happening, status: next.status }];
-  if (next.status === refund.status) return next;
+  const moved = next.status !== refund.status;
+  if (moved) next.statusChangedAt = at;
 
-  next.statusChangedAt = at;
-  if (refund.wantsWebhooks) {
+  if (refund.wantsWebhooks && (moved || happening.event === "corrected")) {
     const { status, gatewayReference, failure } = next;
     const standing = { status, gatewayReference, failure, case: next.case, updatedAt: at };
     const event = { standing, historyLength: next.history.length, dueAt: at, failures: 0 };
@@ -97,6 +104,14 @@ function advance(refund: Refund, change: Partial<Standing>, happening: Happening
   }
   return next;
 }
+
+export function changeCase(current: Case | null, change: CaseChange, at: number): Case | null {
+  if (change === "keep") return current;
+  if (change === "close") return current && { ...current, state: "closed", alert: null };
+  return { kind: change, state: "open", openedAt: at, alertsSent: 0, alert: { dueAt: at, failures: 0 } };
+}
+
+const NOTES = { paid: "Paid.", unrecorded: "Paid, but not recorded by NetPG." };
 
 function describe(outcome: Outcome, at: number): Happening {
   if (isVerdict(outcome)) {
@@ -108,18 +123,4 @@ function describe(outcome: Outcome, at: number): Happening {
   }
   const note = outcome.kind === "not_sent" ? outcome.cause : "The request was never sent.";
   return { at, actor: "system", event: "not_sent", note };
-}
-
-const NOTES = { paid: "Paid.", unrecorded: "Paid, but not recorded by NetPG." };
-
-function doubted(at: number): Partial<Standing> {
-  return { status: "unknown", case: openCase("unknown", at) };
-}
-
-function openCase(kind: CaseKind, at: number): Case {
-  return { kind, state: "open", openedAt: at, alertsSent: 0, alert: { dueAt: at, failures: 0 } };
-}
-
-function closed(current: Case | null): Case | null {
-  return current && { ...current, state: "closed", alert: null };
 }

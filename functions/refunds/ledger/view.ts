@@ -1,16 +1,29 @@
 import type { Client } from "../client.ts";
 import { FAILURES, type Failure, type FailureCode } from "./outcome.ts";
-import type { Case, HistoryEntry, Refund, RefundRequest, Status } from "./refund.ts";
+import {
+  type Case,
+  type HistoryEntry,
+  isRetryable,
+  type Refund,
+  type RefundRequest,
+  type Status,
+  versionOf,
+} from "./refund.ts";
 import { supportMessage } from "./support-message.ts";
 
 /** A refund as replies and webhooks show it. */
 export interface RefundView extends RefundRequest {
   id: string;
   status: Status;
+  version: number;
+  origin: "service" | "outside";
   currency: string;
   client: string;
+  idempotencyKey: string;
+  batch: string | null;
   gatewayReference: string | null;
   failure: (Failure & { code: FailureCode }) | null;
+  supersededBy: string | null;
   case: Pick<Case, "kind" | "state"> | null;
   createdAt: string;
   updatedAt: string;
@@ -32,8 +45,13 @@ export function viewOf(refund: Refund, role: Client["role"]): RefundView {
     ...refund.request,
     currency: refund.currency,
     client: refund.client,
+    idempotencyKey: refund.idempotencyKey,
+    batch: refund.batch ?? null,
+    origin: refund.outside ? "outside" : "service",
+    version: versionOf(refund),
     gatewayReference: refund.gatewayReference,
     failure: refund.failure && { code: refund.failure, ...FAILURES[refund.failure] },
+    supersededBy: (isRetryable(refund) && refund.supersededBy) || null,
     case: refund.case && { kind: refund.case.kind, state: refund.case.state },
     createdAt: iso(refund.createdAt),
     updatedAt: iso(refund.updatedAt),

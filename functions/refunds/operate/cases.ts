@@ -1,39 +1,48 @@
+import { acknowledge, correct, type Finding, type Objection, resolve } from "../ledger/findings.ts";
 import type { Refund } from "../ledger/refund.ts";
-import { acknowledge, expire, type Resolution, resolve } from "../ledger/transitions.ts";
+import { upToDate } from "../ledger/transitions.ts";
 import type { Base } from "../ports.ts";
 import { update } from "../update.ts";
 
-export type CaseResult = Refund | "not_found" | "request_in_progress" | "no_case" | "status_is_final";
+/** The refund as it now stands, and why it was not changed if it was not. Undefined if there is none. */
+export type CaseResult = { refund: Refund; objection?: Objection } | undefined;
 
-export async function acknowledgeCase(
+export function acknowledgeCase(
   deps: Base,
   id: string,
   operator: string,
   note: string | null,
 ): Promise<CaseResult> {
-  const result = await actOn(deps, id, (refund, now) => acknowledge(refund, operator, note, now));
-  return typeof result !== "string" && !result.case ? "no_case" : result;
+  return actOn(deps, id, (refund, now) => acknowledge(refund, operator, note, now));
 }
 
-export async function resolveCase(
+export function resolveCase(deps: Base, id: string, operator: string, finding: Finding): Promise<CaseResult> {
+  return actOn(deps, id, (refund, now) => resolve(refund, operator, finding, now));
+}
+
+export function correctRefund(
   deps: Base,
   id: string,
   operator: string,
-  resolution: Resolution,
+  finding: Finding,
 ): Promise<CaseResult> {
-  const result = await actOn(deps, id, (refund, now) => resolve(refund, operator, resolution, now));
-  const contradicted = typeof result !== "string" && result.status !== resolution.outcome;
-  return contradicted ? "status_is_final" : result;
+  return actOn(deps, id, (refund, now) => correct(refund, operator, finding, now));
 }
 
 async function actOn(
   deps: Base,
   id: string,
-  act: (refund: Refund, now: number) => Refund,
+  act: (refund: Refund, now: number) => Refund | Objection,
 ): Promise<CaseResult> {
-  const change = (current: Refund): Refund => act(expire(current, deps.clock.now()), deps.clock.now());
   const stored = await deps.store.read("refund", id);
-  const refund = stored && (await update(deps, stored, change));
-  if (!refund || refund.withdrawn) return "not_found";
-  return refund.status === "pending" ? "request_in_progress" : refund;
+  if (!stored || stored.withdrawn) return undefined;
+
+  let objection: Objection | undefined;
+  const refund = await update(deps, stored, (current) => {
+    const present = upToDate(current, deps.clock.now());
+    const result = act(present, deps.clock.now());
+    objection = typeof result === "string" ? result : undefined;
+    return typeof result === "string" ? present : result;
+  });
+  return refund && { refund, objection };
 }

@@ -1,7 +1,14 @@
 import { type Client, maySee } from "../client.ts";
-import { ALL_REFUNDS, endOf, PENDING_REFUNDS, positionOf, type Shelf, startOf } from "../ledger/indexes.ts";
+import {
+  ALL_REFUNDS,
+  endOf,
+  type IndexKey,
+  PENDING_REFUNDS,
+  positionOf,
+  startOf,
+} from "../ledger/indexes.ts";
 import { CASE_KINDS, CASE_STATES, type Refund, type Status } from "../ledger/refund.ts";
-import { asOf } from "../ledger/sale.ts";
+import { asOf, linkAttempts } from "../ledger/sale.ts";
 import { idsOf } from "../pages.ts";
 import type { Base, Entry, Range } from "../ports.ts";
 
@@ -12,6 +19,8 @@ const MAX_ROUNDS = 5;
 const FURTHER_ROUND_SIZE = 100;
 
 export interface Filters {
+  /** Part of an ID, sale, reference, NetPG's reference, reason or metadata value. */
+  q?: string;
   crossReference?: string;
   reference?: string;
   status?: Status;
@@ -36,22 +45,28 @@ export async function searchRefunds(
   const wanted = (rows: Refund[]): Refund[] =>
     asOf(rows, deps.clock.now()).filter((r) => maySee(client, r) && matches(r, filters));
 
+  // A whole ID holds its row's address, so it is found however old it is.
+  const named = filters.q === undefined || before ? undefined : await deps.store.read("refund", filters.q);
+  if (named) return cut(wanted([named]), limit, null);
+
   if (filters.crossReference !== undefined) {
-    const refunds = wanted(await deps.store.readSale(filters.crossReference))
+    const refunds = wanted(
+      linkAttempts(asOf(await deps.store.readSale(filters.crossReference), deps.clock.now())),
+    )
       .filter((refund) => before === undefined || positionOf(refund) < before)
       .sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
     return cut(refunds, limit, null);
   }
 
-  const shelves = shelvesFor(client, filters);
+  const indexKeys = indexKeysFor(client, filters);
   const after = filters.from === undefined ? undefined : startOf(filters.from);
   let next = before ?? (filters.to === undefined ? undefined : endOf(filters.to));
   const found: Refund[] = [];
   for (let round = 0; round < MAX_ROUNDS && found.length <= limit; round++) {
     const size = round === 0 ? limit + 1 : FURTHER_ROUND_SIZE;
-    const entries = await newest(deps, shelves, { after, before: next, limit: size });
+    const entries = await newest(deps, indexKeys, { after, before: next, limit: size });
     const visible = entries.filter((entry) => maySee(client, { client: entry.client ?? "" }));
-    // A refund that is moving between two shelves can be on both.
+    // A refund that is moving between two partitions can be on both.
     found.push(...wanted(await deps.store.readRefunds([...new Set(idsOf(visible))])));
     if (entries.length < size) return cut(found, limit, null);
     next = entries.at(-1)?.position;
@@ -65,27 +80,27 @@ function cut(found: Refund[], limit: number, next: string | null): Page {
   return { refunds, next: last && found.length > limit ? positionOf(last) : next };
 }
 
-async function newest({ store }: Base, shelves: Shelf[], range: Range): Promise<Entry[]> {
-  const lists = await Promise.all(shelves.map((s) => store.browse(s, { ...range, newestFirst: true })));
+async function newest({ store }: Base, indexKeys: IndexKey[], range: Range): Promise<Entry[]> {
+  const lists = await Promise.all(indexKeys.map((s) => store.queryIndex(s, { ...range, newestFirst: true })));
   return lists
     .flat()
     .sort((a, b) => (a.position < b.position ? 1 : -1))
     .slice(0, range.limit);
 }
 
-/** The narrowest shelves that hold every match. */
-function shelvesFor(client: Client, { reference, status, case: wantedCase }: Filters): Shelf[] {
+/** The narrowest index partitions that hold every match. */
+function indexKeysFor(client: Client, { reference, status, case: wantedCase }: Filters): IndexKey[] {
   if (reference !== undefined) return [{ index: "byReference", key: reference }];
-  // Until the sweep files it, a lapsed refund is unknown, with a case, on the pending shelf.
+  // Until the sweep files it, a lapsed refund is unknown, with a case, yet indexed as pending.
   if (status === "unknown") return [{ index: "byStatus", key: status }, PENDING_REFUNDS];
   if (wantedCase !== undefined) {
     const states = CASE_STATES.filter(
       (state) => CASE_KINDS.some((kind) => kind === wantedCase) || isState(state, wantedCase),
     );
-    return [...states.map((key): Shelf => ({ index: "byCase", key })), PENDING_REFUNDS];
+    return [...states.map((key): IndexKey => ({ index: "byCase", key })), PENDING_REFUNDS];
   }
   if (status === "pending" || status === "failed") return [{ index: "byStatus", key: status }];
-  return [client.role === "operator" ? ALL_REFUNDS : { index: "byClient", key: client.name }];
+  return [client.role === "storefront" ? { index: "byClient", key: client.name } : ALL_REFUNDS];
 }
 
 function isState(state: string, wanted: string): boolean {
@@ -93,9 +108,10 @@ function isState(state: string, wanted: string): boolean {
 }
 
 function matches(refund: Refund, filters: Filters): boolean {
-  const { reference, status, case: wantedCase, from = -Infinity, to = Infinity } = filters;
+  const { q, reference, status, case: wantedCase, from = -Infinity, to = Infinity } = filters;
   const found = refund.case;
   return (
+    (q === undefined || mentions(refund, q)) &&
     (reference === undefined || refund.request.reference === reference) &&
     (status === undefined || refund.status === status) &&
     (wantedCase === undefined ||
@@ -103,4 +119,10 @@ function matches(refund: Refund, filters: Filters): boolean {
     refund.createdAt >= from &&
     refund.createdAt <= to
   );
+}
+
+function mentions({ id, gatewayReference, request }: Refund, q: string): boolean {
+  const fold = (text: string): string => text.normalize().toUpperCase();
+  const texts = [id, gatewayReference, request.reference, request.reason, ...Object.values(request.metadata)];
+  return texts.some((text) => text !== null && fold(text).includes(fold(q)));
 }

@@ -4,11 +4,26 @@ import type { Case, Refund } from "../ledger/refund.ts";
 import type { RefundView } from "../ledger/view.ts";
 import type { Base, UnsavedOutcome } from "../ports.ts";
 
-export type Alert = News | { type: "cases"; refunds: (Refund & { case: Case })[]; now: number };
+export type Alert =
+  | News
+  | { type: "changes"; refunds: Refund[] }
+  | { type: "cases"; refunds: (Refund & { case: Case })[]; now: number };
 
 export interface WebhookMessage {
   id: string;
   body: { type: string; timestamp: string; data: RefundView };
+}
+
+/** A webhook's receiver answered, but not with a 2xx. */
+export class ReceiverError extends Error {
+  readonly status: number;
+  readonly retryAfterMs: number;
+
+  constructor(status: number, retryAfterMs: number) {
+    super(`HTTP ${status}`);
+    this.status = status;
+    this.retryAfterMs = retryAfterMs;
+  }
 }
 
 export interface QueuedOutcome extends UnsavedOutcome {

@@ -10,7 +10,7 @@ export async function applyQueuedOutcomes(deps: ReconcileDeps): Promise<void> {
     if (batch.length === 0) return;
     await Promise.all(
       batch.map((queued) =>
-        isolated(deps, { step: "queue", refundId: queued.refundId }, () => apply(deps, queued)),
+        isolated(deps, { step: "queue", id: queued.refundId }, () => apply(deps, queued)),
       ),
     );
   }
@@ -21,8 +21,8 @@ async function apply(deps: ReconcileDeps, { refundId, outcome, remove }: QueuedO
   if (refund) {
     await update(deps, refund, (current) => settle(current, outcome, deps.clock.now()));
     deps.log.info("Queued outcome applied", { refundId, outcome: outcome.kind });
-  } else if (outcome.kind !== "withdrawn") {
-    // Only a draft can have no row. Anything else ends in the dead-letter queue, for a person.
+  } else if (outcome.kind !== "withdrawn" && outcome.kind !== "not_sent") {
+    // Only a draft that was never sent can have no row. Anything else ends in the dead-letter queue, for a person.
     throw new Error("No refund has this ID");
   }
   await remove();

@@ -1,9 +1,12 @@
 import { readPause } from "../create/pause.ts";
 import { PENDING_REFUNDS } from "../ledger/indexes.ts";
+import { postNotice } from "../notices.ts";
+import { readProgress } from "../progress.ts";
 import { update } from "../update.ts";
-import { alertCases, deliverNotices, postNotice } from "./alerts.ts";
+import { alertRefunds, deliverNotices } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { applyQueuedOutcomes } from "./queued-outcomes.ts";
+import { review } from "./review.ts";
 import { measureOldestCase, postSummary } from "./summary.ts";
 import { sweep } from "./sweep.ts";
 import { deliverWebhooks } from "./webhooks.ts";
@@ -19,19 +22,27 @@ export async function reconcile(deps: ReconcileDeps): Promise<void> {
   };
 
   // Throws if the store is down, before queued outcomes use up their attempts in vain.
-  await deps.store.browse(PENDING_REFUNDS, { limit: 1 });
+  await deps.store.queryIndex(PENDING_REFUNDS, { limit: 1 });
 
   // The queue goes first: an outcome that is waiting there spares its refund a case.
-  await run("queue", applyQueuedOutcomes, 1 / 4);
+  await Promise.all([run("queue", applyQueuedOutcomes, 1 / 4), run("review", review, 1 / 4)]);
   await run("sweep", sweep, 1 / 3);
   await Promise.all([
-    run("case alerts", alertCases),
+    run("refund alerts", alertRefunds),
     run("pause", announcePause).then(() => run("notices", deliverNotices)),
     run("summary", postSummary),
     run("webhooks", deliverWebhooks),
     run("oldest case", measureOldestCase),
   ]);
+  await run("heartbeat", recordRun);
   deps.log.metric("ReconcileRuns", 1);
+}
+
+async function recordRun(deps: ReconcileDeps): Promise<void> {
+  const lastRunAt = deps.clock.now();
+  await update(deps, await readProgress(deps), (progress) =>
+    (progress.lastRunAt ?? 0) < lastRunAt ? { ...progress, lastRunAt } : progress,
+  );
 }
 
 async function announcePause(deps: ReconcileDeps): Promise<void> {

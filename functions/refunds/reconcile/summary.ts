@@ -1,10 +1,10 @@
 import { UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { CaseLine } from "../ledger/records.ts";
 import { hasUnclosedCase } from "../ledger/refund.ts";
+import { postNotice } from "../notices.ts";
 import { totalsOf } from "../operate/totals.ts";
 import { idsOf, pages } from "../pages.ts";
 import { DAY_MS, dayOf, MINUTE_MS } from "../timing.ts";
-import { postNotice } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { hasTime } from "./work.ts";
 
@@ -20,7 +20,9 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
   if (mark && mark.lastDay >= lastEnded) return;
 
   const day = mark ? dayOf(Date.parse(mark.lastDay) + DAY_MS) : lastEnded;
-  const [totals, all] = await Promise.all([totalsOf(deps, day, deps.stopAt), unclosedCases(deps)]);
+  const period = { days: [day], timeZone: "UTC" };
+  const [[totals], all] = await Promise.all([totalsOf(deps, period, deps.stopAt), unclosedCases(deps)]);
+  if (!totals) return;
   const parts = Math.max(1, Math.ceil(all.length / CASES_PER_PART));
   for (let part = 1; part <= parts; part++) {
     const cases = all.slice((part - 1) * CASES_PER_PART, part * CASES_PER_PART);
@@ -33,8 +35,8 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
 
 async function unclosedCases(deps: ReconcileDeps): Promise<CaseLine[]> {
   const lines = new Map<string, CaseLine>();
-  for (const shelf of UNCLOSED_CASES) {
-    for await (const page of pages(deps.store, shelf, { limit: 100 })) {
+  for (const indexKey of UNCLOSED_CASES) {
+    for await (const page of pages(deps.store, indexKey, { limit: 100 })) {
       if (!hasTime(deps)) throw new Error("No time was left to list the cases");
       for (const refund of (await deps.store.readRefunds(idsOf(page))).filter(hasUnclosedCase)) {
         const { id, currency, request } = refund;
@@ -50,7 +52,7 @@ async function unclosedCases(deps: ReconcileDeps): Promise<CaseLine[]> {
 
 /** The age of the case of the oldest refund that nobody has acknowledged, for the alarm. */
 export async function measureOldestCase({ store, clock, log }: ReconcileDeps): Promise<void> {
-  const entries = await store.browse({ index: "byCase", key: "open" }, { limit: 5 });
+  const entries = await store.queryIndex({ index: "byCase", key: "open" }, { limit: 5 });
   const openedAt = (await store.readRefunds(idsOf(entries))).flatMap((refund) =>
     refund.case?.state === "open" ? [refund.case.openedAt] : [],
   );

@@ -1,109 +1,89 @@
+// Each client has an index partition and a lane of its own, so a dead receiver delays nobody else.
 import type { Webhook } from "../client.ts";
-import type { Refund, WebhookEvent } from "../ledger/refund.ts";
-import { viewOf } from "../ledger/view.ts";
-import { dayOf, HOUR_MS, MINUTE_MS, SECOND_MS } from "../timing.ts";
+import { isRetryable, type Refund } from "../ledger/refund.ts";
+import { sharesKey } from "../ledger/sale.ts";
+import { readProgress } from "../progress.ts";
 import { update } from "../update.ts";
-import { postNotice } from "./alerts.ts";
-import type { ReconcileDeps, WebhookMessage } from "./deps.ts";
-import { claim, dueRefunds, hasTime, isolated, type Slot } from "./work.ts";
+import { deliver } from "./delivery.ts";
+import type { ReconcileDeps } from "./deps.ts";
+import { markSuperseded, rememberWebhookClients } from "./review.ts";
+import { goneNoticeId, webhookChannel } from "./webhook-channel.ts";
+import { dueRefunds, hasTime, isolated } from "./work.ts";
 
-const FIRST_RETRY_MS = 5 * SECOND_MS;
-/** The waits between attempts: a little over three days in all. */
-const RETRY_DELAYS_MS = [
-  FIRST_RETRY_MS,
-  ...[1, 5, 30].map((minutes) => minutes * MINUTE_MS),
-  ...[2, 5, 10, 14, 20, 24].map((hours) => hours * HOUR_MS),
-];
-/** By then the receiver has failed for about six minutes. */
-const ALERT_AFTER_FAILURES = 4;
 const AT_ONCE = 10;
 
-const NEXT_EVENT: Slot<Refund> = {
-  get: ({ webhooks }) => webhooks[0],
-  set: (refund, delivery) => ({
-    ...refund,
-    webhooks: refund.webhooks.map((event, index) => (index === 0 ? { ...event, ...delivery } : event)),
-  }),
-};
-
-/** Each client has a shelf and a lane of its own, so a dead receiver delays nobody else. */
 export async function deliverWebhooks(deps: ReconcileDeps): Promise<void> {
-  const lanes = (await deps.listClients()).map(
-    ({ name, webhook }) =>
-      webhook && isolated(deps, { step: `webhooks of ${name}` }, () => runLane(deps, name, webhook)),
-  );
+  const listedAt = deps.clock.now();
+  const [clients, progress] = await Promise.all([deps.listClients(), readProgress(deps)]);
+  const webhooks = new Map(clients.flatMap(({ name, webhook }) => (webhook ? [[name, webhook]] : [])));
+  const names = await rememberWebhookClients(deps, progress, [...webhooks.keys()]);
+
+  const lanes = names.map((name) => {
+    const webhook = webhooks.get(name);
+    const lane = (): Promise<void> =>
+      webhook ? runLane(deps, name, webhook) : dropEvents(deps, name, listedAt);
+    return isolated(deps, { step: `webhooks of ${name}` }, lane);
+  });
   await Promise.all(lanes);
 }
 
 async function runLane(deps: ReconcileDeps, client: string, webhook: Webhook): Promise<void> {
   const deliverAll = async (refunds: Refund[]): Promise<Refund[]> => {
     const results = refunds.map((refund) =>
-      isolated(deps, { step: "webhook", refundId: refund.id }, () => deliver(deps, webhook, refund)),
+      isolated(deps, { step: "webhook", id: refund.id }, () => deliverEvents(deps, webhook, refund)),
     );
     return (await Promise.all(results)).filter((refund) => refund !== undefined);
   };
+  const dueAtOf = ({ webhooks }: Refund): number => webhooks[0]?.dueAt ?? 0;
 
   const retries: Refund[][] = [];
   for await (const page of dueRefunds(deps, { index: "webhooksDue", key: client }, AT_ONCE)) {
-    retries.push((await deliverAll(page)).filter(({ webhooks }) => webhooks[0]?.failures === 1));
+    const gone = await deps.store.read("notice", goneNoticeId(client, webhook));
+    if (gone) return dropEvents(deps, client, deps.clock.now());
+    const failed = await deliverAll(page);
+    retries.push(
+      failed.filter((refund) => refund.webhooks[0]?.failures === 1 && dueAtOf(refund) < deps.stopAt),
+    );
   }
   // The next run may be a minute away, so this one waits to make the first retry.
   for (const page of retries.filter(({ length }) => length > 0)) {
-    const dueAt = Math.max(...page.map(({ webhooks }) => webhooks[0]?.dueAt ?? 0));
-    if (Math.max(dueAt, deps.clock.now()) >= deps.stopAt) return;
-    await deps.clock.sleep(dueAt - deps.clock.now() + 10);
+    if (!hasTime(deps)) return;
+    await deps.clock.sleep(Math.max(...page.map(dueAtOf)) - deps.clock.now() + 10);
     await deliverAll(page);
   }
 }
 
 /** Sends a refund's due events in order. Returns the refund if one of them failed. */
-async function deliver(deps: ReconcileDeps, webhook: Webhook, refund: Refund): Promise<Refund | undefined> {
-  const claimed = await claim(deps, refund, NEXT_EVENT);
-  const event = claimed?.webhooks[0];
-  if (!claimed || !event) return undefined;
-
-  const retryMs = await attempt(deps, webhook, claimed, event);
-  const saved = await update(deps, claimed, (current) => {
-    const [first, ...rest] = current.webhooks;
-    if (first?.historyLength !== event.historyLength || first.failures !== event.failures) return current;
-    if (retryMs === undefined) return { ...current, webhooks: rest };
-    const retry = { ...first, failures: first.failures + 1, dueAt: deps.clock.now() + retryMs };
-    return { ...current, webhooks: [retry, ...rest] };
-  });
-  if (retryMs !== undefined) return saved;
-  return saved && hasTime(deps) ? deliver(deps, webhook, saved) : undefined;
-}
-
-/** The wait before the next attempt, or undefined when there is to be none. */
-async function attempt(
+async function deliverEvents(
   deps: ReconcileDeps,
   webhook: Webhook,
-  refund: Refund,
-  event: WebhookEvent,
-): Promise<number | undefined> {
-  const { id: refundId, client } = refund;
-  try {
-    await deps.sendWebhook(webhook, messageOf(refund, event));
-    return undefined;
-  } catch (error) {
-    const cause = error instanceof Error ? error.message : String(error);
-    const retryMs = RETRY_DELAYS_MS[event.failures];
-    deps.log.error("A webhook was not delivered", { refundId, client, cause, gaveUp: !retryMs });
-    deps.log.metric("WebhookFailures", 1);
-    if (event.failures + 1 >= ALERT_AFTER_FAILURES) {
-      const id = `receiver-${client}-${dayOf(deps.clock.now())}`;
-      await postNotice(deps, id, { type: "receiver_dead", client, refundId, cause });
-    }
-    return retryMs;
+  known: Refund,
+): Promise<Refund | undefined> {
+  let refund = await inTurn(deps, known);
+  while (refund && hasTime(deps)) {
+    [refund] = await deliver(deps, webhookChannel(deps, webhook), [refund]);
+    if (refund?.webhooks[0]?.failures) return refund;
   }
+  return undefined;
 }
 
-/** The refund as it stood at the event, so that every attempt carries the same body. */
-function messageOf(refund: Refund, { standing, historyLength }: WebhookEvent): WebhookMessage {
-  const then = { ...refund, ...standing, history: refund.history.slice(0, historyLength) };
-  const data = viewOf(then, "storefront");
-  return {
-    id: `evt_${refund.owner}_${data.status}`,
-    body: { type: `refund.${data.status}`, timestamp: data.updatedAt, data },
+/** A failed attempt's event must never follow a later attempt's. Undefined means wait for one. */
+async function inTurn(deps: ReconcileDeps, refund: Refund): Promise<Refund | undefined> {
+  if (refund.row === 1 && !isRetryable(refund)) return refund;
+  const hasEvents = (row: Refund): boolean => sharesKey(row, refund) && row.webhooks.length > 0;
+  const rows = await markSuperseded(deps, refund.request.crossReference, hasEvents);
+  const first = rows.find((row) => hasEvents(row) && (isRetryable(row) || row.id === refund.id));
+  return first?.id === refund.id ? first : undefined;
+}
+
+/** With no receiver they would stay due, and fire as stale news if one were added months later. */
+async function dropEvents(deps: ReconcileDeps, client: string, listedAt: number): Promise<void> {
+  // A newer event may be for a webhook that was added since the clients were listed.
+  const drop = (refund: Refund): Refund => {
+    const webhooks = refund.webhooks.filter(({ standing }) => standing.updatedAt > listedAt);
+    return webhooks.length < refund.webhooks.length ? { ...refund, webhooks } : refund;
   };
+  for await (const page of dueRefunds(deps, { index: "webhooksDue", key: client }, 25, Infinity)) {
+    await Promise.all(page.map((refund) => update(deps, refund, drop)));
+  }
 }

@@ -1,0 +1,87 @@
+// The bodies of the routes that load on demand.
+import * as z from "zod/mini";
+import { isSafeUrl } from "../refunds/urls.ts";
+import { asLabel, asTextOrWhole, asWhole } from "./fields.ts";
+import { GATEWAY_REFERENCE_RULE, gatewayReference, refundInput, text } from "./inputs.ts";
+import { TIME_RULE, time } from "./queries.ts";
+
+const MAX_FORM_SECONDS = 30 * 86_400;
+
+const evidence = {
+  shape: { note: text(1000), gatewayReference: z.optional(gatewayReference) },
+  rules: {
+    note: "Say how you know, in up to 1000 characters.",
+    gatewayReference: `NetPG's reference for the refund. ${GATEWAY_REFERENCE_RULE}`,
+  },
+};
+
+export const acknowledgeInput = {
+  schema: z.strictObject({ note: z.optional(text(1000)) }),
+  rules: { note: "Give a string of up to 1000 characters." },
+};
+
+export const findingInput = {
+  schema: z.strictObject({
+    outcome: z.enum(["succeeded", "failed"]),
+    ...evidence.shape,
+    version: z.optional(z.int().check(z.gte(0))),
+  }),
+  rules: {
+    outcome: 'Give "succeeded" if the money moved, or "failed" if it did not.',
+    ...evidence.rules,
+    version: "Give the refund's `version` as you last saw it, or leave it out.",
+  },
+  readers: { gatewayReference: asTextOrWhole, version: asWhole },
+};
+
+const { crossReference, amount, reference, onBehalfOf, batch } = refundInput.schema.shape;
+const { rules } = refundInput;
+
+export const outsideInput = {
+  schema: z.strictObject({
+    crossReference,
+    amount,
+    ...evidence.shape,
+    paidAt: time,
+    reference,
+    onBehalfOf,
+    batch,
+  }),
+  rules: {
+    crossReference: rules.crossReference,
+    amount: rules.amount,
+    ...evidence.rules,
+    paidAt: `When it was paid, from 2000 until now. ${TIME_RULE}`,
+    reference: rules.reference,
+    onBehalfOf: rules.onBehalfOf,
+    batch: rules.batch,
+  },
+  readers: {
+    crossReference: asTextOrWhole,
+    amount: asWhole,
+    gatewayReference: asTextOrWhole,
+    reference: asLabel,
+  },
+};
+
+const returnUrl = text(2000).check(z.refine(isSafeUrl));
+const URL_RULE =
+  "Give an https URL (or http on loopback) of up to 2000 characters, with no user name or password.";
+const { batch: _shape, ...formShape } = refundInput.schema.shape;
+const { batch: _rule, ...formRules } = rules;
+
+export const formInput = {
+  schema: z.strictObject({
+    ...formShape,
+    retok: returnUrl,
+    retnotok: returnUrl,
+    expiresInSeconds: z.optional(z.int().check(z.gte(1), z.lte(MAX_FORM_SECONDS))),
+  }),
+  rules: {
+    ...formRules,
+    retok: `Where the browser goes when it is paid. ${URL_RULE}`,
+    retnotok: `Where the browser goes when it is final that it was not. ${URL_RULE}`,
+    expiresInSeconds: `Give a whole number from 1 to ${MAX_FORM_SECONDS} (30 days). The default is 3600.`,
+  },
+  readers: { ...refundInput.readers, expiresInSeconds: asWhole },
+};

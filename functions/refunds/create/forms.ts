@@ -1,0 +1,105 @@
+// A form is a refund that a storefront fixes in advance, and a link with which a browser makes it.
+import { createHmac } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { Client } from "../client.ts";
+import { sha256 } from "../hash.ts";
+import type { Form, FormLink } from "../ledger/records.ts";
+import { isRetryable } from "../ledger/refund.ts";
+import type { Base } from "../ports.ts";
+import { readOr, update } from "../update.ts";
+import { checkKey, refundUnderKey } from "./add-row.ts";
+import type { ApiDeps } from "./api-deps.ts";
+import { createRefund, type RefundResult } from "./create-refund.ts";
+import { refuseFor } from "./limits.ts";
+import { type Order, type Refusal, refuse } from "./order.ts";
+
+const ID_LENGTH = 32;
+const KEPT_LINKS = 10;
+/** The shop is told that these are final, so they spend the link. */
+const FINAL_REFUSALS: Refusal["code"][] = ["exceeds_remaining", "too_many_refunds", "possible_duplicate"];
+
+export interface Offer {
+  apiKey: string;
+  retok: string;
+  retnotok: string;
+  lifeMs: number;
+}
+
+export interface OpenedLink {
+  form: Form;
+  link: FormLink;
+}
+
+/** Sends nothing. A repeat gives the same link while that lives, and a new one for the same refund after. */
+export async function createForm(
+  deps: ApiDeps,
+  order: Order,
+  { apiKey, retok, retnotok, lifeMs }: Offer,
+): Promise<{ kind: "link"; token: string; expiresAt: number } | Refusal> {
+  const { client, idempotencyKey, request } = order;
+  const { maxRefund = Infinity } = client;
+  if (request.amount > maxRefund)
+    return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, request.amount);
+  const reused = await checkKey(deps, order);
+  if (reused) return reused;
+  const existing = await refundUnderKey(deps, order, request.crossReference);
+  if (existing && !isDeepStrictEqual(existing.request, request))
+    return refuse("idempotency_key_reused", { existing });
+
+  const id = sha256(`${client.name}#${idempotencyKey}`).slice(0, ID_LENGTH);
+  const terms = { request, onBehalfOf: order.onBehalfOf?.name ?? null, retok, retnotok };
+  const blank: Form = {
+    kind: "form",
+    id,
+    revision: 0,
+    idempotencyKey,
+    terms,
+    salt: deps.chance.token(),
+    links: [],
+  };
+  const keyHash = sha256(apiKey);
+  const now = deps.clock.now();
+  // The API key is not stored, so the table alone cannot give a token back.
+  const tokenOf = ({ salt }: Form, expiresAt: number): string =>
+    id + createHmac("sha256", apiKey).update(`${salt}#${expiresAt}`).digest("base64url");
+  const isLive = (link: FormLink): boolean =>
+    link.keyHash === keyHash && now < link.expiresAt && !link.refused;
+
+  const form = await update(deps, await readOr(deps, blank), (current) => {
+    if (!isDeepStrictEqual(current.terms, terms) || current.links.some(isLive)) return current;
+    const expiresAt = now + lifeMs;
+    const link = { tokenHash: sha256(tokenOf(current, expiresAt)), keyHash, expiresAt };
+    return { ...current, links: [...current.links, link].slice(-KEPT_LINKS) };
+  });
+  const link = form && isDeepStrictEqual(form.terms, terms) && form.links.find(isLive);
+  if (!link) return refuse("idempotency_key_reused", { existing });
+  return { kind: "link", token: tokenOf(form, link.expiresAt), expiresAt: link.expiresAt };
+}
+
+export async function openLink({ store }: Base, token: string): Promise<OpenedLink | undefined> {
+  if (!/^[\w-]{75}$/.test(token)) return undefined;
+  const form = await store.read("form", token.slice(0, ID_LENGTH));
+  const link = form?.links.find(({ tokenHash }) => tokenHash === sha256(token));
+  return form && link && { form, link };
+}
+
+/** Makes the form's refund. `spent` is a refusal after which this link will pay nothing. */
+export async function submitForm(
+  deps: ApiDeps,
+  { form, link }: OpenedLink,
+  clients: { client: Client; onBehalfOf?: Client },
+): Promise<RefundResult | { kind: "spent"; code: string }> {
+  const order = { ...clients, idempotencyKey: form.idempotencyKey, request: form.terms.request };
+  if (link.refused) {
+    // The storefront may have made it since, under the same key.
+    const made = await refundUnderKey(deps, order, order.request.crossReference);
+    if (!made || isRetryable(made)) return { kind: "spent", code: link.refused };
+  }
+  const result = await createRefund(deps, order);
+  if (result.kind !== "refused" || !FINAL_REFUSALS.includes(result.code)) return result;
+
+  const spend = (other: FormLink): FormLink =>
+    other.tokenHash === link.tokenHash ? { ...other, refused: result.code } : other;
+  await update(deps, form, (current) => ({ ...current, links: current.links.map(spend) }));
+  return { kind: "spent", code: result.code };
+}

@@ -1,0 +1,91 @@
+// What a caller asks for, and the ways in which it can end without a new refund.
+import type { Client } from "../client.ts";
+import type { Limit } from "../ledger/records.ts";
+import { type Refund, type RefundRequest, refundId } from "../ledger/refund.ts";
+import { LEASE_MARGIN_MS } from "../timing.ts";
+import type { ApiDeps } from "./api-deps.ts";
+
+export interface Order {
+  client: Client;
+  idempotencyKey: string;
+  request: RefundRequest;
+  onBehalfOf?: Client;
+  batch?: string;
+}
+
+/** Why a request was turned away. Nothing was sent, and no refund came of it. */
+export interface Refusal {
+  kind: "refused";
+  code:
+    | "idempotency_key_reused"
+    | "sale_on_hold"
+    | "possible_duplicate"
+    | "exceeds_remaining"
+    | "too_many_refunds"
+    | "limit_exceeded"
+    | "request_in_progress"
+    | "gateway_paused"
+    | "refunds_stopped"
+    | "not_configured"
+    | "store_unavailable";
+  /** The refund that is in the way. */
+  existing?: Refund;
+  remaining?: number;
+  limit?: Limit;
+  retryAfterMs?: number;
+}
+
+export interface Replay {
+  kind: "replayed";
+  refund: Refund;
+  retryAfterMs?: number;
+}
+
+export function refuse(code: Refusal["code"], details?: Omit<Refusal, "kind" | "code">): Refusal {
+  return { kind: "refused", code, ...details };
+}
+
+/**
+ * The names under which an order's key is spent. The caller's is always one, so adding or
+ * dropping `onBehalfOf` or `batch` on a retry cannot pay again. No client's name has a colon.
+ */
+export function keyHoldersFor({ client, onBehalfOf, batch }: Order): string[] {
+  const shared =
+    batch !== undefined && client.role === "operator" ? [`batch:${encodeURIComponent(batch)}`] : [];
+  return [client.name, ...(onBehalfOf ? [onBehalfOf.name] : []), ...shared];
+}
+
+/** The pending row that an order would become. */
+export function draftRefund(deps: ApiDeps, order: Order, owner: string, row: number): Refund {
+  const { client, idempotencyKey, request, onBehalfOf, batch } = order;
+  const keyHolders = keyHoldersFor(order);
+  const now = deps.clock.now();
+  const note = onBehalfOf ? `On behalf of ${onBehalfOf.name}.` : null;
+  return {
+    kind: "refund",
+    id: refundId({ crossReference: request.crossReference, row }, owner),
+    revision: 1,
+    row,
+    owner,
+    client: (onBehalfOf ?? client).name,
+    idempotencyKey,
+    request,
+    currency: deps.policy.currency,
+    status: "pending",
+    gatewayReference: null,
+    failure: null,
+    case: null,
+    reported: null,
+    withdrawn: false,
+    leaseUntil: deps.deadline + LEASE_MARGIN_MS,
+    createdAt: now,
+    updatedAt: now,
+    statusChangedAt: now,
+    history: [{ at: now, actor: client.name, event: "created", status: "pending", note }],
+    wantsWebhooks: (onBehalfOf ?? client).webhook !== undefined,
+    webhooks: [],
+    ...(onBehalfOf && { madeBy: client.name }),
+    ...(batch !== undefined && { batch }),
+    ...(keyHolders.length > 1 && { keyHolders }),
+  };
+}

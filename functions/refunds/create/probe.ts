@@ -1,0 +1,51 @@
+// A probe asks NetPG for no amount, so it moves no money. One at a time serves every instance.
+import { ACCOUNT_ERRORS, type GatewayOutcome, isVerdict } from "../ledger/outcome.ts";
+import type { Health, Probe } from "../ledger/records.ts";
+import type { Account } from "../ports.ts";
+import { readOr, update } from "../update.ts";
+import type { ApiDeps } from "./api-deps.ts";
+
+const TIMEOUT_MS = 5000;
+/** A probe's result stands for this long. */
+export const PROBE_INTERVAL_MS = 10_000;
+const POLL_MS = 100;
+/** After this, whoever began a probe has died, and NetPG counts as silent until the next. */
+const GIVE_UP_MS = TIMEOUT_MS + 1000;
+
+const NEVER_PROBED: Probe = {
+  kind: "probe",
+  id: "gateway",
+  revision: 0,
+  owner: "",
+  startedAt: 0,
+  health: null,
+};
+
+export async function probeGateway(deps: ApiDeps, account: Account): Promise<Health> {
+  const { clock } = deps;
+  const owner = deps.chance.token();
+  let probe =
+    (await update(deps, await readOr(deps, NEVER_PROBED), (last) =>
+      clock.now() - last.startedAt < PROBE_INTERVAL_MS
+        ? last
+        : { ...last, owner, startedAt: clock.now(), health: null },
+    )) ?? NEVER_PROBED;
+
+  if (probe.owner === owner) {
+    const health = healthOf(await account.probe(Math.min(TIMEOUT_MS, deps.policy.gatewayTimeoutMs)));
+    deps.log.info("NetPG was probed", { health });
+    await deps.store.write({ ...probe, revision: probe.revision + 1, health });
+    return health;
+  }
+  const giveUpAt = probe.startedAt + GIVE_UP_MS;
+  while (probe.health === null && clock.now() < giveUpAt) {
+    await clock.sleep(POLL_MS);
+    probe = await readOr(deps, NEVER_PROBED);
+  }
+  return probe.health ?? "silent";
+}
+
+function healthOf(outcome: GatewayOutcome): Health {
+  if (!isVerdict(outcome)) return "silent";
+  return outcome.kind === "declined" && ACCOUNT_ERRORS.includes(outcome.code) ? "refusing" : "healthy";
+}

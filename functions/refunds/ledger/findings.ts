@@ -1,0 +1,94 @@
+// What operators do to a refund. Each gives the changed refund, the same one for a repeat, or why not.
+import { hasUnclosedCase, type Refund, type Standing, versionOf } from "./refund.ts";
+import { advance, changeCase, withChangeAlert } from "./transitions.ts";
+
+/** Keeps a row well within DynamoDB's 400 KB. A case can always be resolved. */
+const MAX_HISTORY = 50;
+
+export interface Finding {
+  outcome: "succeeded" | "failed";
+  note: string;
+  gatewayReference?: string;
+  version?: number;
+}
+
+export type Objection =
+  | "request_in_progress"
+  | "no_case"
+  | "status_is_final"
+  | "status_not_final"
+  | "refund_changed"
+  | "too_many_changes";
+
+export function acknowledge(
+  refund: Refund,
+  actor: string,
+  note: string | null,
+  at: number,
+): Refund | Objection {
+  if (refund.status === "pending") return "request_in_progress";
+  const found = refund.case;
+  if (!found) return "no_case";
+  const isNoted =
+    note === null || refund.history.some((entry) => entry.actor === actor && entry.note === note);
+  if (found.state !== "open" && isNoted) return refund;
+  if (found.state !== "open" && refund.history.length >= MAX_HISTORY) return "too_many_changes";
+
+  // Only reminders stop. The first alert is owed to everyone on the topic.
+  const alert = found.alertsSent === 0 ? found.alert : null;
+  const next = found.state === "open" ? ({ ...found, state: "acknowledged", alert } as const) : found;
+  return advance(refund, { case: next }, { at, actor, event: "acknowledged", note });
+}
+
+/** Settles an unknown refund, closes a case, or adds a missing reference. */
+export function resolve(refund: Refund, actor: string, finding: Finding, at: number): Refund | Objection {
+  if (refund.status === "pending") return "request_in_progress";
+  if (isSo(refund, finding) && !hasUnclosedCase(refund)) return repeat(refund, actor, finding);
+  if (isStale(refund, finding)) return "refund_changed";
+
+  const { outcome, note, gatewayReference = refund.gatewayReference } = finding;
+  const otherStatus = refund.status !== "unknown" && refund.status !== outcome;
+  const otherReference = refund.gatewayReference !== null && refund.gatewayReference !== gatewayReference;
+  if (otherStatus || otherReference) return "status_is_final";
+
+  const change = { ...standingFrom(refund, finding), case: changeCase(refund.case, "close", at) };
+  return advance(refund, change, { at, actor, event: "resolved", note });
+}
+
+/** Changes a final status or a reference, and has a second person told. */
+export function correct(refund: Refund, actor: string, finding: Finding, at: number): Refund | Objection {
+  if (refund.status === "pending") return "request_in_progress";
+  if (refund.status === "unknown") return "status_not_final";
+  if (isSo(refund, finding)) return repeat(refund, actor, finding);
+  if (isStale(refund, finding)) return "refund_changed";
+  if (refund.history.length >= MAX_HISTORY) return "too_many_changes";
+
+  const caseChange = refund.status === finding.outcome ? "keep" : "close";
+  const change = { ...standingFrom(refund, finding), case: changeCase(refund.case, caseChange, at) };
+  return withChangeAlert(advance(refund, change, { at, actor, event: "corrected", note: finding.note }), at);
+}
+
+function isSo(
+  refund: Refund,
+  { outcome, gatewayReference = refund.gatewayReference ?? undefined }: Finding,
+): boolean {
+  return refund.status === outcome && (refund.gatewayReference ?? undefined) === gatewayReference;
+}
+
+function isStale(refund: Refund, { version }: Finding): boolean {
+  return version !== undefined && version !== versionOf(refund);
+}
+
+/** The call's own earlier arrival does not make its version stale. Someone else's change does. */
+function repeat(refund: Refund, actor: string, finding: Finding): Refund | Objection {
+  const isOwn = refund.history.some((entry) => entry.actor === actor && entry.note === finding.note);
+  return isStale(refund, finding) && !isOwn ? "refund_changed" : refund;
+}
+
+function standingFrom(refund: Refund, { outcome, gatewayReference }: Finding): Partial<Standing> {
+  return {
+    status: outcome,
+    failure: outcome === "failed" ? (refund.failure ?? "resolved_as_failed") : null,
+    gatewayReference: gatewayReference ?? refund.gatewayReference,
+  };
+}

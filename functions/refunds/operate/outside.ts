@@ -1,0 +1,61 @@
+// A refund that was paid elsewhere. It takes a row so that the cap counts it, and is never sent.
+import { addRow } from "../create/add-row.ts";
+import type { ApiDeps } from "../create/api-deps.ts";
+import { attemptsOf, isSameOrder, standingAttempt } from "../create/decide.ts";
+import { type Order, type Refusal, type Replay, refuse } from "../create/order.ts";
+import { isRetryable, type Refund } from "../ledger/refund.ts";
+import { saleKey } from "../ledger/spelling.ts";
+import { advance } from "../ledger/transitions.ts";
+
+export interface Payment {
+  note: string;
+  gatewayReference: string | null;
+  paidAt: number | null;
+}
+
+/** A replay is the refund under this key, or else the one that has this gateway reference. */
+export function recordOutsideRefund(
+  deps: ApiDeps,
+  order: Order,
+  payment: Payment,
+): Promise<Refund | Replay | Refusal> {
+  return addRow(
+    deps,
+    order,
+    async (refunds, draft) => findRecorded(refunds, draft, payment) ?? asPaid(draft, payment),
+  );
+}
+
+function findRecorded(refunds: Refund[], draft: Refund, payment: Payment): Replay | Refusal | undefined {
+  const { gatewayReference, paidAt } = payment;
+  const hasReference = ({ gatewayReference: own }: Refund): boolean =>
+    own !== null && gatewayReference !== null && saleKey(own) === saleKey(gatewayReference);
+
+  // A key that has only failed retryably can be spent here, so that its next retry does not pay.
+  const earlier = standingAttempt(attemptsOf(refunds, draft));
+  if (earlier && !isRetryable(earlier)) {
+    const same =
+      earlier.outside?.paidAt === paidAt &&
+      isSameOrder(earlier, draft) &&
+      (gatewayReference === null || hasReference(earlier));
+    return same
+      ? { kind: "replayed", refund: earlier }
+      : refuse("idempotency_key_reused", { existing: earlier });
+  }
+
+  const holders = refunds.filter(hasReference);
+  const paid = holders.find(
+    ({ status, request }) => status === "succeeded" && request.amount === draft.request.amount,
+  );
+  if (paid) return { kind: "replayed", refund: paid };
+  return holders[0] && refuse("possible_duplicate", { existing: holders[0] });
+}
+
+function asPaid(draft: Refund, { note, gatewayReference, paidAt }: Payment): Refund {
+  const at = draft.createdAt;
+  const happening = { at, actor: draft.madeBy ?? draft.client, event: "recorded", note } as const;
+  const recorded = advance({ ...draft, history: [] }, { status: "succeeded", gatewayReference }, happening);
+  // Lists, totals and the duplicate guard go by when the money moved.
+  const createdAt = Math.min(paidAt ?? at, at);
+  return { ...recorded, outside: { paidAt }, createdAt, statusChangedAt: createdAt };
+}

@@ -1,0 +1,16 @@
+import type { Progress } from "./ledger/records.ts";
+import type { Base } from "./ports.ts";
+import { readOr } from "./update.ts";
+
+const NOT_BEGUN: Progress = {
+  kind: "progress",
+  id: "reconcile",
+  revision: 0,
+  reviewedTo: null,
+  webhookClients: [],
+  lastRunAt: null,
+};
+
+export function readProgress(deps: Base): Promise<Progress> {
+  return readOr(deps, NOT_BEGUN);
+}
