@@ -3,12 +3,13 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { problem } from "../../functions/http/problems.ts";
+import { failed, lost, refusal, scripted } from "../client/scripted.ts";
 import { cli, kept, newSale, OPERATOR, scratch, startService } from "../support/runtime.ts";
 import { freePort, startRecorder } from "../support/servers.ts";
 
 const { url, refund, netpg } = await startService();
-const refunds = (...args) =>
-  cli(["refunds", ...args], { env: { NETPG_REFUNDS_URL: url, NETPG_REFUNDS_KEY: OPERATOR } });
+const command = (...args) => cli(args, { env: { NETPG_REFUNDS_URL: url, NETPG_REFUNDS_KEY: OPERATOR } });
+const refunds = (...args) => command("refunds", ...args);
 const create = (sale, ...args) =>
   refunds("create", "--cross-reference", sale, "--idempotency-key", sale, "--amount", ...args);
 
@@ -32,7 +33,7 @@ test("create exits 1 only when it knows that nothing was paid", async () => {
   });
 });
 
-test.each(["request_in_progress", "internal_error", "store_unavailable", "not_configured"])(
+test.concurrent.each(["request_in_progress", "internal_error", "store_unavailable", "not_configured"])(
   "create exits 3 on %s, since an earlier attempt may have paid",
   async (code) => {
     const { statusCode, headers, body } = problem(code);
@@ -44,7 +45,41 @@ test.each(["request_in_progress", "internal_error", "store_unavailable", "not_co
   },
 );
 
-test("a case is listed, shown, acknowledged and resolved", async () => {
+test.concurrent.each([
+  ["a lost reply, then a 401", 3, [lost, refusal(401, "unauthorized")]],
+  ["a retryable failure", 1, [refusal(503, "gateway_unreachable", { refund: failed(true) })]],
+])("after %s, create exits %d", async (_, code, replies) => {
+  expect(await create(newSale(), "5", "--url", (await scripted(replies)).url)).toMatchObject({ code });
+});
+
+test("an outside refund counts in the sale, the totals and the figure in a refusal", async () => {
+  const sale = newSale();
+  await refund({ crossReference: sale, amount: 500, saleAmount: 2000 });
+  const outside = ["--cross-reference", sale, "--amount", "500", "--note", "In NetPG's pages"];
+  const recorded = await refunds(
+    "record-outside",
+    ...outside,
+    "--idempotency-key",
+    `o-${sale}`,
+    "--on-behalf-of",
+    "storefront",
+  );
+  expect(recorded.stdout).toMatch(/client +storefront[\s\S]*origin +outside/);
+
+  const [refused, shown, totals, status] = await Promise.all([
+    create(sale, "1001"),
+    command("sales", "show", sale),
+    command("totals", "--days", "2", "--time-zone", "Europe/London"),
+    command("status"),
+  ]);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("GBP 10.00 is left") });
+  expect(shown.stdout).toMatch(/refunded +GBP 10.00\n.*\nleft +GBP 10.00/);
+  expect(totals.stdout).toMatch(/^DAY \(Europe.London\).*\n.*\n.*\ntotal +GBP \d+\.\d\d \(\d+\)/);
+  expect(status.stdout).toMatch(/^gateway +ok\n/);
+  expect(netpg.paidOn(sale)).toEqual([500]);
+});
+
+test("a case is listed, shown, acknowledged, resolved and corrected", async () => {
   const created = await create(newSale("999913"), "5", "--json");
   const { id } = JSON.parse(created.stdout);
   expect(created.code).toBe(3);
@@ -56,6 +91,15 @@ test("a case is listed, shown, acknowledged and resolved", async () => {
   expect((await refunds("acknowledge", id)).stdout).toContain("unknown, acknowledged");
   const resolved = await refunds("resolve", id, "--outcome", "succeeded", "--note", "Confirmed", "--json");
   expect(JSON.parse(resolved.stdout)).toMatchObject({ status: "succeeded", case: { state: "closed" } });
+
+  const { version } = JSON.parse(resolved.stdout);
+  const correct = (seen) =>
+    refunds("correct", id, "--outcome", "failed", "--note", "Bounced", "--version", seen);
+  expect(await correct(version - 1)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`at version ${version}`),
+  });
+  expect((await correct(version)).stdout).toMatch(/status +failed[\s\S]*corrected +Bounced/);
   expect(await refunds("show", "rf_none")).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("not_found"),
@@ -67,7 +111,7 @@ test("export joins the pages into one file", async () => {
     Array.from({ length: 105 }, () => refund({ crossReference: newSale(), amount: 1, reference: "bulk" })),
   );
   const file = join(scratch(), "refunds.csv");
-  await refunds("export", "--reference", "bulk", "--output", file);
+  await refunds("export", "--q", "BULK", "--time-zone", "Europe/London", "--output", file);
   const csv = readFileSync(file, "utf8");
   const ids = parse(csv, { bom: true, columns: true }).map(({ id }) => id);
 

@@ -3,6 +3,13 @@ import { formatMoney } from "../../functions/refunds/ledger/money.ts";
 import type { Problem, Refund } from "../client/index.ts";
 import { plain } from "./print.ts";
 
+const WORDINGS: Record<string, string> = {
+  unauthorized: "NETPG_REFUNDS_KEY is not a current key of this service.",
+  idempotency_key_reused:
+    "This key was used for a different request, which may have paid. Use a new key only for another refund.",
+  invalid_cross_reference: "NetPG does not know this sale. Check --cross-reference, and use a new key.",
+};
+
 export function explain({ problem, message }: { problem?: Problem; message: string }): string {
   if (!problem) return plain(message);
   const { code, existing } = problem;
@@ -26,7 +33,7 @@ function reworded({ code, errors, remaining, limit, currency, refund }: Problem)
   if (code === "refund_changed" && refund) {
     return `Nothing was changed: the refund is now ${refund.status}, at version ${refund.version}. Look at it again.`;
   }
-  return code === "unauthorized" ? "NETPG_REFUNDS_KEY is not a current key of this service." : undefined;
+  return WORDINGS[code];
 }
 
 function describe({ id, amount, currency, status, createdAt }: Refund): string {

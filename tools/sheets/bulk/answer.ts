@@ -12,7 +12,8 @@ export function withAnswer(line: Line, { outcome, doubt, refund, problem, replay
     return {
       ...line,
       status: "held",
-      message: "This row was sent before in another form. Look at its sale.",
+      message:
+        "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again.",
     };
   }
   if (problem && outcome === "not_paid" && (!refund || problem.limit)) {

@@ -14,10 +14,14 @@ export interface Rules {
 const RUN_AGAIN = "Run the batch again once an operator has resolved it.";
 
 export function judgeSale(lines: Line[], sale: Sale, rules: Rules): Line[] {
-  const byKey = new Map(sale.refunds.map((refund) => [refund.idempotencyKey, refund]));
+  const standing = sale.refunds.filter(({ status }) => status !== "failed");
+  // A key's last attempt speaks for it, unless an earlier one was corrected to succeeded.
+  const byKey = new Map([...sale.refunds, ...standing].map((refund) => [refund.idempotencyKey, refund]));
   const keys = new Set(lines.map((line) => line.idempotencyKey));
-  const others = sale.refunds.filter((r) => r.status !== "failed" && !keys.has(r.idempotencyKey));
-  const obstacle = obstacleOf(sale, others, rules);
+  const others = standing.filter((refund) => !keys.has(refund.idempotencyKey));
+  // Whoever asked for these has been told to send them again.
+  const toBeRetried = [...byKey.values()].filter((r) => r.failure?.retryable && r.batch !== rules.batch);
+  const obstacle = obstacleOf(sale, standing, others, rules);
   const saleAmount = lines.find((line) => line.saleAmount)?.saleAmount ?? sale.saleAmount ?? Infinity;
   const money = (amount: number): string => formatMoney(amount, rules.identity.currency);
   let left = Math.max(0, saleAmount - sale.refunded - sale.reserved);
@@ -29,7 +33,7 @@ export function judgeSale(lines: Line[], sale: Sale, rules: Rules): Line[] {
     const held = (message: string): Line => ({ ...line, status: "held", message });
 
     if (obstacle) return held(obstacle);
-    const twin = others.find((refund) => isTwin(line, refund, rules));
+    const twin = [...others, ...toBeRetried].find((refund) => isTwin(line, refund, rules));
     if (twin) return held(twinMessage(twin));
     const most = rules.identity.maxRefund ?? Infinity;
     if (line.amount > most) return held(`Your key may refund ${money(most)} at a time.`);
@@ -69,15 +73,16 @@ export function withRefund(line: Line, refund: Refund): Line {
   return { ...known, status: doubt === "try_later" ? "to_pay" : "under_way", message: "" };
 }
 
-function obstacleOf(sale: Sale, others: Refund[], { batch }: Rules): string | undefined {
+function obstacleOf(sale: Sale, standing: Refund[], others: Refund[], { batch }: Rules): string | undefined {
   // With every earlier row still there, a new row was added. With one gone, it may be that row, edited.
   const lost = others.find((refund) => refund.batch === batch);
   if (lost) {
     return `This batch has a refund of this sale that matches no row: ${describe(lost)}. This row may be that one, edited. If it is a further refund, put the earlier row back as it was.`;
   }
   if (sale.onHold) return `The sale is on hold, because a refund of it is in doubt. ${RUN_AGAIN}`;
-  const seen = sum(sale.refunds.filter(({ status }) => status !== "failed"));
-  return seen < sale.refunded + sale.reserved ? "The sale has refunds that your key cannot see." : undefined;
+  return sum(standing) < sale.refunded + sale.reserved
+    ? "The sale has refunds that your key cannot see."
+    : undefined;
 }
 
 /** Wider than the service's duplicate guard, which lasts two minutes: a list is often older than that. */
@@ -101,7 +106,7 @@ function failureMessage({ failure }: Refund): string {
   return `NetPG declined it (${failure?.code}). Correct the row.`;
 }
 
-function describe({ id, amount, currency, reference, client, batch, createdAt }: Refund): string {
+function describe({ id, amount, currency, reference, client, batch, status, failure }: Refund): string {
   const details = [reference && `reference ${reference}`, batch ? `batch ${batch}` : `by ${client}`];
-  return `${[formatMoney(amount, currency), ...details.filter(Boolean), createdAt.slice(0, 10)].join(", ")} (${id})`;
+  return `${[formatMoney(amount, currency), ...details.filter(Boolean), failure ? "waiting for a retry" : status].join(", ")} (${id})`;
 }

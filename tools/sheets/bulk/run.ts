@@ -36,7 +36,7 @@ interface Run extends Pacing {
 export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}): Promise<Results> {
   const lines = plan.lines.map((line) => ({ ...line }));
   const total = lines.filter(isOpen).length;
-  const run: Run = { clock: REAL_CLOCK, ...pacing, client, plan, misses: 0, done: 0, total };
+  const run: Run = { ...pacing, clock: pacing.clock ?? REAL_CLOCK, client, plan, misses: 0, done: 0, total };
   await pLimit(AT_ONCE).map(bySale(lines).values(), (ofSale) =>
     paySale(run, ofSale).catch((error: Error) => {
       if (goesOn(run)) run.stopped = error.message;

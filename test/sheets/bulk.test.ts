@@ -1,0 +1,283 @@
+import { beforeEach, describe, expect, test } from "vitest";
+import { planBatch } from "../../tools/sheets/bulk/plan.ts";
+import { runBatch } from "../../tools/sheets/bulk/run.ts";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
+import { fastClock, refusal, reply } from "../client/scripted.ts";
+import { newSale } from "../support/runtime.ts";
+import { sales, startBulkService } from "./bulk-service.ts";
+
+const service = await startBulkService();
+const { netpg, as } = service;
+let sale: string;
+let clock: ReturnType<typeof fastClock>;
+
+beforeEach(() => {
+  [sale, clock, service.intercept, netpg.script] = [newSale(), fastClock()];
+});
+
+/** A row is its amount, or the fields in which it differs from 5.00 on this test's sale. */
+async function plan(given, { by = "ann", ...options } = {}) {
+  const rows = given.map((row, i) => ({
+    ...{ row: i + 2, crossReference: sale, amount: 500, currency: "GBP" },
+    ...{ saleAmount: null, reference: null, reason: null },
+    ...(typeof row === "number" ? { amount: row } : row),
+  }));
+  return planBatch(as(by), rows, { name: `Gig ${sale}`, identity: await as(by).me(), clock, ...options });
+}
+
+async function pay(given, options = {}) {
+  const planned = Array.isArray(given) ? await plan(given, options) : given;
+  const results = await runBatch(as(options.by ?? "ann"), planned, { clock, ...options });
+  return { ...results, statuses: results.lines.map(({ status }) => status) };
+}
+
+const statusesOf = async (...args) => (await pay(...args)).statuses;
+const byShop = (fields) => as("shop").refund({ crossReference: sale, ...fields }, { idempotencyKey: sale });
+const onEach = (all) => all.map((crossReference) => ({ crossReference }));
+
+/** If `answer` gives a reply for the nth attempt to refund, that is sent in the service's place. */
+function onRefund(answer) {
+  let n = 0;
+  service.intercept = (request, response) => {
+    const given = request.method === "POST" && answer(++n, response);
+    if (given) given(response);
+    return given;
+  };
+}
+
+describe("running again", () => {
+  test("a row's key never changes, or an upgrade would pay unfinished batches again", async () => {
+    const { lines } = await plan([{ crossReference: "1001", reference: "T-1" }], { name: "concert" });
+    expect(lines[0].idempotencyKey).toBe("bulk-2b1a86431fde417db0fc7404744fe391");
+  });
+
+  test("knows a row that is spelt another way, by another operator", async () => {
+    await pay([{ crossReference: `00${sale}`, reference: "007", reason: "Rain" }, 700], {
+      onBehalfOf: "shop",
+    });
+    const again = [700, { reference: "7", reason: "Snow", saleAmount: 9000 }, 100];
+
+    expect(await statusesOf(again, { by: "bob", name: ` GIG${sale} ` })).toEqual([
+      "already_paid",
+      "already_paid",
+      "paid",
+    ]);
+    expect([netpg.paidOn(`00${sale}`), netpg.paidOn(sale)]).toEqual([[500], [700, 100]]);
+  });
+
+  test("two operators at once pay each row once, whatever reason each gives", async () => {
+    const all = sales(4);
+    const rows = (reason) => [...all, ...all].map((crossReference) => ({ crossReference, reason }));
+    clock = undefined; // They wait for each other, in real time.
+    const plans = [await plan(rows("Rain")), await plan(rows("Snow"), { by: "bob" })];
+    const both = await Promise.all([pay(plans[0]), pay(plans[1], { by: "bob" })]);
+
+    expect(all.map(netpg.paidOn)).toEqual(all.map(() => [500, 500]));
+    expect(both.flatMap(({ statuses }) => statuses).filter((s) => !s.endsWith("paid"))).toEqual([]);
+  });
+
+  test("sends a row that NetPG could not take just as it was first sent", async () => {
+    netpg.script = () => SCENARIOS.accountNotActive;
+    expect(await statusesOf([{ reason: "Rain" }], { onBehalfOf: "shop" })).toEqual(["left"]);
+    netpg.script = undefined;
+
+    const { lines } = await pay([{ crossReference: `0${sale}`, reason: "Snow" }], { by: "bob" });
+    expect(await as("shop").get(lines[0].refundId)).toMatchObject({ status: "succeeded", reason: "Rain" });
+    expect(netpg.paidOn(sale)).toEqual([500]);
+  });
+
+  test.each([
+    ["amount", 600],
+    ["reference", { reference: "new" }],
+  ])("holds a paid row whose %s was edited, until it is put back", async (_, edited) => {
+    await pay([500]);
+    const { lines } = await pay([edited]);
+    expect(lines[0]).toMatchObject({ status: "held", message: expect.stringContaining("GBP 5.00") });
+    expect(await statusesOf([edited, 500])).toEqual(["paid", "already_paid"]);
+  });
+
+  test("pays a declined row once it is corrected", async () => {
+    expect(await statusesOf([5_000_000])).toEqual(["failed"]);
+    expect(await statusesOf([500])).toEqual(["paid"]);
+  });
+
+  test.each([
+    ["succeeded", "already_paid", "held"],
+    ["failed", "failed", "to_pay"],
+  ])(
+    "an unknown holds its sale, and is not sent again once resolved as %s",
+    async (outcome, status, ifEdited) => {
+      netpg.script = () => SCENARIOS.paysWithHtml;
+      const { lines, statuses } = await pay([500, 700]);
+      expect(statuses).toEqual(["in_doubt", "held"]);
+      expect((await plan([500, 700])).warnings).toEqual(["Sales on hold: 1."]);
+      netpg.script = undefined;
+      await as("ann").resolve(lines[0].refundId, { outcome, note: "Asked NetPG" });
+
+      expect((await plan([600])).lines[0].status).toBe(ifEdited);
+      expect(await statusesOf([500, 700])).toEqual([status, "paid"]);
+      expect(netpg.sentFor(sale)).toBe(2);
+    },
+  );
+});
+
+describe("twins", () => {
+  test("identical rows are each paid, once", async () => {
+    const row = { reference: "x".repeat(128) };
+    expect((await plan([row, row])).warnings).toEqual(["Rows that repeat an earlier row: 1."]);
+    expect(await statusesOf([row, row])).toEqual(["paid", "paid"]);
+    expect(await statusesOf([row, row, row])).toEqual(["already_paid", "already_paid", "paid"]);
+    expect(netpg.paidOn(sale)).toEqual([500, 500, 500]);
+  });
+
+  test.each([
+    ["8841", "8841", true, "held"],
+    ["8841", null, false, "held"],
+    [undefined, "8841", false, "held"],
+    ["8841", null, true, "to_pay"],
+    ["8841", "8842", false, "to_pay"],
+  ])(
+    "the shop's %s and a row's %s, with allowSameAmount %s: %s",
+    async (its, reference, allowSameAmount, status) => {
+      await byShop({ amount: 500, reference: its });
+      const { lines, warnings } = await plan([{ reference }], { allowSameAmount });
+      expect([lines[0].status, warnings]).toEqual([status, ["Sales that already have refunds: 1."]]);
+    },
+  );
+
+  test("a refund that the shop will retry after an outage is a twin", async () => {
+    netpg.script = () => SCENARIOS.accountNotActive;
+    await byShop({ amount: 500, reference: "8841" });
+    const { lines } = await plan([500]);
+    expect(lines[0]).toMatchObject({
+      status: "held",
+      message: expect.stringContaining("waiting for a retry"),
+    });
+  });
+
+  test("a mistyped name pays nothing again", async () => {
+    await pay([500, 500]);
+    expect(await statusesOf([500, 500], { name: "Gog" })).toEqual(["held", "held"]);
+  });
+
+  test("a repeat does not slip past the guard when the shop refunds after the preview", async () => {
+    const planned = await plan([500, 500]);
+    await byShop({ amount: 500 });
+    expect(await statusesOf(planned)).toEqual(["held", "held"]);
+    expect(netpg.paidOn(sale)).toEqual([500]);
+  });
+
+  test("an old plan looks at each sale again", async () => {
+    const planned = await plan([500]);
+    await byShop({ amount: 500, reference: "8841" });
+    await clock.sleep(101_000);
+    expect(await statusesOf(planned)).toEqual(["held"]);
+  });
+
+  test("a storefront's key pays nothing beside refunds that it cannot see", async () => {
+    await pay([500]);
+    expect(await statusesOf([500], { by: "shop" })).toEqual(["held"]);
+  });
+
+  test("a long file finds refunded sales from the list, without asking about the rest", async () => {
+    await byShop({ crossReference: `0${sale}`, amount: 500 });
+    const asked = [];
+    service.intercept = ({ url }) => void (url.startsWith("/v1/sales/") && asked.push(url));
+    const { lines } = await plan([500, ...onEach(sales(250))]);
+    expect([lines[0].status, lines[1].status, asked.length]).toEqual(["held", "to_pay", 1]);
+  });
+});
+
+describe("limits", () => {
+  test("rows past the sale's total are held, with what is left", async () => {
+    const { lines } = await pay([{ amount: 600, saleAmount: 1000 }, 700]);
+    expect(lines).toMatchObject([
+      { status: "paid" },
+      { status: "held", message: "GBP 4.00 is left of this sale." },
+    ]);
+  });
+
+  test("a daily limit stops the run, and another operator finishes it", async () => {
+    const rows = [1100, 900, 800, 100];
+    expect((await plan(rows, { by: "junior" })).warnings[0]).toContain("GBP 15.00 a day");
+    expect(await pay(rows, { by: "junior" })).toMatchObject({
+      statuses: ["held", "paid", "left", "left"],
+      stopped: "Your key may refund GBP 15.00 in a UTC day.",
+    });
+    expect(await statusesOf(rows)).toEqual(["paid", "already_paid", "paid", "paid"]);
+  });
+
+  test("a row that was turned away says so if its sale is then spelt another way", async () => {
+    await pay([{ crossReference: `0${sale}` }], { by: "trainee" });
+    const { lines } = await pay([500]);
+    expect(lines[0]).toMatchObject({ status: "held", message: expect.stringContaining("leading zeros") });
+    expect(await statusesOf([{ crossReference: `0${sale}` }])).toEqual(["paid"]);
+  });
+
+  test.each([
+    [[], {}, "no refunds"],
+    [[{ currency: "EUR" }], {}, "Row 2: It is in EUR"],
+    [[{ reason: "x".repeat(501) }], {}, "reason is longer"],
+    [[{ saleAmount: 900 }, { saleAmount: 9000 }], {}, "Row 3: Row 2 gives this sale another total"],
+    [Array(20_001).fill(1), {}, "20,000"],
+    [[500], { name: "  " }, "a name"],
+    [[500], { onBehalfOf: "shpo" }, "on behalf of shop, and not of shpo"],
+  ])("refuses a bad batch: %#", async (rows, options, why) => {
+    await expect(plan(rows, options)).rejects.toThrow(why);
+  });
+});
+
+describe("a bad day", () => {
+  const paused = refusal(503, "gateway_paused", {}, { "retry-after": "60" });
+
+  test("waits out a throttle and a pause", async () => {
+    onRefund((n) => [paused, reply(429), paused, paused, reply(429), reply(502)][n - 1]);
+    expect(await pay([500, 700])).toMatchObject({ statuses: ["paid", "paid"], stopped: null });
+    expect(netpg.paidOn(sale)).toEqual([500, 700]);
+  });
+
+  test("reads through a throttle", async () => {
+    let refused = 0;
+    service.intercept = ({ url }, response) =>
+      url.startsWith("/v1/sales/") && ++refused < 4 && reply(429)(response);
+    expect(await statusesOf([500])).toEqual(["paid"]);
+  });
+
+  test.each([
+    ["a pause that never ends", paused, "left", "still paused"],
+    ["the stop setting", refusal(503, "refunds_stopped"), "left", "stopped in"],
+    ["a revoked key", refusal(401, "unauthorized"), "left", "no longer accepted"],
+    ["silence", (response) => response.destroy(), "in_doubt", "No reply"],
+  ])("stops half way for %s", async (_, answer, status, why) => {
+    onRefund((n) => n > 1 && answer);
+    expect(await pay([500, 600, 700])).toMatchObject({
+      statuses: ["paid", status, "left"],
+      stopped: expect.stringContaining(why),
+    });
+  });
+
+  test("a row whose reply was lost stays in doubt when the key is then revoked", async () => {
+    onRefund((n, response) => {
+      if (n === 1) response.end = () => response.destroy();
+      return n > 1 && refusal(401, "unauthorized");
+    });
+    expect(await statusesOf([500])).toEqual(["in_doubt"]);
+    service.intercept = undefined;
+    expect(await statusesOf([500], { by: "bob" })).toEqual(["already_paid"]);
+  });
+
+  test("gives up on a file that NetPG declines row after row", async () => {
+    const { statuses, stopped } = await pay(onEach(sales(40, "999906")));
+    expect([statuses[0], statuses[39], stopped]).toEqual([
+      "failed",
+      "left",
+      expect.stringContaining("last 20"),
+    ]);
+  });
+
+  test("when told to stop, it finishes the refund under way", async () => {
+    const stop = new AbortController();
+    netpg.script = () => stop.abort();
+    expect(await statusesOf([500, 700], { signal: stop.signal })).toEqual(["paid", "left"]);
+  });
+});
