@@ -1,0 +1,163 @@
+import { describe, expect, test } from "vitest";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
+import { newSale } from "../support/runtime.ts";
+import { MARKUP, SCREENS } from "./chromium.ts";
+import { startSite } from "./site.ts";
+
+const { as, refund, open, netpg } = await startSite();
+
+const drop = ({ page }, name, rows) =>
+  page.locator("[type=file]").setInputFiles({
+    name,
+    mimeType: "text/csv",
+    buffer: Buffer.from(rows.map((row) => row.join("\t")).join("\n")),
+  });
+
+async function preview(tab, name) {
+  await tab.fill({ "Batch name": name });
+  await tab.page.keyboard.press("Enter");
+  await tab.page.getByRole("heading", { name: "Preview" }).waitFor();
+}
+
+describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
+  test("a batch is read, previewed and paid, and a second operator cannot pay it again", async () => {
+    const [plain, large, twin, lost] = [newSale(), newSale(), newSale(), newSale("999913")];
+    await refund({ crossReference: twin, amount: 700 });
+    const rows = [
+      ["Payment no.", "Amount", "Reference"],
+      [plain, "12.50", MARKUP.replaceAll('"', "'")],
+      [large, "£1,034.45", "RMA-7601"],
+      [twin, "7.00", ""],
+      [lost, "20.00", "RMA-7603"],
+    ];
+    const tab = await open("/bulk", options);
+    const { page, shows, tabTo, button, inspect } = tab;
+    await shows("Drop a file here");
+    await inspect("bulk-empty");
+    await drop(tab, "<b>recall.tsv", rows);
+    await shows("which column holds the sale");
+    await inspect("bulk-question");
+    await tabTo(page.getByLabel("Payment no."), "Space");
+    await tabTo(button("Continue"));
+    await shows("4 refunds, £1,073.95 in all");
+    await page.getByLabel("On behalf of").selectOption("web-shop");
+    await preview(tab, `recall-${screen}`);
+    await shows("It looks like a refund that this sale already has: £7.00");
+    await inspect("bulk-preview");
+
+    await tab.fill({ "The whole file's total": "1066.95" });
+    await page.keyboard.press("Enter");
+    await shows("Nothing was paid: the file comes to £1,073.95.");
+    expect(netpg.sentFor(plain)).toBe(0);
+    await tab.fill({ "The whole file's total": "1,073.95" });
+    await tabTo(button("Pay 3 refunds, £1,066.95"));
+    await shows("Look at 2 rows below.");
+    await inspect("bulk-results");
+    expect((await tab.download("Download results")).text.match(/,paid,/g)).toHaveLength(2);
+    expect((await as("web-shop").sale(large)).refunds).toHaveLength(1);
+
+    await tab.press("Sign out");
+    await tab.signIn("finance-2");
+    await drop(tab, "recall (1).tsv", rows.with(0, ["Sale", "Amount", "Reference"]));
+    await preview(tab, `recall-${screen}`);
+    await shows("No row of this file can be paid now.");
+    expect([plain, large, twin, lost].map(netpg.paidOn)).toEqual([[1250], [103_445], [700], [2000]]);
+  });
+
+  test("a statement is compared, and an operator applies it", async () => {
+    const paid = await refund({ crossReference: newSale(), amount: 4200 });
+    const doubted = await refund({ crossReference: newSale("999913"), amount: 6499 });
+    const absent = await refund({ crossReference: newSale(), amount: 1999, reference: "RMA-7702" });
+    const [elsewhere, now] = [newSale(), new Date().toISOString()];
+    const rows = [
+      ["Date", "Type", "Cross reference", "Amount", "Reference"],
+      [now, MARKUP.replaceAll('"', "'"), newSale(), "80.00", newSale()],
+      [now, "Credit", paid.crossReference, "42.00", paid.gatewayReference],
+      [now, "Credit", doubted.crossReference, "64.99", newSale()],
+      [now, "Credit", elsewhere, "5.00", newSale()],
+    ];
+    const tab = await open("/statements", options, "auditor");
+    const { page, shows, tabTo, button, inspect } = tab;
+    async function compare() {
+      await drop(tab, "december.tsv", rows);
+      await shows("No row is a paid refund.");
+      await tabTo(page.getByText("Change how it is read", { exact: true }));
+      await tab.fill({ "Its word for a refund": "Credit" });
+      await inspect("statement-choices");
+      await page.keyboard.press("Enter");
+      await tabTo(button("Compare 3 refunds with our records"));
+      await shows("It will be resolved as paid.");
+    }
+    await compare();
+    expect(await button("Apply 2 changes").count()).toBe(0);
+
+    await tab.press("Sign out");
+    await tab.signIn("finance-1");
+    await compare();
+    await shows(absent.crossReference);
+    await inspect("statement-preview");
+    await tabTo(button("Apply 2 changes"));
+    await shows("2 of 2 changes made.");
+    expect(await as("auditor").get(doubted.id)).toMatchObject({
+      status: "succeeded",
+      case: { state: "closed" },
+    });
+    expect((await as("auditor").sale(elsewhere)).refunds).toMatchObject([{ origin: "outside", amount: 500 }]);
+    expect(netpg.sentFor(elsewhere)).toBe(0);
+  });
+});
+
+test("a run shows its progress, can be stopped, and is finished under the same name", async () => {
+  const sale = newSale();
+  const tab = await open("/bulk");
+  await drop(tab, "parts.tsv", [
+    ["Sale", "Amount"],
+    ...["1.00", "2.00", "3.00"].map((amount) => [sale, amount]),
+  ]);
+  const pay = async (button) => {
+    await preview(tab, "parts");
+    await tab.fill({ "The whole file's total": "6" });
+    await tab.press(button);
+  };
+  const { promise: stopped, resolve: release } = Promise.withResolvers();
+  const slow = { pays: true, answer: (...reply) => stopped.then(() => SCENARIOS.success.answer(...reply)) };
+  netpg.script = (form) => (form.get("amount") === "200" ? slow : undefined);
+
+  await pay("Pay 3 refunds, £6.00");
+  await tab.shows("Refunding: 1 of 3");
+  await expect.poll(() => netpg.sentFor(sale)).toBe(2);
+  await tab.inspect("bulk-progress");
+  await tab.press("Stop");
+  release();
+  await tab.shows("The run ended early. You stopped it.");
+  expect(netpg.paidOn(sale)).toEqual([100, 200]);
+  await pay("Pay 1 refund, £3.00");
+  await tab.shows("Every row is paid.");
+  expect(netpg.paidOn(sale)).toEqual([100, 200, 300]);
+});
+
+test("bad rows and files are refused, and other choices void a preview", async () => {
+  const tab = await open("/bulk");
+  await drop(tab, "bad.tsv", [
+    ["Sale", "Amount"],
+    ["<b>1</b>", "5.00"],
+    [newSale(), "6.00"],
+  ]);
+  await tab.shows("1 row cannot be used.");
+  await tab.shows("<b>1</b>", "tbody");
+  await tab.inspect("bulk-bad-rows");
+  expect(await tab.button("Preview").count()).toBe(0);
+  await drop(tab, "letter.pdf", [["%PDF-1.7"]]);
+  await tab.shows("This is not a CSV, TSV or XLSX file.");
+
+  await drop(tab, "two.tsv", [
+    ["Sale", "Amount", "Agreed"],
+    [newSale(), "6.00", "4.50"],
+  ]);
+  await preview(tab, "two");
+  await tab.page.getByText("Change how it is read").click();
+  await tab.page.getByLabel("Amount", { exact: true }).selectOption("Agreed");
+  await tab.press("Read it again");
+  await tab.shows("1 refund, £4.50 in all");
+  expect(await tab.page.getByRole("button", { name: "Pay" }).count()).toBe(0);
+});

@@ -1,0 +1,198 @@
+// Signing in, the overview, searching, and the pages of a refund and a sale, over five weeks of refunds.
+import { gzipSync } from "node:zlib";
+import pLimit from "p-limit";
+import { describe, expect, test } from "vitest";
+import { MARKUP, SCREENS } from "./chromium.ts";
+import { startSite } from "./site.ts";
+
+const DAY_MS = 86_400_000;
+const REASONS = ["Returned: wrong size", "Arrived damaged", "Cancelled before dispatch", "Price match"];
+
+const { url, as, refund, open } = await startSite();
+const finance = as("finance-1");
+const paidOn = (paidAt, request) =>
+  finance.recordOutside(
+    { ...request, paidAt, note: "From the old system" },
+    { idempotencyKey: request.crossReference },
+  );
+
+const history = Array.from({ length: 140 }, (_, n) => ({
+  crossReference: String(48_210_000 + n * 137),
+  amount: 499 + ((n * n * 7919) % 18_000),
+  reference: `RMA-${7100 + n}`,
+  onBehalfOf: n % 4 ? "web-shop" : "marketplace",
+}));
+await pLimit(4).map(history, (request, n) =>
+  paidOn(new Date(Date.now() - (1 + ((n * n) % 331) / 10) * DAY_MS).toISOString(), request),
+);
+await paidOn("2025-06-30T23:30:00Z", { crossReference: "4100", amount: 123_450 });
+
+const marked = await refund({
+  crossReference: "4200",
+  amount: 500,
+  reference: MARKUP,
+  reason: MARKUP,
+  metadata: { "<b>k</b>": MARKUP },
+});
+for (const [n, trigger] of ["999913", "999908", "999912", "999907", "4831", "4832", "4833"].entries()) {
+  await refund({
+    crossReference: `${trigger}${n + 1040}`,
+    amount: 6499 - n * 750,
+    reference: `RMA-${7300 + n}`,
+    reason: REASONS[n % 4],
+  });
+}
+const boots = await refund({
+  crossReference: "48377201",
+  amount: 20_511,
+  saleAmount: 32_000,
+  reference: "RMA-7310",
+  reason: REASONS[0],
+  metadata: { order: "WEB-558201", warehouse: "Leeds" },
+});
+
+test("the first page loads under 60 KB of compressed script, under a strict policy", async () => {
+  const { page, signIn, shows } = await open("/", {}, null);
+  await signIn("finance-1");
+  await shows("Show as a table");
+  const loaded = await page.evaluate(() => performance.getEntriesByType("resource").map(({ name }) => name));
+  const scripts = await Promise.all(
+    loaded.filter((name) => name.endsWith(".js")).map(async (name) => (await fetch(name)).text()),
+  );
+  const bytes = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
+  expect(bytes).toBeGreaterThan(10_000);
+  expect(bytes).toBeLessThan(60_000);
+  expect((await fetch(`${url}/console`)).headers.get("content-security-policy")).toMatch(
+    /^default-src 'none'(?!.*unsafe)/,
+  );
+});
+
+test("days are the browser's, for a period of any length", async () => {
+  const july = "/?from=2025-07-01&to=2025-07-31";
+  const london = await open(july);
+  await london.shows("£1,234.50 1 refund", ".figures");
+  await london.go("/?from=2022-01-01&to=2025-07-01");
+  await london.shows("1 Jan 2022");
+  await london.shows("£1,234.50 1 refund", ".figures");
+  await london.go("/?from=2025-02-30");
+  await london.shows("That is not a date");
+
+  const newYork = await open(july, { timezoneId: "America/New_York" });
+  await newYork.shows("Days are in America/New_York time");
+  await newYork.shows("Show as a table");
+  expect(await newYork.page.locator(".figures").innerText()).not.toContain("£1,234.50");
+});
+
+test("a viewer reads everything, and sees no actions", async () => {
+  const { page, go, shows, rows } = await open("/cases", {}, "auditor");
+  const controls = () => page.locator("button, .button, input").allInnerTexts();
+  await rows().first().waitFor();
+  expect(await controls()).toEqual(["Sign out", "Refresh"]);
+  await rows().first().getByRole("link").first().click();
+  await shows("Timeline");
+  expect(await controls()).toEqual(["Sign out", "Refresh"]);
+  await go("/sales/48377201");
+  await shows("Left to refund");
+  expect(await controls()).toEqual(["Sign out"]);
+  for (const address of ["/new", "/bulk"]) {
+    await go(address);
+    await shows("For operators only");
+  }
+});
+
+test("a slow service shows loading, and a failed one an error that can be retried", async () => {
+  const { page, link, shows, press, rows } = await open("/");
+  const { promise: released, resolve: release } = Promise.withResolvers();
+  await page.route("**/v1/**", (route) => released.then(() => route.abort()));
+  await link("Cases").click();
+  await shows("Loading…");
+  release();
+  await shows("The service did not answer", ".page");
+  await shows("The service's state is not known");
+  await page.unroute("**/v1/**");
+  await press("Try again");
+  await expect.poll(() => rows().count()).toBe(3);
+});
+
+describe.each(SCREENS)("on a $screen", ({ options }) => {
+  test("a shared link opens after signing in, and the key lasts until signing out", async () => {
+    const { page, signIn, shows, press, inspect } = await open(`/refunds/${boots.id}`, options, null);
+    await signIn("nobody");
+    await shows("That key is not known");
+    await signIn("web-shop");
+    await shows("That is a storefront's key");
+    await inspect("sign-in");
+    await signIn("finance-1");
+    await shows("Refund of £205.11");
+    await page.reload();
+    await shows("WEB-558201");
+    await shows(`SUCCESS:${boots.gatewayReference}`);
+    await inspect("refund");
+    await press("Sign out");
+    await shows("Your key");
+    expect(await page.evaluate(() => JSON.stringify([sessionStorage, localStorage]))).not.toContain("key-of");
+  });
+
+  test("the overview sums a period, and leads to its refunds and to the cases", async () => {
+    const { page, shows, link, tabTo, inspect, rows } = await open("/", options);
+    await shows("3 cases");
+    await shows("Working");
+    await shows("Up to date");
+    await shows("£114.98 2 refunds", ".figures");
+    expect(await page.locator(".chart g").count()).toBe(30);
+    await inspect("overview");
+
+    await tabTo(link("7 days"));
+    await expect.poll(() => page.locator(".chart g").count()).toBe(7);
+    await tabTo(page.getByText("Show as a table"));
+    await shows("£114.98", "details");
+    await inspect("overview-table");
+    await tabTo(link("2 refunds"));
+    await expect.poll(() => rows().count()).toBe(2);
+  });
+
+  test("one box finds an order, an ID and NetPG's reference, and Back undoes a search", async () => {
+    const { page, fill, rows, press, inspect, shows } = await open("/refunds", options);
+    await shows("50 refunds so far");
+    await inspect("refunds");
+    await press("Show older");
+    await shows("100 refunds so far");
+
+    for (const q of ["web-558201", boots.id, boots.gatewayReference]) {
+      await fill({ Search: q });
+      await page.keyboard.press("Enter");
+      await page.waitForURL(`**/refunds?q=${q}`);
+      await shows("£205.11", "tbody");
+      await expect.poll(() => rows().count()).toBe(1);
+    }
+    await page.goBack();
+    await expect.poll(() => page.getByLabel("Search").inputValue()).toBe(boots.id);
+    await page.getByLabel("Status").selectOption("Not paid");
+    await shows("No refunds match");
+    await page.reload();
+    expect(await page.getByLabel("Status").inputValue()).toBe("failed");
+  });
+
+  test("an export holds what matches, and is named for its dates", async () => {
+    const { fill, press, shows, download } = await open("/refunds", options);
+    await fill({ From: "2025-07-01", To: "2025-07-31" });
+    await press("Search");
+    await shows("1 refund.");
+    const { name, text } = await download("Export CSV");
+    expect(name).toBe("refunds-2025-07-01-to-2025-07-31.csv");
+    expect(text).toMatch(/^\ufeffid,.*\r\n.*,4100,123450,1234.50,.*\r\n$/);
+  });
+
+  test("a sale shows its balance, and users' text stays text", async () => {
+    const { page, go, shows, link, tabTo, inspect } = await open(`/refunds/${boots.id}`, options);
+    await tabTo(link("48377201"));
+    await shows("£114.89", ".figures");
+    await inspect("sale");
+    await go(`/refunds/${marked.id}`);
+    await shows("<b>k</b>");
+    expect(await page.getByText(MARKUP, { exact: true }).count()).toBe(3);
+    await inspect("markup");
+    await go("/refunds/rf_1_1_missing");
+    await shows("Nothing was found at this address");
+  });
+});

@@ -1,0 +1,39 @@
+import { type Client, createClient } from "../../client/client.ts";
+import type { ClientOptions } from "../../client/transport.ts";
+import type { Identity } from "../../client/types.ts";
+
+const SAVED_AS = "key";
+
+/** Set before any page is drawn. Signing out reloads, so nothing of one person's is left for the next. */
+export let api: Client;
+export let me: Identity;
+
+export function savedKey(): string | null {
+  return sessionStorage.getItem(SAVED_AS);
+}
+
+export async function signIn(key: string): Promise<void> {
+  if (!/^[!-~]+$/.test(key)) throw new Error("A key has no spaces or accents. Paste it again.");
+  // Someone is watching, so a long wait is reported instead of sat out.
+  api = createClient({ url: location.origin, key, maxAttempts: 3, maxWaitMs: 2000 });
+  me = await api.me();
+  if (me.role === "storefront") {
+    throw new Error("That is a storefront's key. The console needs an operator's or a viewer's.");
+  }
+  sessionStorage.setItem(SAVED_AS, key);
+}
+
+/** For long work, which must leave room for storefronts and can wait out a throttle. */
+export function pacedApi(pace: () => Promise<void>): Client {
+  const paced: ClientOptions["fetch"] = (url, init) => pace().then(() => fetch(url, init));
+  return createClient({ url: location.origin, key: savedKey() ?? "", fetch: paced });
+}
+
+export function signOut(): void {
+  sessionStorage.removeItem(SAVED_AS);
+  location.reload();
+}
+
+export function mayAct(): boolean {
+  return me.role === "operator";
+}

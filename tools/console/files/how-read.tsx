@@ -1,0 +1,86 @@
+import type { ComponentChildren, VNode } from "preact";
+import { askColumn } from "../../sheets/read/columns.ts";
+import type { Choices, Reading, Role, SheetFile } from "../../sheets/read/sheet.ts";
+import { Button, Form, Select } from "../ui/form.tsx";
+import { Facts, Section } from "../ui/page.tsx";
+import { count } from "../words/figures.ts";
+
+const ROLES: Record<Role, string> = {
+  sale: "Sale",
+  amount: "Amount",
+  reference: "Reference",
+  currency: "Currency",
+  date: "Date",
+  type: "Type",
+  status: "Status",
+  saleAmount: "Sale total",
+  reason: "Reason",
+};
+const UNITS = { major: "Major units, such as 12.50", minor: "Minor units, such as 1250 for 12.50" };
+
+interface Props {
+  file: SheetFile;
+  choices: Choices;
+  reading: Reading;
+  roles: Role[];
+  onChange(choices: Choices): void;
+  children: ComponentChildren;
+}
+
+export function HowRead({ file, choices, reading, roles, onChange, children }: Props): VNode {
+  const { format, headerRow, columns, unit, passedOver, notes } = reading;
+  const sheet = file.sheets.find(({ name, rows }) =>
+    choices.sheet ? name === choices.sheet : rows.some((row) => row.some(Boolean)),
+  );
+  const layout = { rows: sheet?.rows ?? [], headerIndex: (headerRow ?? 0) - 1, columns: {} };
+  const present: Choices = { unit };
+  for (const role of roles)
+    present[role] = String(columns.find((column) => column.role === role)?.number ?? "none");
+
+  // Only what was changed is settled, so the reader still asks if the rest no longer adds up.
+  const submit = (values: Choices): void =>
+    onChange(
+      Object.fromEntries(Object.entries(values).filter(([name, value]) => value !== present[name as Role])),
+    );
+
+  return (
+    <Section title="How it was read">
+      <Facts
+        of={{
+          File: `${format}, with ${headerRow ? `its header in row ${headerRow}` : "no header"}`,
+          Columns: columns
+            .map(
+              ({ role, number, header }) => `${ROLES[role]}: ${header ? `“${header}”` : `column ${number}`}`,
+            )
+            .join(" · "),
+          Amounts: UNITS[unit],
+          "Passed over": passedOver
+            .map((rows) => `${count(rows.count, "row")}: ${rows.reason} (from row ${rows.firstRow})`)
+            .join(" · "),
+          Notes: notes.join(" "),
+        }}
+      />
+      <details>
+        <summary>Change how it is read</summary>
+        <Form onSubmit={submit}>
+          <div class="pair">
+            {roles.map((role) => (
+              <Select
+                key={role}
+                label={ROLES[role]}
+                name={role}
+                initial={present[role]}
+                options={askColumn(layout, role, "").options.map(({ value, label }) => [value, label])}
+              />
+            ))}
+            <Select label="Amounts are in" name="unit" initial={unit} options={Object.entries(UNITS)} />
+            {children}
+          </div>
+          <div class="actions">
+            <Button>Read it again</Button>
+          </div>
+        </Form>
+      </details>
+    </Section>
+  );
+}

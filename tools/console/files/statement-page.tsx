@@ -1,0 +1,105 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { pacer } from "../../sheets/pace.ts";
+import type { Choices } from "../../sheets/read/sheet.ts";
+import { readStatement, type Statement } from "../../sheets/read/statement-lines.ts";
+import { type Applied, applyStatement } from "../../sheets/statement/apply.ts";
+import { planStatement, type StatementPlan } from "../../sheets/statement/plan.ts";
+import { mayAct, me, pacedApi } from "../app/session.ts";
+import { Button, Field, Select } from "../ui/form.tsx";
+import { Notice } from "../ui/notice.tsx";
+import { Page, Section } from "../ui/page.tsx";
+import { count } from "../words/figures.ts";
+import { TIME_ZONE } from "../words/time.ts";
+import { Matches, Missing } from "./matches.tsx";
+import { Sheet } from "./sheet.tsx";
+import { useJob } from "./use-job.tsx";
+
+const ZONES = [...new Set(["UTC", TIME_ZONE, ...Intl.supportedValuesOf("timeZone")])];
+
+export function StatementPage(): VNode {
+  return (
+    <Page title="Statements">
+      <Sheet
+        hint="A transaction file from NetPG or your acquirer: CSV, TSV or XLSX. It is read in this browser."
+        roles={["sale", "amount", "reference", "date", "type", "status", "currency"]}
+        settings={settings}
+        read={(file, choices) => readStatement(file, choices, me.currency)}
+      >
+        {(statement, fileName) => <Comparison statement={statement} fileName={fileName} />}
+      </Sheet>
+    </Page>
+  );
+}
+
+function settings({ timeZone, refundType }: Choices): VNode {
+  return (
+    <>
+      <Select
+        label="Time zone of its dates"
+        name="timeZone"
+        initial={timeZone}
+        options={ZONES.map((zone) => [zone, zone])}
+      />
+      <Field label="Its word for a refund" name="refundType" initial={refundType} placeholder="Refund" />
+    </>
+  );
+}
+
+function Comparison({ statement, fileName }: { statement: Statement; fileName: string }): VNode {
+  const [{ plan, applied }, show] = useState<{ plan?: StatementPlan; applied?: Applied }>({});
+  const job = useJob();
+
+  function run(title: string, confirmed?: StatementPlan): void {
+    job.run(title, async ({ signal, onProgress }) => {
+      const client = pacedApi(pacer());
+      const work = { pace: async () => signal.throwIfAborted(), onProgress };
+      // If it is stopped half way, the old preview no longer holds.
+      show({});
+      if (confirmed)
+        show({ plan: confirmed, applied: await applyStatement(client, confirmed, fileName, work) });
+      else show({ plan: await planStatement(client, statement, me.currency, work) });
+    });
+  }
+
+  if (statement.lines.length === 0) {
+    return (
+      <Notice tone="warn" title="No row is a paid refund.">
+        If the file has another word for one, give it under “Change how it is read”.
+      </Notice>
+    );
+  }
+  return (
+    <>
+      <div class="actions">
+        <Button primary={!plan} onClick={() => run("Comparing the statement")}>
+          Compare {count(statement.lines.length, "refund")} with our records
+        </Button>
+      </div>
+      {job.view}
+      {plan && (
+        <Section title={applied ? "Results" : "Preview"} focused>
+          {applied && (
+            <Notice
+              tone={applied.notDone.size > 0 ? "warn" : "good"}
+              title={`${applied.done.size} of ${count(plan.changes.length, "change")} made.`}
+            >
+              {applied.notDone.size > 0 && "Compare again for the rest. Nothing is applied twice."}
+            </Notice>
+          )}
+          <Matches matches={plan.matches} applied={applied} />
+          {plan.changes.length === 0 && <Notice>There is nothing to apply.</Notice>}
+          {mayAct() && !applied && plan.changes.length > 0 && (
+            <div class="actions">
+              <Button primary onClick={() => run("Applying the statement", plan)}>
+                Apply {count(plan.changes.length, "change")}
+              </Button>
+              <span class="quiet">This changes our records, and moves no money.</span>
+            </div>
+          )}
+        </Section>
+      )}
+      {plan && plan.missing.length > 0 && <Missing refunds={plan.missing} />}
+    </>
+  );
+}

@@ -1,0 +1,143 @@
+import type { ComponentChildren, VNode } from "preact";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useFocus } from "./use-focus.ts";
+
+/** The fields that are filled in, trimmed. */
+export type Values = Record<string, string | undefined>;
+
+interface FormProps {
+  onSubmit(values: Values): void;
+  onInput?(): void;
+  class?: string;
+  children: ComponentChildren;
+}
+
+export function Form({ onSubmit, ...rest }: FormProps): VNode {
+  function submit(event: Event): void {
+    event.preventDefault();
+    const fields = [...new FormData(event.target as HTMLFormElement)];
+    onSubmit(Object.fromEntries(fields.map(([name, value]) => [name, String(value).trim() || undefined])));
+  }
+  return <form method="post" onSubmit={submit} {...rest} />;
+}
+
+interface FieldProps {
+  label: string;
+  name: string;
+  hint?: string;
+  initial?: string;
+  type?: "text" | "password" | "search" | "date";
+  required?: boolean;
+  autofocus?: boolean;
+  autocomplete?: string;
+  inputMode?: "decimal";
+  maxLength?: number;
+  placeholder?: string;
+  pattern?: string;
+  title?: string;
+}
+
+/** For a field that holds one of NetPG's references. */
+export const NETPG_REFERENCE = { pattern: "\\s*[A-Za-z0-9]{1,64}\\s*", title: "Letters and digits only" };
+
+export function Field({ label, hint, initial = "", type = "text", ...rest }: FieldProps): VNode {
+  const id = useId();
+  const input = useRef<HTMLInputElement>(null);
+  // Back and Forward change `initial`, which must then replace whatever was typed.
+  useLayoutEffect(() => {
+    if (input.current) input.current.value = initial;
+  }, [initial]);
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <input
+        id={id}
+        autocomplete="off"
+        ref={input}
+        type={type as "text"}
+        aria-describedby={hint && `${id}-hint`}
+        {...rest}
+      />
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+interface SelectProps {
+  label: string;
+  name?: string;
+  options: [value: string, text: string][];
+  initial?: string;
+  onChange?(value: string, form: HTMLFormElement | null): void;
+}
+
+export function Select({ label, name, options, initial, onChange }: SelectProps): VNode {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <select id={id} name={name} onChange={({ currentTarget: { value, form } }) => onChange?.(value, form)}>
+        {options.map(([value, text]) => (
+          <option key={value} value={value} selected={value === initial}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+interface ChoiceProps {
+  name: string;
+  value: string;
+  label: string;
+  hint?: string;
+  focused?: boolean;
+  onChange?(): void;
+}
+
+export function Choice({ label, hint, focused, ...radio }: ChoiceProps): VNode {
+  return (
+    <label class="choice">
+      <input type="radio" ref={useFocus<HTMLInputElement>(focused)} required {...radio} />
+      <span>
+        <strong>{label}</strong> <small>{hint}</small>
+      </span>
+    </label>
+  );
+}
+
+/** Something that the operator must vouch for before the form can be sent. */
+export function Claim({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <label class="choice claim">
+      <input type="checkbox" required /> <span>{children}</span>
+    </label>
+  );
+}
+
+export function Button({
+  onClick,
+  primary,
+  busy,
+  children,
+}: {
+  onClick?(): void;
+  primary?: boolean;
+  busy?: boolean;
+  children: ComponentChildren;
+}): VNode {
+  // Each step's button can appear under the pointer, where the rest of a double click would press it.
+  const press = (event: MouseEvent): void =>
+    event.detail > 1 || busy ? event.preventDefault() : onClick?.();
+  return (
+    <button
+      type={onClick ? "button" : "submit"}
+      class={primary ? "primary" : undefined}
+      aria-disabled={busy}
+      onClick={press}
+    >
+      {children}
+    </button>
+  );
+}

@@ -1,0 +1,90 @@
+import type { ComponentChildren, VNode } from "preact";
+import { useLayoutEffect } from "preact/hooks";
+import { useFocus } from "./use-focus.ts";
+
+interface Titled {
+  title: string;
+  actions?: ComponentChildren;
+  children?: ComponentChildren;
+}
+
+/** A new title is a new page or step, so it takes the focus: never a button that Enter could press. */
+export function Page({ title, above, actions, children }: Titled & { above?: ComponentChildren }): VNode {
+  const heading = useFocus<HTMLHeadingElement>(title);
+  useLayoutEffect(() => {
+    document.title = `${title} · Refunds console`;
+    scrollTo(0, 0);
+  }, [title]);
+
+  return (
+    <div class="page">
+      <div class="heading">
+        <div>
+          {above && <p class="quiet">{above}</p>}
+          <h1 ref={heading} tabIndex={-1}>
+            {title}
+          </h1>
+        </div>
+        <div class="actions">{actions}</div>
+      </div>
+      {children}
+    </div>
+  );
+}
+
+export function Section({ title, actions, focused, children }: Titled & { focused?: boolean }): VNode {
+  return (
+    <section>
+      <div class="heading">
+        <h2 ref={useFocus<HTMLHeadingElement>(focused && title)} tabIndex={-1}>
+          {title}
+        </h2>
+        {actions}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** Names and values, less those with no value. `figures` sets them large, in a row. */
+export function Facts({
+  of,
+  look = "facts",
+}: {
+  of: Record<string, ComponentChildren>;
+  look?: "facts" | "figures" | "sums";
+}): VNode {
+  return (
+    <dl class={look}>
+      {Object.entries(of).map(
+        ([name, value]) =>
+          value && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+export function Tabs({
+  label,
+  links,
+  current,
+}: {
+  label: string;
+  links: [name: string, href: string][];
+  current: string;
+}): VNode {
+  return (
+    <nav class="tabs" aria-label={label}>
+      {links.map(([name, href]) => (
+        <a key={href} href={href} aria-current={href === current}>
+          {name}
+        </a>
+      ))}
+    </nav>
+  );
+}

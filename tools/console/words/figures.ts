@@ -1,0 +1,35 @@
+import { decimalsOf, toMajorUnits, toMinorUnits } from "../../../functions/refunds/ledger/money.ts";
+import { me } from "../app/session.ts";
+
+const formats = new Map<string, Intl.NumberFormat>();
+
+/** 123450 is "£1,234.50". `Intl` is given digits, which it formats exactly. */
+export function money(amount: number, currency = me.currency): string {
+  const format =
+    formats.get(currency) ??
+    new Intl.NumberFormat("en-GB", {
+      style: "currency",
+      currency,
+      minimumFractionDigits: decimalsOf(currency),
+    });
+  formats.set(currency, format);
+  return format.format(toMajorUnits(amount, currency) as `${number}`);
+}
+
+export function sumOf(items: { amount: number }[]): number {
+  return items.reduce((sum, { amount }) => sum + amount, 0);
+}
+
+/** Throws unless the text can mean only one amount. Commas pass only before a point, as in "1,234.50". */
+export function readAmount(text: string, label: string): number {
+  const plain = /^\D*\d{1,3}(,\d{3})+\.\d+$/.test(text) ? text.replaceAll(",", "") : text;
+  const amount = toMinorUnits(plain, me.currency);
+  if (amount && amount <= 9_999_999_999) return amount;
+  const example = toMajorUnits(123450, me.currency);
+  throw new Error(`Write the ${label} like ${example}, above zero and up to ${money(9_999_999_999)}.`);
+}
+
+/** "1 case", "1,000 cases". */
+export function count(number: number, noun: string): string {
+  return `${number.toLocaleString("en-GB")} ${noun}${number === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,67 @@
+// The API's codes, in finance's words. Its own `detail` is written for a storefront's developer.
+import { ApiError } from "../../client/client.ts";
+import type { Problem } from "../../client/types.ts";
+import { money } from "./figures.ts";
+
+const NO_ANSWER = "The service did not answer. Check your connection, and try again.";
+
+const REASONS: Record<string, string> = {
+  unauthorized: "That key is not known. It may have been revoked or replaced.",
+  forbidden: "Your key is not allowed to do this.",
+  not_found: "Nothing was found at this address. Check the link.",
+  request_in_progress: "A refund of this sale is being sent just now. Look again in a minute.",
+  sale_on_hold: "An earlier refund of this sale may have been paid. Its case must be resolved first.",
+  possible_duplicate:
+    "This sale already has a refund with the same amount and reference. Only if the customer is owed both, give this one a reference of its own.",
+  too_many_refunds: "This sale has had as many refund attempts as the service allows.",
+  idempotency_key_reused: "This was sent before with other details. Look at its sale before doing more.",
+  no_case: "This refund has no case.",
+  status_is_final: "This refund already has another outcome or NetPG reference. Look at it again.",
+  status_not_final: "This refund is still in doubt. Resolve its case instead.",
+  refund_changed: "This refund changed after you looked, so nothing was done. Look at it again.",
+  invalid_cross_reference: "NetPG does not know this sale.",
+  invalid_amount: "NetPG refused the amount.",
+  missing_amount: "NetPG found no amount in the request.",
+  exceeds_sale_amount: "NetPG says that the amount is more than the sale.",
+  resolved_as_failed: "An operator found that no money moved.",
+  missing_merchant_id: "NetPG found no merchant ID in the request.",
+  invalid_merchant_id: "NetPG rejected the merchant ID.",
+  account_not_active: "The NetPG account is not active.",
+  gateway_unreachable: "NetPG could not be reached.",
+  gateway_paused: "Refunds are paused, because NetPG is not answering clearly.",
+  refunds_stopped: "Refunds have been switched off by whoever runs the service.",
+  store_unavailable: "The service could not reach its records.",
+  not_configured: "The service is not fully set up. Tell whoever runs it.",
+  internal_error: "The service had a fault.",
+};
+
+const FIELDS: Record<string, string> = {
+  crossReference: "A sale's reference is 1 to 64 letters and digits.",
+  gatewayReference: "NetPG's reference is 1 to 64 letters and digits.",
+  onBehalfOf: "That storefront is no longer known.",
+  q: "That search is too long.",
+  status: "That is not a status. Choose it again.",
+  case: "That is not a kind of case. Choose it again.",
+  timeZone: "The service does not know this browser's time zone.",
+};
+
+export function reasonFor(code: string): string | undefined {
+  return REASONS[code];
+}
+
+export function explainProblem(problem: Problem | undefined): string {
+  if (!problem) return NO_ANSWER;
+  const { code, detail, errors = {}, remaining, limit, currency } = problem;
+  if (remaining !== undefined) return `Only ${money(remaining, currency)} is left of this sale.`;
+  if (limit) {
+    const scope = limit.kind === "maxRefund" ? "for one refund" : "a day (UTC)";
+    return `This would pass your limit of ${money(limit.amount, currency)} ${scope}.`;
+  }
+  const faults = Object.entries(errors).map(([field, rule]) => FIELDS[field] ?? rule);
+  return REASONS[code] ?? (faults.join(" ") || detail);
+}
+
+export function explain(error: unknown): string {
+  if (error instanceof ApiError) return explainProblem(error.problem);
+  return error instanceof Error ? error.message : String(error);
+}
