@@ -1,4 +1,10 @@
+import { createClient } from "../../tools/client/index.ts";
+import { openFile } from "../../tools/sheets/read/file.ts";
+import { readStatement } from "../../tools/sheets/read/statement-lines.ts";
+import { applyStatement } from "../../tools/sheets/statement/apply.ts";
+import { planStatement } from "../../tools/sheets/statement/plan.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
+import { renderStatement } from "../../tools/simulator/statement.ts";
 import { httpEvent, startLambda } from "../support/lambda.ts";
 import { KEY, refundEvent, startBenchServices } from "./services.ts";
 
@@ -14,7 +20,7 @@ const FAULTS = [
 
 export async function soak({ bundles }) {
   const rows = { ours: await soakOne(bundles.ours, true), recipe: await soakOne(bundles.recipe, false) };
-  if (rows.ours["paid twice"] + rows.ours.lost > 0) process.exitCode = 1;
+  if (rows.ours["paid twice"] + rows.ours.lost + rows.ours["closed wrongly"] > 0) process.exitCode = 1;
   return rows;
 }
 
@@ -48,14 +54,11 @@ async function soakOne(bundle, hasRecords) {
     status === "unknown" && found.state === "open"
       ? doubted.add(crossReference)
       : known.add(gatewayReference);
+  let closing = {};
   if (hasRecords) {
-    for (let cursor = ""; cursor !== null; ) {
-      const page = JSON.parse(
-        (await lambdas[0].invoke(httpEvent(`/v1/refunds?limit=100&cursor=${cursor}`, KEY))).result.body,
-      );
-      page.data.forEach(account);
-      cursor = page.nextCursor;
-    }
+    const api = clientOf(lambdas[0]);
+    for await (const refund of api.list()) account(refund);
+    closing = await closeCases(api, ledger);
   } else {
     for (const { body } of told.values()) account(JSON.parse(body));
   }
@@ -72,5 +75,36 @@ async function soakOne(bundle, hasRecords) {
     "paid twice": [...payouts.values()].filter(({ length }) => length > 1).length,
     lost: unrecorded.length + dropped.length,
     "unknown, with a case": doubted.size,
+    ...closing,
+  };
+}
+
+function clientOf(lambda) {
+  const url = "https://refunds.example.com";
+  async function fetch(to, { body, headers }) {
+    const event = httpEvent(to.slice(url.length), KEY, body && JSON.parse(body), headers["idempotency-key"]);
+    const { result } = await lambda.invoke(event);
+    return new Response(result.body, { status: result.statusCode, headers: result.headers });
+  }
+  return createClient({ url, key: KEY, fetch });
+}
+
+/** Applies one statement of all that was paid. Each sale has one refund. */
+async function closeCases(api, payouts) {
+  const unclosed = async () =>
+    (await Array.fromAsync(api.list({ case: "unclosed" }))).map((r) => r.crossReference);
+  const cases = await unclosed();
+  const work = { pace: async () => {} };
+  const statement = readStatement(await openFile(Buffer.from(renderStatement(payouts, "GBP"))), {}, "GBP");
+  await applyStatement(api, await planStatement(api, statement, "GBP", work), "soak.csv", work);
+
+  const paid = new Set(payouts.map(({ crossReference }) => crossReference));
+  const left = new Set(await unclosed());
+  const closed = cases.filter((sale) => !left.has(sale));
+  return {
+    cases: cases.length,
+    "of them paid": cases.filter((sale) => paid.has(sale)).length,
+    "closed by a statement": closed.length,
+    "closed wrongly": closed.filter((sale) => !paid.has(sale)).length,
   };
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { entryOf } from "../../tools/sheets/statement/entry.ts";
 import { matchStatement } from "../../tools/sheets/statement/match.ts";
 
 const HOUR = 3_600_000;
@@ -38,7 +39,11 @@ function match(refunds, lines) {
     lines: lines.map((one, row) => ({ ...one, row })),
     period: { from: START, to: START + 24 * HOUR },
   };
-  return matchStatement(statement, { currency: "GBP", refunds, now: START + 2000 * HOUR });
+  return matchStatement(statement, {
+    currency: "GBP",
+    refunds: refunds.map(entryOf),
+    now: START + 2000 * HOUR,
+  });
 }
 
 // A verdict is the class, then the refund if there is one, then "!" if an applied or matched line has a warning.
@@ -172,5 +177,5 @@ test("a column of someone else's references records nothing twice", () => {
 
 test("only refunds paid within the file's dates are missing", () => {
   const refunds = [paid(1), paid(-1, { id: "before" }), paid(25, { id: "after" }), unknown(2), failed(3)];
-  expect(match(refunds, []).missing).toEqual([refunds[0]]);
+  expect(match(refunds, []).missing).toMatchObject([{ id: "paid" }]);
 });

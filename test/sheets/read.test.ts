@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { strToU8, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { asCellText } from "../../functions/refunds/ledger/cell-text.ts";
 import { readBulkRows } from "../../tools/sheets/read/bulk-rows.ts";
 import { openFile } from "../../tools/sheets/read/file.ts";
 import { readStatement } from "../../tools/sheets/read/statement-lines.ts";
+import { workbook } from "../support/workbook.ts";
 
 const open = (content) => openFile(typeof content === "string" ? Buffer.from(content) : content);
 const bulk = async (content, choices = {}, currency = "GBP") =>
@@ -14,29 +14,6 @@ const pairs = ({ rows, lines }) =>
   (rows ?? lines).map(({ crossReference, amount }) => [crossReference, amount]);
 const column = (...amounts) =>
   `sale\tamount\n${amounts.map((amount, i) => `${i + 1}\t${amount}`).join("\n")}`;
-
-/** A string is a text cell, `{ v }` a number as stored, and `{ v, s: 1 }` a date. */
-function workbook(sheets, more = {}) {
-  const cell = (value, at) =>
-    typeof value === "string"
-      ? `<c r="${at}" t="inlineStr"><is><t>${value}</t></is></c>`
-      : `<c r="${at}" s="${value.s ?? 0}"><v>${value.v}</v></c>`;
-  const row = (cells, i) =>
-    `<row r="${i + 1}">${cells.map((c, j) => cell(c, "ABCDE"[j] + (i + 1))).join("")}</row>`;
-  const each = (write) => Object.keys(sheets).map(write).join("");
-  const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
-  const parts = {
-    "xl/workbook.xml": `<workbook><sheets>${each((n) => `<sheet name="${n}" r:id="${n}"/>`)}</sheets></workbook>`,
-    "xl/_rels/workbook.xml.rels": `<Relationships>${each((n) => `<Relationship Id="${n}" Type="${type}" Target="${n}.xml"/>`)}</Relationships>`,
-    "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>',
-  };
-  for (const [name, rows] of Object.entries(sheets)) {
-    parts[`xl/${name}.xml`] = `<worksheet><sheetData>${rows.map(row).join("")}</sheetData></worksheet>`;
-  }
-  return zipSync(
-    Object.fromEntries(Object.entries({ ...parts, ...more }).map(([name, xml]) => [name, strToU8(xml)])),
-  );
-}
 
 describe("a file as people save it", () => {
   const text = 'Sale,Amount,Reason\r\n005006,"£1,234.50",Café\r\n77,8.2,\r\n';

@@ -1,12 +1,10 @@
 // Makes the changes of a plan. Each can be repeated, and none says that a refund failed.
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { ApiError, type Client } from "../../client/client.ts";
-import { type Match, referenceKey } from "./evidence.ts";
-import { groupBy, twinKey } from "./match.ts";
+import { BATCH, referenceKey, twinKey } from "./entry.ts";
+import type { Match } from "./evidence.ts";
+import { groupBy } from "./match.ts";
 import type { StatementPlan, Work } from "./plan.ts";
-
-/** Operators share a batch's idempotency keys. */
-const BATCH = "statement";
 
 export interface Applied {
   /** By row: the ID of the refund that was changed or recorded. */
@@ -17,11 +15,11 @@ export interface Applied {
 
 export async function applyStatement(
   client: Client,
-  { changes, known }: StatementPlan,
+  { changes, keys }: StatementPlan,
   fileName: string,
   { pace, onProgress }: Work,
 ): Promise<Applied> {
-  const usedKeys = new Set(known.filter(({ batch }) => batch === BATCH).map((one) => one.idempotencyKey));
+  const usedKeys = new Set(keys);
 
   /**
    * The nth outside refund of a sale and amount has one key, whichever file shows it and however.

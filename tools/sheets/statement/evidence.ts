@@ -1,9 +1,7 @@
 // Whether a line could be a refund, and what it would mean if it were.
-import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { DAY_MS, MINUTE_MS } from "../../../functions/refunds/timing.ts";
-import type { Refund } from "../../client/types.ts";
-import { isNetpgReference } from "../read/references.ts";
 import type { Line } from "../read/statement-lines.ts";
+import { type Entry, referenceKey } from "./entry.ts";
 
 export const CLASSES = [
   "matched",
@@ -18,9 +16,9 @@ export type LineClass = (typeof CLASSES)[number];
 export interface Match {
   line: Line;
   class: LineClass;
-  refund?: Refund;
+  refund?: Entry;
   /** The refunds that an ambiguous line could be. */
-  candidates?: Refund[];
+  candidates?: Entry[];
   /** What a person should look into, whether or not the line is applied. */
   warning?: string;
 }
@@ -36,62 +34,38 @@ export const LAG_MS = 5 * DAY_MS;
  */
 export type Fit = "sure" | "late" | "close" | "no";
 
-/** Undefined unless it could be NetPG's own reference for a refund. */
-export function referenceKey({ crossReference, gatewayReference }: Line | Refund): string | undefined {
-  if (!gatewayReference || !isNetpgReference(gatewayReference)) return undefined;
-  // A spreadsheet drops leading zeros from these as it does from sales.
-  const key = saleKey(gatewayReference);
-  return key === saleKey(crossReference ?? "") ? undefined : key;
-}
-
-/** A decline or a request that never left is certain, and has no line. An operator's word is not. */
-export function mayHaveLine({ status, failure }: Refund): boolean {
-  return status !== "failed" || failure?.code === "resolved_as_failed";
-}
-
-/** This holds for a refund that bounced, too: its payout is on the statement all the same. */
-export function wasPaid({ status, history }: Refund): boolean {
-  return status === "succeeded" || history.some((entry) => entry.status === "succeeded");
-}
-
-/** An outside refund that was recorded with no `paidAt` could have been paid at any time. */
-export function isDated({ origin, createdAt, history }: Refund): boolean {
-  return origin !== "outside" || createdAt !== history[0]?.at;
-}
-
 /** How long after the refund the line is dated. Negative if before it. */
-export function gapMs({ when }: Line, refund: Refund): number {
-  const at = Date.parse(refund.createdAt);
-  if (!when || !isDated(refund)) return 0;
+export function gapMs({ when }: Line, { at }: Entry): number {
+  if (!when || at === null) return 0;
   return at > when.to ? when.to - at : Math.max(0, when.from - at);
 }
 
 /** For a line and a refund of one sale and amount, which no reference has paired. */
-export function fitOf(line: Line, refund: Refund): Fit {
+export function fitOf(line: Line, refund: Entry): Fit {
   if (referenceKey(line) && referenceKey(refund)) return "no";
   const gap = gapMs(line, refund);
   if (refund.origin === "outside") {
     // Its time came from an earlier statement, or from a person. On the quarter hour, it is some zone's midnight.
-    const leeway = Date.parse(refund.createdAt) % (15 * MINUTE_MS) === 0 ? DAY_MS : MINUTE_MS;
+    const leeway = (refund.at ?? 0) % (15 * MINUTE_MS) === 0 ? DAY_MS : MINUTE_MS;
     return gap > -MINUTE_MS && gap < leeway ? "sure" : Math.abs(gap) <= LAG_MS ? "close" : "no";
   }
-  if (gap < 0) return gap < -SKEW_MS ? "no" : wasPaid(refund) ? "sure" : "close";
+  if (gap < 0) return gap < -SKEW_MS ? "no" : refund.wasPaid ? "sure" : "close";
   return gap > LAG_MS ? "late" : "sure";
 }
 
-export function ambiguous(line: Line, warning: string, refund?: Refund): Match {
+export function ambiguous(line: Line, warning: string, refund?: Entry): Match {
   return { line, class: "ambiguous", refund, warning };
 }
 
 /** The line is this refund. */
-export function pairing(line: Line, refund: Refund): Match {
-  const { status, case: found } = refund;
+export function pairing(line: Line, refund: Entry): Match {
+  const { status } = refund;
   if (status === "pending") return ambiguous(line, "The refund is still being sent.", refund);
-  if (status === "failed" && wasPaid(refund)) {
+  if (status === "failed" && refund.wasPaid) {
     return ambiguous(line, "An operator called it failed after it was known to be paid.", refund);
   }
   if (status === "failed") return { line, refund, class: "contradicts" };
-  const settles = status === "unknown" || (found?.kind === "unrecorded" && found.state !== "closed");
+  const settles = status === "unknown" || refund.isUnrecorded;
   return { line, refund, class: settles ? "settles" : "matched" };
 }
 

@@ -1,12 +1,12 @@
 // Matches the lines and refunds of one sale and amount, where no reference tells them apart.
 import { DAY_MS } from "../../../functions/refunds/timing.ts";
-import type { Refund } from "../../client/types.ts";
 import type { Line } from "../read/statement-lines.ts";
-import { ambiguous, type Fit, fitOf, gapMs, type Match, pairing, referenceKey, wasPaid } from "./evidence.ts";
+import { type Entry, referenceKey } from "./entry.ts";
+import { ambiguous, type Fit, fitOf, gapMs, type Match, pairing } from "./evidence.ts";
 
-export function matchTwins(lines: Line[], refunds: Refund[]): Match[] {
-  const paid = refunds.filter(wasPaid);
-  const doubtful = refunds.filter((refund) => !wasPaid(refund));
+export function matchTwins(lines: Line[], refunds: Entry[]): Match[] {
+  const paid = refunds.filter((refund) => refund.wasPaid);
+  const doubtful = refunds.filter((refund) => !refund.wasPaid);
 
   // Paid refunds go first, so that no line of theirs can vouch for a refund in doubt.
   const paidBy = pairNearest(lines, paid, ["sure", "late"]);
@@ -20,7 +20,7 @@ export function matchTwins(lines: Line[], refunds: Refund[]): Match[] {
   // If one of these took another's line, that other would need one of the rest.
   const displacing = unpaired.filter((refund) => lines.some((line) => couldBe(line, refund)));
 
-  function ofPaid(line: Line, refund: Refund): Match {
+  function ofPaid(line: Line, refund: Entry): Match {
     const match = pairing(line, refund);
     const other = unpaired.find((one) => couldBe(line, one));
     if (other && match.class === "settles") return either(line, [refund, other]);
@@ -34,7 +34,8 @@ export function matchTwins(lines: Line[], refunds: Refund[]): Match[] {
     const candidates = [...(displacing.length > 0 ? paid : []), ...rivals].filter((one) =>
       couldBe(line, one),
     );
-    if (candidates.some(wasPaid) || (candidates.length > 0 && !isCertain)) return either(line, candidates);
+    if (candidates.some((one) => one.wasPaid) || (candidates.length > 0 && !isCertain))
+      return either(line, candidates);
     const refund = settledBy.get(line);
     if (!refund) return { line, class: "outside" };
     const misdated = unpaired.find((one) => couldBeInAnotherZone(line, one));
@@ -47,22 +48,22 @@ export function matchTwins(lines: Line[], refunds: Refund[]): Match[] {
   });
 }
 
-function couldBeInAnotherZone(line: Line, refund: Refund): boolean {
+function couldBeInAnotherZone(line: Line, refund: Entry): boolean {
   return !(referenceKey(line) && referenceKey(refund)) && Math.abs(gapMs(line, refund)) < DAY_MS / 2;
 }
 
-function couldBe(line: Line, refund: Refund): boolean {
+function couldBe(line: Line, refund: Entry): boolean {
   return fitOf(line, refund) !== "no";
 }
 
-function pairNearest(lines: Line[], refunds: Refund[], fits: Fit[]): Map<Line, Refund> {
+function pairNearest(lines: Line[], refunds: Entry[], fits: Fit[]): Map<Line, Entry> {
   const options = refunds.flatMap((refund) =>
     lines
       .filter((line) => fits.includes(fitOf(line, refund)))
       .map((line) => ({ line, refund, gap: Math.abs(gapMs(line, refund)) })),
   );
-  const pairs = new Map<Line, Refund>();
-  const taken = new Set<Refund>();
+  const pairs = new Map<Line, Entry>();
+  const taken = new Set<Entry>();
   for (const { line, refund } of options.sort((a, b) => a.gap - b.gap)) {
     if (pairs.has(line) || taken.has(refund)) continue;
     pairs.set(line, refund);
@@ -71,12 +72,12 @@ function pairNearest(lines: Line[], refunds: Refund[], fits: Fit[]): Map<Line, R
   return pairs;
 }
 
-function without(refunds: Refund[], pairs: Map<Line, Refund>): Refund[] {
+function without(refunds: Entry[], pairs: Map<Line, Entry>): Entry[] {
   const taken = new Set(pairs.values());
   return refunds.filter((refund) => !taken.has(refund));
 }
 
-function either(line: Line, candidates: Refund[]): Match {
+function either(line: Line, candidates: Entry[]): Match {
   const names = candidates.slice(0, 3).map(({ id, status }) => `${id} (${status})`);
   return { ...ambiguous(line, `It could be ${names.join(" or ")}, or another payout.`), candidates };
 }

@@ -3,24 +3,15 @@
 import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { DAY_MS } from "../../../functions/refunds/timing.ts";
-import type { Refund } from "../../client/types.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Line, Statement } from "../read/statement-lines.ts";
-import {
-  ambiguous,
-  gapMs,
-  isChange,
-  isDated,
-  type Match,
-  mayHaveLine,
-  pairing,
-  referenceKey,
-} from "./evidence.ts";
+import { type Entry, referenceKey, twinKey } from "./entry.ts";
+import { ambiguous, gapMs, isChange, type Match, pairing } from "./evidence.ts";
 import { matchTwins } from "./match-twins.ts";
 
-export interface Ledger {
+interface Ledger {
   currency: string;
-  refunds: Refund[];
+  refunds: Entry[];
   now: number;
 }
 
@@ -28,20 +19,17 @@ export interface Matching {
   /** One for each line, in the file's order. */
   matches: Match[];
   /** Paid within the file's dates, and not in it. */
-  missing: Refund[];
+  missing: Entry[];
 }
 
 /** This many near misses, if they outnumber the matches, point to a wrong column or zone. */
 const SUSPECT_FROM = 3;
 
-export const twinKey = ({ crossReference, amount }: Line | Refund): string =>
-  `${saleKey(crossReference ?? "")}-${amount}`;
-
 export function matchStatement(
   { lines, period }: Pick<Statement, "lines" | "period">,
   ledger: Ledger,
 ): Matching {
-  const refunds = ledger.refunds.filter(mayHaveLine);
+  const refunds = ledger.refunds.filter((refund) => refund.mayHaveLine);
   const twins = groupBy(refunds, twinKey);
   const { matches, rest } = matchByReference(lines, refunds, ledger.currency);
 
@@ -53,7 +41,7 @@ export function matchStatement(
   matches.sort((a, b) => a.line.row - b.line.row);
 
   const shown = new Set(matches.flatMap(({ refund, candidates }) => candidates ?? refund ?? []));
-  const paidTwins = (line: Line): Refund[] =>
+  const paidTwins = (line: Line): Entry[] =>
     (twins.get(twinKey(line)) ?? []).filter(({ status }) => status === "succeeded");
   const isNearMiss = ({ line, class: kind }: Match): boolean =>
     kind === "outside" &&
@@ -77,14 +65,14 @@ export function matchStatement(
     return first ? { ...match, warning: `It may be a second payout of ${first.id}.` } : match;
   }
 
-  const isMissing = (refund: Refund): boolean => {
-    const at = Date.parse(refund.createdAt);
-    const isInPeriod = period !== null && isDated(refund) && at >= period.from && at <= period.to;
+  const isMissing = (refund: Entry): boolean => {
+    const { at } = refund;
+    const isInPeriod = period !== null && at !== null && at >= period.from && at <= period.to;
     return isInPeriod && refund.status === "succeeded" && !shown.has(refund);
   };
   return { matches: matches.map(reviewed), missing: refunds.filter(isMissing) };
 
-  function isOursAndPaid(refund: Refund, match: Match): boolean {
+  function isOursAndPaid(refund: Entry, match: Match): boolean {
     const isPaid = refund.status === "succeeded" || (refund.status !== "pending" && shown.has(refund));
     return refund !== match.refund && refund.origin === "service" && isPaid;
   }
@@ -93,7 +81,7 @@ export function matchStatement(
 /** `rest` is left to be matched by sale, amount and time. */
 function matchByReference(
   lines: Line[],
-  refunds: Refund[],
+  refunds: Entry[],
   currency: string,
 ): { matches: Match[]; rest: Line[] } {
   const byReference = groupBy(refunds, (refund) => referenceKey(refund) ?? "");

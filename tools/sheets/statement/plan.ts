@@ -4,6 +4,7 @@ import type { Client } from "../../client/client.ts";
 import type { Filters, Refund } from "../../client/types.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Statement } from "../read/statement-lines.ts";
+import { type Entry, entryOf } from "./entry.ts";
 import { isChange, LAG_MS, type Match } from "./evidence.ts";
 import { type Matching, matchStatement } from "./match.ts";
 
@@ -16,8 +17,8 @@ export interface Work {
 export interface StatementPlan extends Matching {
   /** The matches that `applyStatement` acts on. */
   changes: Match[];
-  /** Every refund of each sale that would change, and maybe more. */
-  known: Refund[];
+  /** The idempotency keys under which statements have recorded refunds of these sales. */
+  keys: string[];
 }
 
 /** Past this many sales, listing the whole ledger may take fewer calls than reading each. */
@@ -31,9 +32,20 @@ export async function planStatement(
   { pace, onProgress }: Work,
 ): Promise<StatementPlan> {
   const { lines, period } = statement;
-  const known = new Map<string, Refund>();
-  const match = (): Matching =>
-    matchStatement(statement, { currency, refunds: [...known.values()], now: Date.now() });
+  const known = new Map<string, Entry>();
+  let matching: Matching | undefined;
+  function match(): Matching {
+    matching ??= matchStatement(statement, { currency, refunds: [...known.values()], now: Date.now() });
+    return matching;
+  }
+  function learn(refunds: Refund[]): void {
+    for (const entry of refunds.map(entryOf)) {
+      const old = known.get(entry.id);
+      if (old?.version === entry.version && old.status === entry.status) continue;
+      known.set(entry.id, entry);
+      matching = undefined;
+    }
+  }
 
   /** True if it reached the end. */
   async function list(filters: Filters, maxPages = Infinity): Promise<boolean> {
@@ -41,7 +53,7 @@ export async function planStatement(
     for (let pages = 0; pages < maxPages; pages++) {
       await pace();
       const page = await client.page({ ...filters, limit: 100, cursor });
-      for (const refund of page.data) known.set(refund.id, refund);
+      learn(page.data);
       onProgress?.("Listing refunds", known.size);
       cursor = page.nextCursor;
       if (!cursor) return true;
@@ -63,12 +75,13 @@ export async function planStatement(
     await pace();
     const sale = await client.sale(crossReference);
     if (sale.truncated) throw new Error(`Sale ${crossReference} has too many refunds to be matched.`);
-    for (const refund of sale.refunds) known.set(refund.id, refund);
+    learn(sale.refunds);
     onProgress?.("Reading sales", done + 1, sales.length);
   }
 
   const { matches, missing } = match();
-  return { matches, missing, changes: matches.filter(isChange), known: [...known.values()] };
+  const keys = [...known.values()].flatMap(({ key }) => key ?? []);
+  return { matches, missing, changes: matches.filter(isChange), keys };
 }
 
 function salesOf(matches: Match[]): string[] {

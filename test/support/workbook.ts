@@ -1,0 +1,24 @@
+import { strToU8, zipSync } from "fflate";
+
+/** A string is a text cell, `{ v }` a number as stored, and `{ v, s: 1 }` a date. */
+export function workbook(sheets, more = {}) {
+  const cell = (value, at) =>
+    typeof value === "string"
+      ? `<c r="${at}" t="inlineStr"><is><t>${value}</t></is></c>`
+      : `<c r="${at}" s="${value.s ?? 0}"><v>${value.v}</v></c>`;
+  const row = (cells, i) =>
+    `<row r="${i + 1}">${cells.map((c, j) => cell(c, "ABCDEF"[j] + (i + 1))).join("")}</row>`;
+  const each = (write) => Object.keys(sheets).map(write).join("");
+  const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
+  const parts = {
+    "xl/workbook.xml": `<workbook><sheets>${each((n) => `<sheet name="${n}" r:id="${n}"/>`)}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships>${each((n) => `<Relationship Id="${n}" Type="${type}" Target="${n}.xml"/>`)}</Relationships>`,
+    "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>',
+  };
+  for (const [name, rows] of Object.entries(sheets)) {
+    parts[`xl/${name}.xml`] = `<worksheet><sheetData>${rows.map(row).join("")}</sheetData></worksheet>`;
+  }
+  return zipSync(
+    Object.fromEntries(Object.entries({ ...parts, ...more }).map(([name, xml]) => [name, strToU8(xml)])),
+  );
+}

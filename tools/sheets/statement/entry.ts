@@ -1,0 +1,66 @@
+import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
+import type { Refund } from "../../client/types.ts";
+import { isNetpgReference } from "../read/references.ts";
+import type { Line } from "../read/statement-lines.ts";
+
+/** Operators share a batch's idempotency keys. Outside refunds from every statement are in this one. */
+export const BATCH = "statement";
+
+/** What matching keeps of a refund. A year of whole ones would not fit in memory. */
+export interface Entry
+  extends Pick<
+    Refund,
+    | "id"
+    | "status"
+    | "version"
+    | "origin"
+    | "crossReference"
+    | "amount"
+    | "currency"
+    | "gatewayReference"
+    | "createdAt"
+  > {
+  /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
+  at: number | null;
+  /** False after a decline or a request that never left. Those are certain, and an operator's word is not. */
+  mayHaveLine: boolean;
+  /** True of a refund that bounced, too: its payout is on the statement all the same. */
+  wasPaid: boolean;
+  isUnrecorded: boolean;
+  /** Its idempotency key, if a statement recorded it. */
+  key: string | null;
+}
+
+export function entryOf(refund: Refund): Entry {
+  const { id, status, version, origin, crossReference, amount, gatewayReference, createdAt, history } =
+    refund;
+  return {
+    id,
+    status,
+    version,
+    origin,
+    crossReference,
+    amount,
+    currency: refund.currency,
+    gatewayReference,
+    createdAt,
+    at: origin === "outside" && createdAt === history[0]?.at ? null : Date.parse(createdAt),
+    mayHaveLine: status !== "failed" || refund.failure?.code === "resolved_as_failed",
+    wasPaid: status === "succeeded" || history.some((entry) => entry.status === "succeeded"),
+    isUnrecorded: refund.case?.kind === "unrecorded" && refund.case.state !== "closed",
+    key: refund.batch === BATCH ? refund.idempotencyKey : null,
+  };
+}
+
+/** Undefined unless it could be NetPG's own reference for a refund. */
+export function referenceKey({ crossReference, gatewayReference }: Line | Entry): string | undefined {
+  if (!gatewayReference || !isNetpgReference(gatewayReference)) return undefined;
+  // A spreadsheet drops leading zeros from these as it does from sales.
+  const key = saleKey(gatewayReference);
+  return key === saleKey(crossReference ?? "") ? undefined : key;
+}
+
+/** Twins have one sale, in any spelling, and one amount. */
+export function twinKey({ crossReference, amount }: Line | Entry): string {
+  return `${saleKey(crossReference ?? "")}-${amount}`;
+}
