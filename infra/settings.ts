@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { isSafeUrl } from "../functions/platform/settings.ts";
 import { DEFAULT_GATEWAY_TIMEOUT_MS } from "../functions/refunds/timing.ts";
+import { isSafeUrl } from "../functions/refunds/urls.ts";
 import type { Settings } from "./props.ts";
 
 const RETENTION_DAYS = [

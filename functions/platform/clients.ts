@@ -2,8 +2,8 @@
 import * as z from "zod/mini";
 import { type Client, ROLES } from "../refunds/client.ts";
 import type { Clock } from "../refunds/ports.ts";
+import { isSafeUrl } from "../refunds/urls.ts";
 import { type Cached, cached, type Outage } from "./cached.ts";
-import { isSafeUrl } from "./settings.ts";
 
 const MAX_AGE_MS = 30_000;
 /** A key that is not known may be new, so it earns an earlier look at the secret. */

@@ -1,15 +1,8 @@
 // The functions' environment variables.
 import * as z from "zod/mini";
+import { isSafeUrl } from "../refunds/urls.ts";
 
 export const METRIC_NAMESPACE = "NetpgRefunds";
-
-/** Https, or plain http that never leaves the machine. No user name or password. */
-export function isSafeUrl(text: string): boolean {
-  if (!URL.canParse(text)) return false;
-  const { protocol, hostname, username, password } = new URL(text);
-  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-  return !username && !password && (protocol === "https:" || (protocol === "http:" && loopback));
-}
 
 const name = z.string().check(z.minLength(1));
 const flag = z.enum(["true", "false"]);

@@ -98,10 +98,13 @@ test("an outcome goes by the queue while the table is down", async () => {
     api.proxies.DYNAMODB.fault = () => "refuse";
   };
   const { id } = await refund("2");
-  onGatewayRequest = api.proxies.DYNAMODB.fault = undefined;
+  onGatewayRequest = undefined;
+  // Lambda would freeze a last attempt to save, but this host lets it run on.
+  api.proxies.DYNAMODB.fault = ({ headers }) => headers["x-amz-target"].endsWith("PutItem") && "refuse";
   expect((await call(`/v1/refunds/${id}`)).status).toBe("pending");
   await reconcile.invoke();
   expect((await call(`/v1/refunds/${id}`)).status).toBe("succeeded");
+  api.proxies.DYNAMODB.fault = undefined;
 });
 
 test("the parts that load on demand are all in the bundle", async () => {
@@ -111,6 +114,9 @@ test("the parts that load on demand are all in the bundle", async () => {
   for (const path of [
     ...lists,
     "/v1/totals",
+    "/v1/status",
+    "/v1/me",
+    "/v1/sales/1",
     "/openapi.json",
     "/console",
     "/console/console.js",

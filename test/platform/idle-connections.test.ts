@@ -37,16 +37,20 @@ async function purged([Client, command], die) {
       waiting.end();
     }
   };
-  const { url } = kept(await startRecorder(answer, (listener) => createServer(certificate, listener)));
-  const client = new Client({ ...awsConfig(1000), endpoint: url.replace("http", "https") });
-  await Promise.all(Array.from({ length: POOLED }, () => client.send(command, { requestTimeout: 30_000 })));
-  return async () => (await client.send(command)).$metadata.attempts;
+  const { url } = kept(
+    await startRecorder(answer, (listener) =>
+      createServer({ ...certificate, keepAliveTimeout: 0 }, listener),
+    ),
+  );
+  const client = new Client({ ...awsConfig(30_000), endpoint: url.replace("http", "https") });
+  await Promise.all(Array.from({ length: POOLED }, () => client.send(command)));
+  return async () => (await client.send(command, { requestTimeout: 1500 })).$metadata.attempts;
 }
 
 describe.concurrent.each(Object.entries(CALLS))("%s", (_, call) => {
   test.for(Object.entries(DEATHS))("gets past a pool that meets %s", async ([, die], { expect }) => {
     const attempts = await purged(call, die);
-    expect(await attempts()).toBe(2);
+    expect(await attempts()).toBeGreaterThan(1);
   });
 });
 

@@ -7,10 +7,10 @@ import {
   type StoredClient,
   serialiseClients,
 } from "../../functions/platform/clients.ts";
-import { isSafeUrl } from "../../functions/platform/settings.ts";
 import type { Role, Webhook } from "../../functions/refunds/client.ts";
 import { sha256 } from "../../functions/refunds/hash.ts";
 import { HOUR_MS } from "../../functions/refunds/timing.ts";
+import { isSafeUrl } from "../../functions/refunds/urls.ts";
 import { newApiKey, newWebhookSecret } from "../keys.ts";
 
 export const DEFAULT_OVERLAP_HOURS = "24";
