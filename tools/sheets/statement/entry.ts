@@ -6,20 +6,8 @@ import type { Line } from "../read/statement-lines.ts";
 /** Operators share a batch's idempotency keys. Outside refunds from every statement are in this one. */
 export const BATCH = "statement";
 
-/** What matching keeps of a refund. A year of whole ones would not fit in memory. */
-export interface Entry
-  extends Pick<
-    Refund,
-    | "id"
-    | "status"
-    | "version"
-    | "origin"
-    | "crossReference"
-    | "amount"
-    | "currency"
-    | "gatewayReference"
-    | "createdAt"
-  > {
+/** A refund, as matching sees it. */
+export interface Entry extends Refund {
   /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
   at: number | null;
   /** False after a decline or a request that never left. Those are certain, and an operator's word is not. */
@@ -32,18 +20,9 @@ export interface Entry
 }
 
 export function entryOf(refund: Refund): Entry {
-  const { id, status, version, origin, crossReference, amount, gatewayReference, createdAt, history } =
-    refund;
+  const { status, origin, createdAt, history } = refund;
   return {
-    id,
-    status,
-    version,
-    origin,
-    crossReference,
-    amount,
-    currency: refund.currency,
-    gatewayReference,
-    createdAt,
+    ...refund,
     at: origin === "outside" && createdAt === history[0]?.at ? null : Date.parse(createdAt),
     mayHaveLine: status !== "failed" || refund.failure?.code === "resolved_as_failed",
     wasPaid: status === "succeeded" || history.some((entry) => entry.status === "succeeded"),
