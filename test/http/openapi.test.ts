@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { ROUTES } from "../../functions/http/routes.ts";
 import { newSale, OPERATOR, run, STOREFRONT, scratch, startService } from "../support/runtime.ts";
 
-const { url, get, refund, operate, netpg } = await startService();
+const { url, get, call, refund, operate, netpg } = await startService();
 const document = (await get("/openapi.json", null)).body;
 
 test("docs/openapi.json is current (npm run openapi), and covers every route of the API", () => {
@@ -80,6 +80,24 @@ test("real replies fit their schemas, with no field left undescribed", async () 
   await check("get", "/v1/refunds", get("/v1/refunds", null));
   await check("get", "/v1/sales/{crossReference}", get(`/v1/sales/${crossReference}`));
   await check("get", "/v1/totals", get("/v1/totals", OPERATOR));
+  await check(
+    "post",
+    "/v1/refunds/{id}/correct",
+    operate(id, "correct", { outcome: "succeeded", note: "Yes" }),
+  );
+  await check("post", "/v1/refunds/{id}/resolve", operate(id, "resolve", { outcome: "failed", note: "No" }));
+  for (const [path, fields] of [
+    ["/v1/outside-refunds", { note: "Seen" }],
+    ["/v1/refund-forms", { retok: "https://shop.example", retnotok: "https://shop.example" }],
+  ]) {
+    const body = { crossReference: newSale(), amount: 5, ...fields };
+    await check(
+      "post",
+      path,
+      call("POST", path, { key: OPERATOR, body, headers: { "idempotency-key": path } }),
+    );
+  }
+  for (const path of ["/v1/status", "/v1/me"]) await check("get", path, get(path, OPERATOR));
   await check("get", "/health", get("/health"));
   expect(new Set(seen)).toEqual(new Set([200, 201, 202, 400, 401, 404, 409, 422, 502]));
 });

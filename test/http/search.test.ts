@@ -52,6 +52,10 @@ test.each([
   ["case=unclosed", OPERATOR, "unrecorded unknown"],
   ["case=closed", OPERATOR, "closed"],
   ["case=unknown", OPERATOR, "closed unknown"],
+  ["q=CAFÉ", OPERATOR, "plain"],
+  ["q=9999&status=succeeded", STOREFRONT, "closed unrecorded"],
+  ["q=HARE", STOREFRONT, "failed"],
+  ["q=900002", OPERATOR, "formula"],
   ["to=2020-01-01", OPERATOR, ""],
   ["from=9999-12-31&to=9999-12-31", OPERATOR, ""],
 ])("?%s with the %s finds: %s", async (query, key, expected) => {

@@ -1,5 +1,7 @@
+import { createServer as createHttp } from "node:http";
 import { createServer as createHttps } from "node:https";
 import { createServer as createTcp } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { setDefaultCACertificates } from "node:tls";
 import { describe, expect, test } from "vitest";
 import { netpgAccount } from "../../functions/netpg/account.ts";
@@ -116,4 +118,56 @@ test("the kept reply is short, and holds no form of the merchant ID", async () =
   const { reply } = await account.refund("1", 1, 5000);
   expect(reply.length).toBeLessThan(1010);
   expect(reply).toMatch(/^x+\[me \[…\] y+ merchant \[merchant ID\]\nSUCCESS:7$/);
+});
+
+test("the phrase that means paid counts in a reply that is cut short, but its reference does not", async () => {
+  const text = "ERROR:PAYMENT REFUNDED BUT THERE WAS A PROBLEM, CONTACT SUPPORT WITH REFERENCE; 90";
+  const { account } = await gateway((response) => response.write(text, () => response.socket.end()));
+  expect(await account.refund("1", 1, 5000)).toMatchObject({ kind: "unrecorded", reference: null });
+});
+
+describe.each([
+  ["TLS", trusted],
+  ["plain http", undefined],
+])("a connection that is opened early, over %s,", (_, certificate) => {
+  async function connected() {
+    const sockets = [];
+    const create = (handler) =>
+      (certificate ? createHttps(certificate, handler) : createHttp(handler)).on(
+        certificate ? "secureConnection" : "connection",
+        (socket) => sockets.push(socket),
+      );
+    const { url, requests } = kept(await startRecorder((response) => response.end("SUCCESS:7"), create));
+    const account = accountAt(certificate ? secure(url) : url);
+    account.connect();
+    return { account, sockets, requests };
+  }
+
+  test("carries the refund", async () => {
+    const { account, sockets } = await connected();
+    expect(await account.refund("1", 1, 5000)).toMatchObject({ kind: "paid" });
+    expect(sockets).toHaveLength(1);
+  });
+
+  test.each([
+    ["closed", (socket) => socket.end(), 50],
+    ["was dropped", (socket) => socket.destroy(), 50],
+    ["spoke first", (socket) => socket.write("HTTP/1.1 408 Request Timeout\r\n\r\n"), 50],
+    ["waited long", () => {}, 300],
+  ])("is replaced if it %s, and causes no unknown", async (_fault, act, waitMs) => {
+    const { account, sockets, requests } = await connected();
+    await expect.poll(() => sockets, { interval: 5 }).toHaveLength(1);
+    act(sockets[0]);
+    await sleep(waitMs);
+    expect(await account.refund("1", 1, 5000)).toMatchObject({ kind: "paid" });
+    expect([sockets.length, requests.length]).toEqual([2, 1]);
+  });
+
+  test("sends nothing if it is closed unused", async () => {
+    const { account, sockets, requests } = await connected();
+    await expect.poll(() => sockets).toHaveLength(1);
+    account.close();
+    await expect.poll(() => sockets[0].destroyed).toBe(true);
+    expect(requests).toEqual([]);
+  });
 });

@@ -1,7 +1,8 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
-import { resolveCase } from "../../functions/refunds/operate/cases.ts";
+import { correctRefund, resolveCase } from "../../functions/refunds/operate/cases.ts";
 import { newWebhookSecret } from "../../tools/keys.ts";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { createHarness } from "../support/harness.ts";
 import { kept, newSale, OPERATOR, startService } from "../support/runtime.ts";
 import { startRecorder } from "../support/servers.ts";
@@ -83,4 +84,100 @@ test("a receiver that hangs is timed out, and holds up no other client and no al
   expect(timedOut()).toEqual([]);
   await running;
   expect(timedOut()).toHaveLength(10);
+});
+
+const typesOf = (requests) => requests.map((request) => verify(request).type);
+
+test("a failed attempt's event never follows the event of the retry that was paid", async () => {
+  const h = await createHarness();
+  let up = false;
+  const { client, requests } = await addClient(h, "shop", (response) =>
+    response.writeHead(up ? 200 : 500).end(),
+  );
+  h.netpg.script = () => SCENARIOS.accountNotActive;
+  await h.refund({ crossReference: "1" }, { client, key: "k" });
+  await h.reconcile();
+  expect(typesOf(requests.splice(0))).toEqual(["refund.failed", "refund.failed"]);
+
+  up = true;
+  h.netpg.script = undefined;
+  await h.refund({ crossReference: "1" }, { client, key: "k" });
+  for (const _ of [1, 2]) {
+    await h.reconcile();
+    h.advance(3_600_000);
+  }
+  expect(typesOf(requests)).toEqual(["refund.succeeded"]);
+  expect(await h.totals()).toMatchObject({ succeeded: { count: 1 }, failed: { count: 0 } });
+});
+
+test("each correction is a new event, even to a status that it had before", async () => {
+  const h = await createHarness();
+  const { client, requests } = await addClient(h, "shop", (response) => response.end());
+  const { refund } = await h.refund({ crossReference: "1" }, { client });
+  for (const outcome of ["failed", "succeeded"])
+    await correctRefund(h, refund.id, "ops", { outcome, note: "Slip" });
+  await h.reconcile();
+  expect(typesOf(requests)).toEqual(["refund.succeeded", "refund.failed", "refund.succeeded"]);
+  expect(new Set(requests.map(({ headers }) => headers["webhook-id"])).size).toBe(3);
+  expect(h.alertsAbout("Refund corrected")[0].message).toMatch(
+    /ops corrected it from succeeded to failed.*\n.*from failed to succeeded/,
+  );
+});
+
+test.each([
+  ["loses its webhook", ({ name, role }) => [{ name, role }]],
+  ["is revoked", () => []],
+])("the events of a client that %s do not fire when it has one again", async (_, without) => {
+  const h = await createHarness();
+  const { client, requests } = await addClient(h, "shop", (response) => response.end());
+  await h.reconcile();
+  const { refund } = await h.refund({ crossReference: "1" }, { client });
+  await h.reconcile({ listClients: async () => without(client) });
+  expect((await h.read(refund.id)).webhooks).toEqual([]);
+  await h.reconcile();
+  expect(requests).toEqual([]);
+});
+
+test("Retry-After is honoured, and a 410 stops a receiver until it is changed", async () => {
+  const h = await createHarness();
+  let status = 429;
+  const { client, requests } = await addClient(h, "shop", (response) =>
+    response.writeHead(status, { "retry-after": "600" }).end(),
+  );
+  const after = async (ms) => {
+    h.advance(ms);
+    await h.reconcile();
+    return requests.length;
+  };
+  await h.refund({ crossReference: "1" }, { client });
+  expect([await after(0), await after(590_000)]).toEqual([1, 1]);
+  status = 410;
+  expect(await after(10_000)).toBe(2);
+  await h.refund({ crossReference: "2" }, { client });
+  expect(await after(3_600_000)).toBe(2);
+  expect(h.alertsAbout("Webhooks stopped: shop")).toHaveLength(1);
+
+  status = 200;
+  client.webhook.url += "2";
+  await h.refund({ crossReference: "3" }, { client });
+  expect(await after(0)).toBe(3);
+  expect(verify(requests[2]).data.crossReference).toBe("3");
+});
+
+test("during a rotation either secret verifies an event, and after it only the new one", async () => {
+  const h = await createHarness();
+  const { client, requests } = await addClient(h, "shop", (response) => response.end());
+  const fresh = newWebhookSecret();
+  for (const leftMs of [60_000, -1]) {
+    Object.assign(client.webhook, {
+      secret: fresh,
+      previous: { secret, expiresAt: new Date(Date.now() + leftMs).toISOString() },
+    });
+    await h.refund({ crossReference: newSale() }, { client });
+    await h.reconcile();
+  }
+  for (const { body, headers } of requests)
+    expect(new Webhook(fresh).verify(body, headers).type).toBe("refund.succeeded");
+  expect(verify(requests[0]).type).toBe("refund.succeeded");
+  expect(() => verify(requests[1])).toThrow();
 });

@@ -196,3 +196,30 @@ test("an alert links to its refund, and its commands name the deployment", async
   expect(message).toContain('reply: "ERROR:PAYMENT REFUNDED BUT');
   expect(JSON.stringify(h.alertsAbout(""))).not.toContain(".md");
 });
+
+test("a search that finds nothing in five rounds gives a cursor, and goes on from it", async () => {
+  const h = await createHarness();
+  const { refund: wanted } = await h.refund({ crossReference: "1", metadata: { order: "Größe-77" } });
+  const copy = (n) => {
+    const request = { ...wanted.request, crossReference: `${n}`, metadata: {} };
+    const owner = `o${n}`;
+    return h.store.write({
+      ...wanted,
+      id: `rf_${n}_1_${owner}`,
+      owner,
+      revision: 1,
+      request,
+      createdAt: wanted.createdAt + n,
+    });
+  };
+  for (let n = 2; n < 422; n += 10) await Promise.all(Array.from({ length: 10 }, (_, k) => copy(n + k)));
+
+  const first = await searchRefunds(h, SHOP, { q: "grÖße" }, { limit: 1 });
+  expect(first).toEqual({ refunds: [], next: expect.any(String) });
+  const found = { refunds: [{ id: wanted.id }], next: null };
+  expect(await searchRefunds(h, SHOP, { q: "grÖße" }, { limit: 1, before: first.next })).toMatchObject(found);
+  expect(await searchRefunds(h, SHOP, { q: wanted.id }, { limit: 1 })).toMatchObject(found);
+  expect((await searchRefunds(h, { ...SHOP, name: "sho" }, { q: wanted.id }, { limit: 1 })).refunds).toEqual(
+    [],
+  );
+});
