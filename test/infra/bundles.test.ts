@@ -126,6 +126,24 @@ test("the parts that load on demand are all in the bundle", async () => {
   }
 });
 
+test("each reconcile run reads the clients afresh", async () => {
+  const reads = () => reconcile.proxies.SECRETS_MANAGER.requests.length;
+  const before = reads();
+  await Promise.all([reconcile.invoke(), reconcile.invoke()]);
+  expect(reads()).toBe(before + 2);
+});
+
+test("while Secrets Manager is down, a stranger's key does not cost a client its refund", async () => {
+  api.proxies.SECRETS_MANAGER.fault = () => "refuse";
+  const warned = async () => {
+    expect((await api.invoke(httpEvent("/v1/me", "stranger"))).result.statusCode).toBe(401);
+    return api.lines().some(({ message }) => message === "Using a secret's last good value");
+  };
+  await expect.poll(warned, { interval: 500 }).toBe(true);
+  expect((await refund("3")).status).toBe("succeeded");
+  api.proxies.SECRETS_MANAGER.fault = undefined;
+});
+
 test("each alarm watches a metric that is emitted, by us or by a resource in the stack", async () => {
   await refund("999903");
   await refund("9999081");

@@ -18,17 +18,15 @@ test("after the refill, no refund that was paid in the gap is paid again", async
     [order("4", { batch: "recall", onBehalfOf: "storefront" }), "row", OPERATOR],
   ];
 
-  const first = await startService({}, netpg);
-  await first.refund(order("9"), "before");
-  const doubt = (await first.refund(order("999912"), "doubt")).body;
+  const old = await startService({ RECONCILE_INTERVAL_MS: "600000" }, netpg);
+  await old.refund(order("9"), "before");
+  const doubt = (await old.refund(order("999912"), "doubt")).body;
   netpg.script = () => SCENARIOS.accountNotActive;
-  await first.refund(...paidInGap[0]);
+  await old.refund(...paidInGap[0]);
   netpg.script = undefined;
-  await first.stop("SIGINT");
   const backup = scratch();
-  cpSync(first.dataDir, backup, { recursive: true });
+  cpSync(old.dataDir, backup, { recursive: true });
 
-  const old = await startService({ DATA_DIR: first.dataDir }, netpg);
   for (const call of paidInGap) expect((await old.refund(...call)).status).toBe(201);
   await old.operate(doubt.id, "resolve", { outcome: "succeeded", note: "NetPG confirms" });
   const lost = (await old.refund(order("999913"), "doubt-in-gap")).body;
