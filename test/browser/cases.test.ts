@@ -45,7 +45,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await page.getByLabel("Not paid").click();
     await page.keyboard.press("Enter");
     expect(await unclosed()).toHaveLength(25);
-    await page.getByLabel("no money moved for any of 22 refunds (£1,963.61 in all)").click();
+    await page.getByLabel("no money moved for any of the 22 refunds (£1,963.61 in all)").click();
     await inspect("resolve");
     await press("Resolve 25 cases");
     await shows("25 refunds resolved.");

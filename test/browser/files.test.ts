@@ -16,7 +16,7 @@ const drop = ({ page }, name, rows) =>
 async function preview(tab, name) {
   await tab.fill({ "Batch name": name });
   await tab.page.keyboard.press("Enter");
-  await tab.page.getByRole("heading", { name: "Preview" }).waitFor();
+  await tab.page.locator("h2:focus", { hasText: "Preview" }).waitFor();
 }
 
 describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
@@ -133,6 +133,12 @@ test("a run shows its progress, can be stopped, and is finished under the same n
   expect(netpg.paidOn(sale)).toEqual([100, 200]);
   await pay("Pay 1 refund, £3.00");
   await tab.shows("Every row is paid.");
+  // The results would be lost if a row opened in this tab.
+  const [beside] = await Promise.all([
+    tab.page.waitForEvent("popup"),
+    tab.rows().last().getByText("Paid").click(),
+  ]);
+  await beside.getByText("Refund of £3.00").waitFor();
   expect(netpg.paidOn(sale)).toEqual([100, 200, 300]);
 });
 

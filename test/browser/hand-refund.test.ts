@@ -161,7 +161,7 @@ test("while NetPG refuses the account every page says so, and the refund is fini
   for (const address of ["/cases", `/sales/${sale}`, "/"]) {
     await tab.go(address);
     await tab.shows("Refunds are failing.");
-    await tab.shows("Sandbox: the gateway is a simulator");
+    await tab.shows("Sandbox: no real money moves.");
   }
   await tab.inspect("gateway-down");
 
@@ -191,4 +191,23 @@ test("a pause, a stop, a missing merchant ID and late reconciling are each annou
     await page.reload();
     await shows(words);
   }
+});
+
+test("an answer that comes after leaving the page is still shown", async () => {
+  const tab = await open("/new");
+  const { promise: left, resolve: leave } = Promise.withResolvers();
+  netpg.script = () => ({
+    pays: false,
+    answer: (response) => left.then(() => SCENARIOS.exceedsSale.answer(response)),
+  });
+  const sale = newSale();
+  await review(tab, { Sale: sale, Amount: "3" });
+  await tab.press("Refund £3.00");
+  await expect.poll(() => netpg.sentFor(sale)).toBe(1);
+  netpg.script = undefined;
+  await tab.link("Cases").click();
+  await Promise.all([tab.page.waitForResponse("**/v1/refunds"), leave()]);
+  await tab.link("Check on it").click();
+  await tab.press("Check again");
+  await tab.shows("Not refunded. NetPG says that the amount is more than the sale.");
 });

@@ -60,12 +60,13 @@ export async function startSite(settings = {}) {
 }
 
 async function openTab(browser, url, address, options, name) {
-  const page = await browser.newPage({
+  const context = await browser.newContext({
     locale: "en-GB",
     timezoneId: "Europe/London",
     permissions: ["clipboard-read", "clipboard-write"],
     ...options,
   });
+  const page = await context.newPage();
   page.setDefaultTimeout(15_000);
   const complaints = [];
   page.on("pageerror", (error) => complaints.push(error.message));
@@ -75,7 +76,7 @@ async function openTab(browser, url, address, options, name) {
       complaints.push(request.url());
   });
   onTestFinished(async () => {
-    await page.close();
+    await context.close();
     expect(complaints).toEqual([]);
   });
 

@@ -2,7 +2,11 @@ import { type Client, createClient } from "../../client/client.ts";
 import type { ClientOptions } from "../../client/transport.ts";
 import type { Identity } from "../../client/types.ts";
 
+import { pacer } from "../../sheets/pace.ts";
+
 const SAVED_AS = "key";
+/** A stage allows 50 by default. */
+const CALLS_PER_SECOND = 20;
 
 /** Set before any page is drawn. Signing out reloads, so nothing of one person's is left for the next. */
 export let api: Client;
@@ -24,7 +28,8 @@ export async function signIn(key: string): Promise<void> {
 }
 
 /** For long work, which must leave room for storefronts and can wait out a throttle. */
-export function pacedApi(pace: () => Promise<void>): Client {
+export function pacedApi(): Client {
+  const pace = pacer(CALLS_PER_SECOND);
   const paced: ClientOptions["fetch"] = (url, init) => pace().then(() => fetch(url, init));
   return createClient({ url: location.origin, key: savedKey() ?? "", fetch: paced });
 }

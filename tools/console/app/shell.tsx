@@ -65,7 +65,7 @@ export function Shell(): VNode {
         </p>
       </header>
       <main>
-        {me.sandbox && <p class="sandbox">Sandbox: the gateway is a simulator, and no real money moves.</p>}
+        {me.sandbox && <p class="sandbox">Sandbox: no real money moves.</p>}
         <div class="banners">
           {status.error && (
             <Notice tone="bad" title="The service's state is not known.">

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Refund } from "../../client/types.ts";
-import { api } from "../app/session.ts";
 import { RefundLink } from "../refunds/columns.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { Button, Field, Form } from "../ui/form.tsx";
@@ -43,7 +42,9 @@ export function CaseButtons({
   const { action, subjects = [] } = open ?? {};
   function acknowledge(note?: string): void {
     close();
-    changes.apply("acknowledged", subjects.filter(isOpen), ({ id }) => api.acknowledge(id, { note }));
+    changes.apply("acknowledged", subjects.filter(isOpen), (client, { id }) =>
+      client.acknowledge(id, { note }),
+    );
   }
 
   const cases = refunds.filter(unclosedCase);

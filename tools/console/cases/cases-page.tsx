@@ -10,12 +10,11 @@ import { Badge, Empty, Loaded } from "../ui/notice.tsx";
 import { Page, Tabs } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { count, money, sumOf } from "../words/figures.ts";
-import { CASES, unclosedCase } from "../words/refund.ts";
+import { CASES, STATES, unclosedCase } from "../words/refund.ts";
 import { ago } from "../words/time.ts";
 import { CaseButtons, Progress } from "./case-buttons.tsx";
 import { useChanges } from "./use-changes.ts";
 
-const STATES = { open: "New", acknowledged: "Acknowledged", closed: "Resolved" };
 const VIEWS = {
   "": "All",
   open: STATES.open,

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Finding, Refund } from "../../client/types.ts";
-import { api } from "../app/session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Button, Choice, Claim, Field, Form, NETPG_REFERENCE, type Values } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
@@ -37,9 +36,9 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
 
   function submit({ note = "", gatewayReference }: Values): void {
     onClose();
-    changes.apply(action === "resolve" ? "resolved" : "corrected", refunds, (refund) => {
+    changes.apply(action === "resolve" ? "resolved" : "corrected", refunds, (client, refund) => {
       const found = (decides(refund) ? outcome : refund.status) as Outcome;
-      return api[action](refund.id, { outcome: found, note, gatewayReference, version: refund.version });
+      return client[action](refund.id, { outcome: found, note, gatewayReference, version: refund.version });
     });
   }
 
@@ -86,8 +85,8 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
           <Notice tone="warn" title="If this is wrong, a customer is paid twice.">
             A refund that is missing from NetPG's own pages may still have been paid.
             <Claim>
-              NetPG has confirmed that{" "}
-              {decided.length > 1 ? "no money moved for any of" : "no money moved for"} {describe(decided)}.
+              NetPG has confirmed that no money moved for {decided.length > 1 && "any of the "}
+              {describe(decided)}.
             </Claim>
           </Notice>
         )}

@@ -43,7 +43,9 @@ export function SupportDialog({
   return (
     <Dialog title={`Write to support about ${count(refunds.length, "case")}`} onClose={onClose}>
       <Facts of={{ To: to, Subject: subject }} />
-      <textarea ref={text} aria-label="Message" rows={12} readOnly value={body} />
+      <textarea ref={text} aria-label="Message" rows={12} readOnly>
+        {body}
+      </textarea>
       <div class="actions">
         <Button onClick={copy}>Copy message</Button>
         <a class="button" href={fits ? whole : blank} onClick={fits ? undefined : copy}>

@@ -4,13 +4,13 @@ import { checkRows } from "../../sheets/bulk/check.ts";
 import { type Plan, planBatch } from "../../sheets/bulk/plan.ts";
 import { type Results, runBatch } from "../../sheets/bulk/run.ts";
 import { isOpen, sum } from "../../sheets/bulk/tally.ts";
-import { pacer } from "../../sheets/pace.ts";
 import { type BulkRow, readBulkRows } from "../../sheets/read/bulk-rows.ts";
 import type { Choices, SheetFile } from "../../sheets/read/sheet.ts";
 import { me, pacedApi } from "../app/session.ts";
+import { useTask } from "../app/use-task.ts";
 import { OnBehalfOf } from "../hand-refund/entry.tsx";
 import { Button, Field, Form, type Values } from "../ui/form.tsx";
-import { Notice } from "../ui/notice.tsx";
+import { Failure, Notice } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";
 import { count, money, readAmount } from "../words/figures.ts";
 import { BatchLines, BatchResults } from "./batch-lines.tsx";
@@ -42,23 +42,26 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
   const [plan, setPlan] = useState<Plan>();
   const [results, setResults] = useState<Results>();
   const job = useJob();
+  const check = useTask();
 
   function preview({ name = "", onBehalfOf, allowSameAmount }: Values): void {
     job.run("Checking the batch", async (controls) => {
       const options = { name, identity: me, onBehalfOf, allowSameAmount: Boolean(allowSameAmount) };
-      setPlan(await planBatch(pacedApi(pacer()), rows, { ...options, ...controls }));
+      setPlan(await planBatch(pacedApi(), rows, { ...options, ...controls }));
       setResults(undefined);
     });
   }
 
   function pay(confirmed: Plan, total: string): void {
-    job.run("Paying the batch", async (controls) => {
+    void check.run(() => {
       if (readAmount(total, "total") !== confirmed.total) {
         throw new Error(
           `Nothing was paid: the file comes to ${money(confirmed.total)}. Check how it was read.`,
         );
       }
-      setResults(await runBatch(pacedApi(pacer()), confirmed, controls));
+      job.run("Paying the batch", async (controls) =>
+        setResults(await runBatch(pacedApi(), confirmed, controls)),
+      );
     });
   }
 
@@ -87,9 +90,10 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
           </div>
         </Form>
       </Section>
-      {plan && results && <BatchResults batch={plan.batch} results={results} />}
+      {job.view}
+      {plan && results && !job.busy && <BatchResults batch={plan.batch} results={results} />}
       {plan && !results && (
-        <Section title="Preview" focused>
+        <Section title="Preview" focused={!job.busy}>
           {plan.warnings.length > 0 && <Notice tone="warn">{inWords(plan.warnings.join(" "))}</Notice>}
           <BatchLines lines={plan.lines} />
           {open.length === 0 ? (
@@ -103,6 +107,7 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
                 required
                 hint="Type it from your own records, as a check on how the file was read."
               />
+              <Failure error={check.error} />
               <div class="actions">
                 <Button primary>
                   Pay {count(open.length, "refund")}, {money(sum(open))}
@@ -112,7 +117,6 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
           )}
         </Section>
       )}
-      {job.view}
     </>
   );
 }

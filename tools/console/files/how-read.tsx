@@ -16,7 +16,7 @@ const ROLES: Record<Role, string> = {
   saleAmount: "Sale total",
   reason: "Reason",
 };
-const UNITS = { major: "Major units, such as 12.50", minor: "Minor units, such as 1250 for 12.50" };
+const UNITS = { major: "Major units (12.50)", minor: "Minor units (1250)" };
 
 interface Props {
   file: SheetFile;
@@ -55,7 +55,7 @@ export function HowRead({ file, choices, reading, roles, onChange, children }: P
             .join(" · "),
           Amounts: UNITS[unit],
           "Passed over": passedOver
-            .map((rows) => `${count(rows.count, "row")}: ${rows.reason} (from row ${rows.firstRow})`)
+            .map((rows) => `${count(rows.count, "row")} (${rows.reason}), from row ${rows.firstRow}`)
             .join(" · "),
           Notes: notes.join(" "),
         }}

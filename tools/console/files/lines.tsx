@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { SaleLink } from "../refunds/columns.tsx";
+import { RefundLink, SaleLink } from "../refunds/columns.tsx";
 import { Badge, type Tone } from "../ui/notice.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { money } from "../words/figures.ts";
@@ -27,7 +27,7 @@ const COLUMNS: Column<Row>[] = [
     name: "Amount",
     look: "figure lead",
     cell: ({ amount, currency, refundId }) =>
-      refundId ? <a href={`#/refunds/${refundId}`}>{money(amount, currency)}</a> : money(amount, currency),
+      refundId ? <RefundLink to={{ id: refundId, amount, currency }} /> : money(amount, currency),
   },
   { name: "Status", look: "standing", cell: ({ label }) => <Badge tone={label.tone}>{label.name}</Badge> },
   {

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
-import type { Refund } from "../../client/types.ts";
 import type { Applied } from "../../sheets/statement/apply.ts";
 import { CLASSES, type LineClass, type Match } from "../../sheets/statement/evidence.ts";
-import { COLUMNS } from "../refunds/columns.tsx";
+import { type Brief, COLUMNS } from "../refunds/columns.tsx";
 import { Facts, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
 import { inWords } from "./in-words.ts";
@@ -42,8 +41,13 @@ export function Matches({ matches, applied }: { matches: Match[]; applied?: Appl
   );
 }
 
-export function Missing({ refunds }: { refunds: Refund[] }): VNode {
-  const { amount, status, sale, reference, date } = COLUMNS;
+export function Missing({ refunds }: { refunds: Brief[] }): VNode {
+  const { amount, sale, date } = COLUMNS;
+  const reference = {
+    name: "NetPG's reference",
+    look: "text",
+    cell: (refund: Brief) => refund.gatewayReference,
+  };
   return (
     <Section title="Missing from the file">
       <p>
@@ -52,7 +56,7 @@ export function Missing({ refunds }: { refunds: Refund[] }): VNode {
       </p>
       <Table
         label="Missing from the file"
-        columns={[amount, status, sale, reference, date]}
+        columns={[amount, sale, reference, date]}
         rows={refunds}
         pageSize={20}
       />

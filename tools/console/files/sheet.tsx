@@ -1,5 +1,5 @@
 // From a dropped file to its rows: asks what the reader cannot tell, and shows how it was read.
-import { type ComponentChildren, Fragment, type VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { openFile } from "../../sheets/read/file.ts";
 import {
@@ -12,6 +12,7 @@ import {
   SheetQuestion,
 } from "../../sheets/read/sheet.ts";
 import { useTask } from "../app/use-task.ts";
+import { InNewTab } from "../refunds/columns.tsx";
 import { Button, Choice, Form } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { Table } from "../ui/table.tsx";
@@ -68,7 +69,7 @@ export function Sheet<T extends { reading: Reading; badRows: BadRow[] }>(props: 
       <Failure error={error} />
       {opened && read && (
         // Other choices give other rows, so any preview of the old ones must go.
-        <Fragment key={JSON.stringify(opened.choices)}>
+        <InNewTab.Provider value key={JSON.stringify(opened.choices)}>
           {read instanceof SheetQuestion ? (
             <Question of={read} onAnswer={choose} />
           ) : read instanceof Error ? (
@@ -81,7 +82,7 @@ export function Sheet<T extends { reading: Reading; badRows: BadRow[] }>(props: 
               {read.badRows.length > 0 ? <BadRows rows={read.badRows} /> : props.children(read, opened.name)}
             </>
           )}
-        </Fragment>
+        </InNewTab.Provider>
       )}
     </>
   );

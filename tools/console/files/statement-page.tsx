@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { pacer } from "../../sheets/pace.ts";
 import type { Choices } from "../../sheets/read/sheet.ts";
 import { readStatement, type Statement } from "../../sheets/read/statement-lines.ts";
 import { type Applied, applyStatement } from "../../sheets/statement/apply.ts";
@@ -52,7 +51,7 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
 
   function run(title: string, confirmed?: StatementPlan): void {
     job.run(title, async ({ signal, onProgress }) => {
-      const client = pacedApi(pacer());
+      const client = pacedApi();
       const work = { pace: async () => signal.throwIfAborted(), onProgress };
       // If it is stopped half way, the old preview no longer holds.
       show({});
@@ -78,7 +77,7 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
       </div>
       {job.view}
       {plan && (
-        <Section title={applied ? "Results" : "Preview"} focused>
+        <Section title={applied ? "Results" : "Preview"} focused={!job.busy}>
           {applied && (
             <Notice
               tone={applied.notDone.size > 0 ? "warn" : "good"}

@@ -20,6 +20,7 @@ interface Running {
 }
 
 export function useJob(): {
+  busy: boolean;
   view: VNode;
   run(title: string, work: (controls: Controls) => Promise<void>): void;
 } {
@@ -40,6 +41,7 @@ export function useJob(): {
   }, [stopper]);
 
   return {
+    busy: running !== undefined,
     run: (name, work) =>
       task.run(async () => {
         const job = { title: name, stopper: new AbortController() };

@@ -1,5 +1,5 @@
 // Every send follows a review of the sale as it is now, and checking on a doubt only reads.
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { outcomeOf, type RefundResult } from "../../client/outcome.ts";
 import { REQUEST_LIFE_MS } from "../../client/transport.ts";
 import type { RefundRequest, Sale } from "../../client/types.ts";
@@ -35,8 +35,19 @@ export function useHandRefund(): HandRefund {
     return attempt ? { name: "doubt", attempt } : { name: "entry" };
   });
 
+  const left = useRef(false);
+  useLayoutEffect(
+    () => () => {
+      left.current = true;
+    },
+    [],
+  );
+
   function show(attempt: Attempt, { outcome, doubt, refund, problem }: RefundResult): void {
-    const reason = (refund && failureOf(refund)) ?? (problem && explainProblem(problem));
+    // With nobody to show it to, the attempt stays unfinished, and every page says so.
+    if (left.current) return;
+    const sending = refund?.status === "pending" ? "It is still being sent." : undefined;
+    const reason = sending ?? (refund && failureOf(refund)) ?? (problem && explainProblem(problem));
     if (outcome === "in_doubt" && doubt !== "unknown") {
       const kept = doubt === "no_answer" ? { ...attempt, unansweredAt: Date.now() } : attempt;
       keepAttempt(kept);
@@ -71,7 +82,10 @@ export function useHandRefund(): HandRefund {
       const attempt = reviewed.attempt ?? fresh;
       // Saved first, since the tab may be reloaded before the answer comes.
       keepAttempt({ ...attempt, unansweredAt: Date.now() });
-      show(attempt, await api.refund(request, { idempotencyKey: attempt.idempotencyKey }));
+      const result = await api.refund(request, { idempotencyKey: attempt.idempotencyKey });
+      // The client cannot know of this tab's earlier request, which a refusal of this one does not rule out.
+      const unproved = reviewed.mayYetArrive && result.outcome === "not_paid" && !result.refund;
+      show(attempt, unproved ? { ...result, outcome: "in_doubt", doubt: "rejected" } : result);
     },
 
     async check(attempt) {

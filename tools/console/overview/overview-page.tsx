@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
 import type { ServiceStatus } from "../../client/types.ts";
 import type { Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
@@ -17,6 +18,10 @@ export function OverviewPage({ query, status }: { query: Query; status: Loading<
   const cases = useLoad(loadCases);
   const latest = useLoad(() => api.page({ limit: 5 }));
   const { lastAttemptAt, lastReconciledAt } = status.value ?? {};
+  // The status is polled. A page that is left open must not go on saying that there are no cases.
+  useEffect(() => {
+    for (const part of [cases, latest]) if (!part.busy) part.reload();
+  }, [lastAttemptAt, lastReconciledAt]);
   const [oldest] = cases.value ?? [];
 
   return (

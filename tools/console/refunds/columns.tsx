@@ -1,5 +1,6 @@
 // The cells that every table of refunds is made from.
-import type { VNode } from "preact";
+import { createContext, type VNode } from "preact";
+import { useContext } from "preact/hooks";
 import type { Refund } from "../../client/types.ts";
 import { Badge } from "../ui/notice.tsx";
 import type { Column } from "../ui/table.tsx";
@@ -7,12 +8,29 @@ import { money } from "../words/figures.ts";
 import { CASES, STATUSES, unclosedCase } from "../words/refund.ts";
 import { when } from "../words/time.ts";
 
-export function SaleLink({ to }: { to: string }): VNode {
-  return <a href={`#/sales/${encodeURIComponent(to)}`}>{to}</a>;
+/** What a statement's plan keeps of a refund. */
+export type Brief = Pick<
+  Refund,
+  "id" | "crossReference" | "amount" | "currency" | "gatewayReference" | "createdAt"
+>;
+
+/** Set where leaving the page would lose work. `opener` gives the new tab a copy of the key. */
+export const InNewTab = createContext(false);
+
+function Link({ href, children }: { href: string; children: string }): VNode {
+  return (
+    <a href={href} {...(useContext(InNewTab) && { target: "_blank", rel: "opener" })}>
+      {children}
+    </a>
+  );
 }
 
-export function RefundLink({ to }: { to: Refund }): VNode {
-  return <a href={`#/refunds/${to.id}`}>{money(to.amount, to.currency)}</a>;
+export function SaleLink({ to }: { to: string }): VNode {
+  return <Link href={`#/sales/${encodeURIComponent(to)}`}>{to}</Link>;
+}
+
+export function RefundLink({ to }: { to: Pick<Refund, "id" | "amount" | "currency"> }): VNode {
+  return <Link href={`#/refunds/${to.id}`}>{money(to.amount, to.currency)}</Link>;
 }
 
 export function Standing({ of }: { of: Refund }): VNode {
@@ -27,11 +45,11 @@ export function Standing({ of }: { of: Refund }): VNode {
 }
 
 export const COLUMNS = {
-  amount: { name: "Amount", look: "figure lead", cell: (refund) => <RefundLink to={refund} /> },
+  amount: { name: "Amount", look: "figure lead", cell: (refund: Brief) => <RefundLink to={refund} /> },
   status: { name: "Status", look: "standing", cell: (refund) => <Standing of={refund} /> },
-  sale: { name: "Sale", look: "code", cell: (refund) => <SaleLink to={refund.crossReference} /> },
+  sale: { name: "Sale", look: "code", cell: (refund: Brief) => <SaleLink to={refund.crossReference} /> },
   reference: { name: "Reference", look: "text", cell: (refund) => refund.reference },
   reason: { name: "Reason", look: "text minor", cell: (refund) => refund.reason },
   client: { name: "From", look: "text minor", cell: (refund) => refund.client },
-  date: { name: "Date", look: "date", cell: (refund) => when(refund.createdAt) },
+  date: { name: "Date", look: "date", cell: (refund: Brief) => when(refund.createdAt) },
 } satisfies Record<string, Column<Refund>>;

@@ -8,7 +8,7 @@ import { Button } from "../ui/form.tsx";
 import { Loaded, Notice } from "../ui/notice.tsx";
 import { Facts, Page, Section } from "../ui/page.tsx";
 import { money } from "../words/figures.ts";
-import { CASES, EVENTS, failureOf, mayBeSentAgain, STATUSES, unclosedCase } from "../words/refund.ts";
+import { CASES, EVENTS, failureOf, mayBeSentAgain, STATES, STATUSES, unclosedCase } from "../words/refund.ts";
 import { TIME_ZONE, when } from "../words/time.ts";
 import { SaleLink, Standing } from "./columns.tsx";
 
@@ -67,7 +67,7 @@ function Details({ refund }: { refund: Refund }): VNode {
             <Facts
               of={{
                 Status: <Standing of={refund} />,
-                Case: refund.case && `${CASES[refund.case.kind].name}, ${refund.case.state}`,
+                Case: refund.case && STATES[refund.case.state],
                 Sale: <SaleLink to={refund.crossReference} />,
                 "Sale total": refund.saleAmount && money(refund.saleAmount, refund.currency),
                 Reference: refund.reference,

@@ -39,7 +39,7 @@ export function Table<Row>({ label, rows, pageSize = 50, grid, ...props }: Table
         </thead>
         <tbody>
           {shown.map((row, index) => (
-            <tr key={first + index}>
+            <tr key={first + index} onClick={followLead}>
               {columns.map(({ name, look, cell }) => (
                 <td key={name} class={look}>
                   {cell(row)}
@@ -64,4 +64,10 @@ export function Table<Row>({ label, rows, pageSize = 50, grid, ...props }: Table
       )}
     </div>
   );
+}
+
+/** A click anywhere in a row follows its main link, unless it was meant for something else. */
+function followLead({ target, currentTarget }: MouseEvent): void {
+  if ((target as Element).closest("a, .tick") || getSelection()?.toString()) return;
+  (currentTarget as Element).querySelector<HTMLElement>(".lead a")?.click();
 }

@@ -13,7 +13,7 @@ export interface Health {
   advice?: string;
 }
 
-const NOT_BY_HAND = "Storefronts will send theirs again, so do not pay those another way.";
+const NOT_BY_HAND = "Storefronts may send theirs again, so do not pay those another way.";
 
 const GATEWAY: Record<ServiceStatus["gateway"] | "stopped", Health> = {
   ok: { tone: "good", state: "Working" },

@@ -1,4 +1,4 @@
-import type { CaseKind, HistoryEntry, Refund, Status } from "../../client/types.ts";
+import type { CaseKind, CaseState, HistoryEntry, Refund, Status } from "../../client/types.ts";
 import type { Tone } from "../ui/notice.tsx";
 import { reasonFor } from "./problems.ts";
 
@@ -27,6 +27,12 @@ export const CASES: Record<CaseKind, { name: string; tone: Tone; advice: string 
     advice:
       "NetPG's answer came late, and overruled an operator. Look at the sale to see whether the customer was paid twice or is still owed, and then resolve the case.",
   },
+};
+
+export const STATES: Record<CaseState, string> = {
+  open: "New",
+  acknowledged: "Acknowledged",
+  closed: "Resolved",
 };
 
 export const EVENTS: Record<HistoryEntry["event"], string> = {
