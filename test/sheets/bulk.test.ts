@@ -209,7 +209,7 @@ describe("limits", () => {
 
   test("a row that was turned away says so if its sale is then spelt another way", async () => {
     await pay([{ crossReference: `0${sale}` }], { by: "trainee" });
-    const { lines } = await pay([500]);
+    const { lines } = await pay([500], { by: "trainee" });
     expect(lines[0]).toMatchObject({ status: "held", message: expect.stringContaining("leading zeros") });
     expect(await statusesOf([{ crossReference: `0${sale}` }])).toEqual(["paid"]);
   });

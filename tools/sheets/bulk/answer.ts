@@ -13,7 +13,7 @@ export function withAnswer(line: Line, { outcome, doubt, refund, problem, replay
       ...line,
       status: "held",
       message:
-        "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again.",
+        "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again, or move the row to a file and batch of its own.",
     };
   }
   if (problem && outcome === "not_paid" && (!refund || problem.limit)) {
