@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { serialiseClients } from "../../functions/platform/clients.ts";
+import { apiSettings } from "../../functions/platform/settings.ts";
 import { sha256 } from "../../functions/refunds/hash.ts";
 import { ensureTable, startDynamo, tableDefinition } from "../../tools/local/dynamo.ts";
 import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
@@ -55,6 +56,13 @@ test("the deploy guide's first refund is paid, and the stored merchant ID is not
   expect(functionUrl.requests.map(({ body }) => new URLSearchParams(body).get("merchantid"))).toEqual([
     "0000018",
   ]);
+});
+
+test("it says that it is a sandbox, and nothing else may go without a merchant secret", async () => {
+  expect(JSON.parse((await call("/v1/me")).body).sandbox).toBe(true);
+  const { Variables } = resolve(stack.named("Lambda::Function", "Api").Environment);
+  const { error } = apiSettings.safeParse({ ...Variables, NETPG_URL: functionUrl.url, SANDBOX: "false" });
+  expect(error.issues.map(({ path }) => path[0])).toEqual(["MERCHANT_SECRET_ID"]);
 });
 
 test("each trigger does what it does locally", async () => {
