@@ -32,7 +32,7 @@ async function startHandler(language) {
   const child =
     language === "js"
       ? spawn(process.execPath, ["--input-type=module", "-e", source], { env })
-      : spawn("php", ["-S", `127.0.0.1:${port}`, "-t", folder], { env });
+      : spawn(language, ["-S", `127.0.0.1:${port}`, "-t", folder], { env });
   kept({ stop: () => child.kill() });
   let log = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (log += chunk));

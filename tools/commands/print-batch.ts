@@ -21,7 +21,8 @@ export function printPreview(plan: Plan): void {
 }
 
 export function printResults(plan: Plan, { lines, stopped }: Results, output: string | undefined): void {
-  if (output) printLines(lines.filter(needsPerson), MAX_LINES_SHOWN);
+  const isNotable = (line: Line): boolean => needsPerson(line) && (line.status !== "left" || !stopped);
+  if (output) printLines(lines.filter(isNotable), MAX_LINES_SHOWN);
   else printLines(lines, Infinity);
   printSummary(plan, lines);
   if (stopped) console.log(`\nThe run stopped early. ${plain(stopped)}`);

@@ -49,37 +49,44 @@ async function paySale(run: Run, lines: Line[]): Promise<void> {
   const { client, clock } = run;
   let { readAt } = run.plan;
 
-  async function judgeAgain({ crossReference }: Line): Promise<void> {
+  async function judgeAgainIfOld({ status, crossReference }: Line): Promise<void> {
+    if (status !== "to_pay" || clock.now() - readAt <= FRESH_MS) return;
     readAt = clock.now();
     const judged = judgeSale(lines, await patiently(() => client.sale(crossReference), run), run.plan);
+    // Only ever to hold back: a line that the preview did not promise to pay is not paid.
     for (const [i, line] of lines.entries()) if (line.status === "to_pay") Object.assign(line, judged[i]);
   }
 
   for (const line of lines.filter(isOpen)) {
-    const startedAt = clock.now();
-    for (let failures = 0; isOpen(line) && goesOn(run); ) {
-      if (line.status === "to_pay" && clock.now() - readAt > FRESH_MS) await judgeAgain(line);
-      if (!isOpen(line) || !goesOn(run)) break;
-
-      const result = await client.refund(line.request, line);
-      Object.assign(line, withAnswer(line, result));
-      run.stopped ??= reasonToStop(result, line.currency);
-      if (result.doubt !== "no_answer") run.silentSince = undefined;
-      const failedAgain = line.status === "to_pay" && result.problem?.code !== "gateway_paused";
-      if (failedAgain && goesOn(run) && ++failures === MAX_TRIES_AT_GATEWAY) {
-        Object.assign(line, {
-          status: "left",
-          message: `NetPG cannot take it now (${result.problem?.code}).`,
-        });
-      }
-      if (isOpen(line)) await wait(run, result, startedAt);
-      else if (result.refund) countMiss(run, result);
-    }
+    await payLine(run, line, judgeAgainIfOld);
     // A repeat goes under another reference, so it must not pass where its first row was stopped.
     for (const repeat of line.status === "held" ? lines.filter(isRepeatOf(line)) : []) {
       Object.assign(repeat, { status: "held", message: line.message });
     }
     if (!isOpen(line)) run.onProgress?.("Refunding", ++run.done, run.total);
+  }
+}
+
+/** Sends a line, always under its one key, until it has an outcome or the run stops. */
+async function payLine(run: Run, line: Line, check: (line: Line) => Promise<void>): Promise<void> {
+  const startedAt = run.clock.now();
+  let failures = 0;
+  while (goesOn(run)) {
+    await check(line);
+    if (!isOpen(line) || !goesOn(run)) return;
+
+    const result = await run.client.refund(line.request, line);
+    const code = result.problem?.code;
+    Object.assign(line, withAnswer(line, result));
+    run.stopped ??= reasonToStop(result, line.currency);
+    if (result.doubt !== "no_answer") run.silentSince = undefined;
+
+    if (line.status === "to_pay" && code !== "gateway_paused") failures++;
+    if (failures === MAX_TRIES_AT_GATEWAY && goesOn(run)) {
+      Object.assign(line, { status: "left", message: `NetPG cannot take it now (${code}).` });
+    }
+    if (isOpen(line)) await wait(run, result, startedAt);
+    else if (result.refund) countMiss(run, result);
   }
 }
 
@@ -114,8 +121,7 @@ function isRepeatOf(first: Line): (line: Line) => boolean {
 }
 
 function closed(line: Line): Line {
-  if (line.status === "to_pay")
-    return { ...line, status: "left", message: "The run stopped before paying it." };
+  if (line.status === "to_pay") return { ...line, status: "left", message: "The run ended first." };
   if (line.status !== "under_way") return line;
   return { ...line, status: "in_doubt", message: "It may have been paid. Run the batch again to find out." };
 }
