@@ -19,7 +19,7 @@ export async function launch() {
     (await run("sh", ["-c", "command -v chromium || command -v chromium-browser"])).stdout.trim();
   const browser = await chromium.launch({
     executablePath,
-    args: ["--disable-background-networking", "--disable-quic", "--lang=en-GB"],
+    args: ["--disable-background-networking", "--disable-quic"],
   });
   kept({ stop: () => browser.close() });
   return browser;

@@ -1,6 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
-import { newSale } from "../support/runtime.ts";
+import { newSale, scratch } from "../support/runtime.ts";
+import { workbook } from "../support/workbook.ts";
 import { MARKUP, SCREENS } from "./chromium.ts";
 import { startSite } from "./site.ts";
 
@@ -166,4 +169,23 @@ test("bad rows and files are refused, and other choices void a preview", async (
   await tab.press("Read it again");
   await tab.shows("1 refund, £4.50 in all");
   expect(await tab.page.getByRole("button", { name: "Pay" }).count()).toBe(0);
+});
+
+test("a workbook is dragged onto the page, and its sheet is chosen", async () => {
+  const path = join(scratch(), "refunds.xlsx");
+  const sheet = (amount) => [
+    ["Sale", "Amount"],
+    [newSale(), { v: amount }],
+  ];
+  writeFileSync(path, workbook({ March: sheet("1.5"), April: sheet("8.1999999999999993") }));
+  const { page, press, shows } = await open("/bulk");
+  const { x, y } = await page.locator(".drop").boundingBox();
+  const devtools = await page.context().newCDPSession(page);
+  const data = { items: [], files: [path], dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    await devtools.send("Input.dispatchDragEvent", { type, x: x + 300, y: y + 50, data });
+  }
+  await page.getByLabel("April").check();
+  await press("Continue");
+  await shows("1 refund, £8.20 in all");
 });

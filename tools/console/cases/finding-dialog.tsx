@@ -55,6 +55,12 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
         {action === "correct" && (
           <p>This changes the record and moves no money. The storefront is told, and an alert goes out.</p>
         )}
+        {kept.length > 0 && (
+          <p>
+            NetPG has already answered for {describe(kept)}.{" "}
+            {kept.length > 1 ? "Those cases close" : "That case closes"} with no change of status.
+          </p>
+        )}
         <Field
           {...NOTE}
           label="How do you know?"
@@ -89,12 +95,6 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
               {describe(decided)}.
             </Claim>
           </Notice>
-        )}
-        {kept.length > 0 && (
-          <p>
-            NetPG has already answered for {describe(kept)}.{" "}
-            {kept.length > 1 ? "Those cases close" : "That case closes"} with no change of status.
-          </p>
         )}
         {conflicts.length > 0 && !only && (
           <Claim>

@@ -8,7 +8,7 @@ import { explainProblem } from "../words/problems.ts";
 import { failureOf } from "../words/refund.ts";
 import { type Attempt, forgetAttempt, KEY_PREFIX, keepAttempt, ownAttempt } from "./attempts.ts";
 
-export type Step =
+type Step =
   | { name: "entry"; refusal?: string }
   | {
       name: "review";

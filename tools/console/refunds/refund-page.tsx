@@ -75,7 +75,7 @@ function Details({ refund }: { refund: Refund }): VNode {
                 Reason: refund.reason,
                 From: refund.client,
                 Batch: refund.batch,
-                "Refund ID": refund.id,
+                "Refund ID": <small>{refund.id}</small>,
               }}
             />
           </Section>
