@@ -1,8 +1,10 @@
 import { maySee } from "../refunds/client.ts";
 import { createRefund } from "../refunds/create/create-refund.ts";
 import type { Refusal } from "../refunds/create/order.ts";
+import { storeLapse } from "../refunds/lapse.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
-import { asOf, balanceOf } from "../refunds/ledger/sale.ts";
+import { balanceOf } from "../refunds/ledger/sale.ts";
+import { upToDate } from "../refunds/ledger/transitions.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { readRefundsOfSale } from "../refunds/sales.ts";
 import { fieldsOfBody } from "./body.ts";
@@ -34,9 +36,11 @@ export async function postRefund(call: Call): Promise<Reply> {
 }
 
 export async function getRefund(call: Call): Promise<Reply> {
-  const stored = await call.deps.store.read("refund", call.parameter);
-  const [refund] = asOf(stored ? [stored] : [], call.deps.clock.now());
-  return refund && maySee(call.client, refund) ? show(call, refund) : problem("not_found");
+  const { deps, client, parameter } = call;
+  const stored = await deps.store.read("refund", parameter);
+  if (!stored || stored.withdrawn || !maySee(client, stored)) return problem("not_found");
+  const now = deps.clock.now();
+  return show(call, upToDate(await storeLapse(deps, stored, deps.policy.pauseAfterUnknowns), now));
 }
 
 export async function getSale({ deps, client, parameter: crossReference }: Call): Promise<Reply> {

@@ -88,7 +88,7 @@ function describeChange(refund: Refund, links: Links): string {
   });
   const advice =
     corrections.length > 0
-      ? "A second person should check the note on its page. A wrong failed pays twice, and a wrong succeeded never pays."
+      ? "A second person should check its note, and the sale's other refunds for a second payout. A wrong failed pays twice, and a wrong succeeded never pays."
       : "This refund was unknown, and has turned out not to be paid. Its maker has no webhook: ask them to read it, and to do as its failure says.";
   return [...corrections, advice, "", ...facts(refund, links)].join("\n");
 }

@@ -121,7 +121,7 @@ describe("a twin", () => {
 
   test("of a refund that was ever in doubt is refused for ever, unless the guard is off", () => {
     const corrected = correct(ended("declined"), "ann", found("succeeded"), 1);
-    for (const first of [resolved("succeeded"), settle(lapsed(), OUTCOMES.paid, 40_000), corrected]) {
+    for (const first of [resolved("succeeded"), ended("paid", {}, 37_000), corrected]) {
       expect(codeOf([first], { at: 400 * DAY })).toBe("possible_duplicate");
       expect(codeOf([first], { at: 400 * DAY }, 0)).toBe("admitted");
     }
@@ -241,14 +241,15 @@ describe("an answer", () => {
     ["failed", "unknown", "failed", "unknown closed", "resolved_as_failed"],
   ])("to a %s refund, of %s, leaves it %s with the case %s", (from, outcome, status, itsCase, failure) => {
     const before = BEFORE[from]();
-    const after = settle(before, OUTCOMES[outcome], 50_000);
+    const at = from === "pending" ? 36_999 : 50_000;
+    const after = settle(before, OUTCOMES[outcome], at);
     expect(after).toMatchObject({ status, failure, gatewayReference: outcome === "paid" ? "77" : null });
     expect(after.case ? `${after.case.kind} ${after.case.state}` : undefined).toBe(itsCase);
     expect(Boolean(after.case?.alert)).toBe(Boolean(itsCase?.endsWith("open")));
     expect(after.webhooks.slice(before.webhooks.length)).toMatchObject(
-      from === status ? [] : [{ standing: { status }, dueAt: 50_000 }],
+      from === status ? [] : [{ standing: { status }, dueAt: at }],
     );
-    expect(after.statusChangedAt).toBe(from === status ? before.statusChangedAt : 50_000);
+    expect(after.statusChangedAt).toBe(from === status ? before.statusChangedAt : at);
     expect(after.history.at(-1)).toMatchObject({
       status,
       actor: "reply" in OUTCOMES[outcome] ? "netpg" : "system",

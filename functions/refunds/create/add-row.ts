@@ -1,5 +1,6 @@
 // Read, decide, write. Row n + 1 can be written only once, and only after deciding on rows 1 to n.
 // So every refund has seen all those before it, without a lock.
+import { storeLapse } from "../lapse.ts";
 import { LAST_ROW, type Refund } from "../ledger/refund.ts";
 import { asOf } from "../ledger/sale.ts";
 import { addSpelling, readRows } from "../sales.ts";
@@ -21,7 +22,7 @@ export async function addRow(
   order: Order,
   decide: Decide,
 ): Promise<Refund | Replay | Refusal> {
-  const { store, clock } = deps;
+  const { store, clock, policy } = deps;
   const { crossReference } = order.request;
   const owner = deps.chance.token();
   const inTime = <T>(work: Promise<T>): Promise<T> =>
@@ -52,7 +53,11 @@ export async function addRow(
           row,
         );
       };
-      const decision = await inTime(decide(asOf(rows, clock.now()), draftUnder(crossReference)));
+      const now = clock.now();
+      const stored = await inTime(
+        Promise.all(rows.map((row) => storeLapse(deps, row, policy.pauseAfterUnknowns))),
+      );
+      const decision = await inTime(decide(asOf(stored, now), draftUnder(crossReference)));
       if (decision === "read again") continue;
       if (decision.kind !== "refund") return decision;
 
@@ -77,12 +82,13 @@ export async function addRow(
 /** Rows guard one sale. The binding stops a key from being spent on a second. */
 export async function checkKey(deps: ApiDeps, order: Order): Promise<Refusal | undefined> {
   const { crossReference } = order.request;
-  const sales = await Promise.all(
-    keyHoldersFor(order).map((holder) => deps.store.bindKey(holder, order.idempotencyKey, crossReference)),
-  );
-  const other = sales.find((sale) => sale !== crossReference);
-  if (other === undefined) return undefined;
-  return refuse("idempotency_key_reused", { existing: await refundUnderKey(deps, order, other) });
+  // The most widely shared name goes first, so that a refusal leaves the caller's own unbound.
+  for (const holder of keyHoldersFor(order).reverse()) {
+    const sale = await deps.store.bindKey(holder, order.idempotencyKey, crossReference);
+    if (sale === crossReference) continue;
+    return refuse("idempotency_key_reused", { existing: await refundUnderKey(deps, order, sale) });
+  }
+  return undefined;
 }
 
 export async function refundUnderKey(deps: ApiDeps, order: Order, sale: string): Promise<Refund | undefined> {

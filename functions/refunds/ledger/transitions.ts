@@ -28,8 +28,10 @@ const REPORTS: Record<Outcome["kind"], Report> = {
 };
 
 /** Applies what the refund's owner reported, on time or late. */
-export function settle(refund: Refund, outcome: Outcome, now: number): Refund {
-  if (refund.reported !== null || refund.withdrawn) return refund;
+export function settle(stored: Refund, outcome: Outcome, now: number): Refund {
+  if (stored.reported !== null || stored.withdrawn) return stored;
+  // Past its lease it has read as unknown, and that doubt must stay in its history.
+  const refund = expire(stored, now);
   const [status, caseChange] = ON_REPORT[refund.status][REPORTS[outcome.kind]];
   const code = "code" in outcome ? outcome.code : "store_unavailable";
   const change = {
@@ -51,8 +53,12 @@ export function upToDate(refund: Refund, now: number): Refund {
 }
 
 /** A pending refund past its lease has lost its owner, and may or may not have been sent. */
+export function hasLapsed({ status, withdrawn, leaseUntil }: Refund, now: number): boolean {
+  return status === "pending" && !withdrawn && now >= leaseUntil;
+}
+
 function expire(refund: Refund, now: number): Refund {
-  if (refund.status !== "pending" || refund.withdrawn || now < refund.leaseUntil) return refund;
+  if (!hasLapsed(refund, now)) return refund;
   // Dated at the lease's end, so it reads the same before the sweep and after.
   const at = refund.leaseUntil;
   const note = "The request ended before an outcome was recorded.";

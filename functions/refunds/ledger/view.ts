@@ -31,11 +31,6 @@ export interface RefundView extends RefundRequest {
   supportMessage?: string;
 }
 
-export interface RefundPage {
-  data: RefundView[];
-  nextCursor: string | null;
-}
-
 export function viewOf(refund: Refund, role: Client["role"]): RefundView {
   const iso = (time: number): string => new Date(time).toISOString();
   const forOperator = role !== "storefront";

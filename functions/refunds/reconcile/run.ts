@@ -24,7 +24,7 @@ export async function reconcile(deps: ReconcileDeps): Promise<void> {
   // Throws if the store is down, before queued outcomes use up their attempts in vain.
   await deps.store.queryIndex(PENDING_REFUNDS, { limit: 1 });
 
-  // The queue goes first: an outcome that is waiting there spares its refund a case.
+  // The queue goes first: an outcome that is waiting there spares its refund an alert.
   await Promise.all([run("queue", applyQueuedOutcomes, 1 / 4), run("review", review, 1 / 4)]);
   await run("sweep", sweep, 1 / 3);
   await Promise.all([
