@@ -7,18 +7,18 @@ export function createDynamo(world, onWrite) {
   const keyOf = ({ pk, sk }) => `${pk.S}|${sk.S}`;
   let downUntil = 0;
 
-  function holds(expression, item, values) {
+  function holds(expression, item, names, values) {
     const clause = (text) => {
       if (text === "attribute_not_exists(pk)") return item === undefined;
       const [name, value] = text.split(" = ");
-      return JSON.stringify(item?.[name]) === JSON.stringify(values[value]);
+      return JSON.stringify(item?.[names?.[name] ?? name]) === JSON.stringify(values[value]);
     };
     return !expression || expression.split(" OR ").some((part) => part.split(" AND ").every(clause));
   }
 
-  function put({ Item, ConditionExpression, ExpressionAttributeValues }) {
+  function put({ Item, ConditionExpression, ExpressionAttributeNames, ExpressionAttributeValues }) {
     const key = keyOf(Item);
-    if (!holds(ConditionExpression, items.get(key), ExpressionAttributeValues)) {
+    if (!holds(ConditionExpression, items.get(key), ExpressionAttributeNames, ExpressionAttributeValues)) {
       return Object.assign(new Error("The condition failed"), { name: "ConditionalCheckFailedException" });
     }
     items.set(key, Item);

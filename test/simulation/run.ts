@@ -1,25 +1,59 @@
-// npm run simulate -- [schedules] [first seed]
+// npm run simulate -- [schedules] [first seed] [the one check to make]
+import { availableParallelism } from "node:os";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
 import { audit } from "./auditor.ts";
 import { playSchedule } from "./schedule.ts";
 
-const [count = 100_000, firstSeed = 1] = process.argv.slice(2).map(Number);
-if (!(count >= 1 && firstSeed >= 0)) throw new Error("Usage: npm run simulate -- [schedules] [first seed]");
-const seen = {};
-const tally = (name) => {
-  seen[name] = (seen[name] ?? 0) + 1;
-};
+/** Fewer than this are not worth starting threads for. */
+const MIN_SHARED = 5000;
 
-for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-  const trace = await playSchedule(seed);
-  const faults = audit(trace);
-  if (faults.length > 0) {
-    console.error(`${faults.join("\n")}\nReplay it with: npm run simulate -- 1 ${seed}`);
-    process.exit(1);
+async function play({ count, firstSeed, only }) {
+  const seen = {};
+  for (let seed = firstSeed; seed < firstSeed + count; seed++) {
+    const trace = await playSchedule(seed);
+    const faults = audit(trace, only);
+    if (faults.length > 0)
+      return { failure: `${faults.join("\n")}\nReplay it with: npm run simulate -- 1 ${seed}` };
+    const kindOf = (row) =>
+      row.holdsTurn ? "turn" : row.outside ? "outside" : `case ${row.case?.kind ?? "none"}`;
+    const rows = [...trace.rows.values()];
+    const names = [
+      ...trace.requests.map(({ ending }) => ending ?? "crashed"),
+      ...rows.map(kindOf),
+      ...rows
+        .filter(({ history }) => history.some(({ event }) => event === "corrected"))
+        .map(() => "corrected"),
+      ...rows.filter(({ probed }) => probed).map(() => "probed"),
+      ...trace.ledger.map(({ paid }) => (paid ? "paid" : "not paid")),
+      ...trace.queued.map(() => "queued"),
+    ];
+    for (const name of names) seen[name] = (seen[name] ?? 0) + 1;
   }
-  for (const { result } of trace.requests) tally(result?.code ?? result?.kind ?? "crashed");
-  for (const row of trace.rows.values())
-    tally(row.withdrawn ? "withdrawn" : `case ${row.case?.kind ?? "none"}`);
-  for (const { paid } of trace.ledger) tally(paid ? "paid" : "not paid");
-  for (const _ of trace.queued) tally("queued");
+  return { seen };
 }
-console.log(JSON.stringify({ schedules: count, seen }, null, 2));
+
+function check({ failure, seen }) {
+  if (!failure) return seen;
+  console.error(failure);
+  process.exit(1);
+}
+
+async function main() {
+  const [count = 100_000, firstSeed = 1] = process.argv.slice(2, 4).map(Number);
+  if (!(count >= 1 && firstSeed >= 0)) throw new Error("Usage: npm run simulate -- [schedules] [first seed]");
+  const threads = count < MIN_SHARED ? 1 : availableParallelism();
+  const shares = Array.from({ length: threads }, (_, n) => {
+    const [from, to] = [n, n + 1].map((part) => Math.floor((count * part) / threads));
+    const share = { count: to - from, firstSeed: firstSeed + from, only: process.argv[4] };
+    if (threads === 1) return play(share).then(check);
+    const worker = new Worker(new URL(import.meta.url), { workerData: share });
+    return new Promise((resolve) => worker.once("message", resolve)).then(check);
+  });
+  const seen = {};
+  for (const [name, times] of (await Promise.all(shares)).flatMap(Object.entries))
+    seen[name] = (seen[name] ?? 0) + times;
+  console.log(JSON.stringify({ schedules: count, seen }, null, 2));
+}
+
+if (isMainThread) await main();
+else parentPort.postMessage(await play(workerData));

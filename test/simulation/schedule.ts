@@ -1,31 +1,52 @@
-// One seeded story: five stormy minutes of clients, operators and reconcile runs, then a calm day.
-
+// One seeded story: five stormy minutes of storefronts, operators and reconcile runs, then a calm day.
 import { createRefund } from "../../functions/refunds/create/create-refund.ts";
-import { acknowledgeCase, resolveCase } from "../../functions/refunds/operate/cases.ts";
 import { reconcile } from "../../functions/refunds/reconcile/run.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
+import { createApi } from "./api.ts";
 import { createDynamo } from "./dynamo.ts";
+import { createOperators } from "./operators.ts";
 import { createServices } from "./services.ts";
+import { createStorefront } from "./storefront.ts";
 import { createWorld } from "./world.ts";
 
 const MINUTE = 60_000;
 const STORM = 5 * MINUTE;
 const CALM_RUNS_IN_MINUTES = [10, 16, 22, 90, 400, 1500, 1501];
-const CLIENTS = [
-  { name: "shop", role: "storefront", webhook: { url: "", secret: "" } },
-  { name: "till", role: "storefront" },
+const CAPS = { 1: 1500, 2: 700, 3: null };
+const OUTAGES = [
+  { kind: "not_sent", code: "gateway_unreachable", cause: "refused" },
+  { kind: "declined", code: "account_not_active", reply: "" },
 ];
 const log = { info() {}, error() {}, metric() {} };
 
 export async function playSchedule(seed) {
   const world = createWorld(seed);
-  const caps = { 1: 1000, 2: 500, 3: null };
+  world.endsAt = world.now + 1400 * MINUTE;
+  const limits = world.pick([{}, {}, { dailyLimit: 700 }, { maxRefund: 300 }]);
+  const shop = { name: "shop", role: "storefront", webhook: { url: "", secret: "" } };
+  const till = { name: "till", role: "storefront", ...limits };
+  const clients = [shop, till, { name: "ops", role: "operator" }];
+  const policy = {
+    currency: "GBP",
+    gatewayTimeoutMs: 20_000,
+    duplicateWindowMs: world.pick([0, 120_000, 120_000]),
+    pauseAfterUnknowns: world.pick([0, 2, 5]),
+  };
+  const outage = {
+    until: world.random() < 0.06 ? world.now + STORM : 0,
+    outcome: world.pick(OUTAGES),
+    showsToProbes: world.random() < 0.7,
+  };
   const trace = {
-    caps,
+    caps: CAPS,
+    limits: { till: limits },
+    guarded: policy.duplicateWindowMs > 0,
     rows: new Map(),
     writes: [],
     ledger: [],
     requests: [],
+    customers: [],
+    shown: new Set(),
     alerts: [],
     webhooks: [],
     queued: [],
@@ -36,13 +57,7 @@ export async function playSchedule(seed) {
     trace.writes.push({ before: trace.rows.get(key), row, at: world.now });
     trace.rows.set(key, row);
   });
-  const services = createServices(world, trace);
-  const policy = {
-    currency: "GBP",
-    gatewayTimeoutMs: 20_000,
-    duplicateWindowMs: world.pick([0, 120_000]),
-    pauseAfterUnknowns: world.pick([0, 2, 5]),
-  };
+  const services = createServices(world, trace, outage);
   const base = (actor) => ({
     store: dynamoStore(dynamo(actor), "table", log),
     clock: actor.clock,
@@ -50,80 +65,120 @@ export async function playSchedule(seed) {
     log,
   });
 
-  function send(order, retriesLeft) {
-    const actor = world.actor();
-    const key = `${order.client.name}/${order.idempotencyKey}`;
-    const request = { key, actor, startedAt: world.now };
-    trace.requests.push(request);
-    const deps = {
+  function depsFor(request) {
+    const { actor } = request;
+    const token = () => {
+      const made = actor.chance.token();
+      request.token ??= made;
+      return made;
+    };
+    return {
       ...base(actor),
       policy,
       deadline: world.now + 27_000,
       openAccount: async () => (world.strikes("secret", 0.02) ? undefined : services.account(actor, request)),
       enqueue: services.enqueue(actor),
-      chance: { ...actor.chance, token: () => (request.token = actor.chance.token()) },
+      chance: { ...actor.chance, token },
     };
-    createRefund(deps, order).then(
-      (result) => Object.assign(request, { result }),
+  }
+
+  const bursts = Array.from({ length: 3 }, () => world.between(0, 2 * MINUTE));
+  const soon = (act) => world.after(world.pick(bursts) + world.between(0, 40), act);
+  const pickSale = () => world.pick(["1", "1", "2", "3"]);
+  const spell = (sale) => world.pick(["", "", "", "0", "00"]) + sale;
+
+  // Customers, whose storefronts follow the guide.
+  const connect = createApi(world, trace, clients, depsFor);
+  const storefronts = new Map();
+  for (let n = 0; n < 4; n++) {
+    const sale = pickSale();
+    const maker = world.pick(["shop", "shop", "till", "till", "ops"]);
+    const customer = { name: `customer${n}`, sale, hears: maker !== "till", known: new Map() };
+    const fields = {
+      amount: world.pick([100, 300, 500]),
+      saleAmount: CAPS[sale] ?? undefined,
+      reference: customer.name,
+      metadata: { customer: customer.name },
+      onBehalfOf: maker === "ops" ? "shop" : undefined,
+    };
+    const storefront = createStorefront(world, connect(maker, world.pick([1, 3])), customer, {
+      fields,
+      spell: () => spell(sale),
+      polls: !customer.hears,
+      impatient: trace.guarded && world.random() < 0.5,
+      insistent: n === 0 && outage.until > 0,
+    });
+    trace.customers.push(customer);
+    storefronts.set(customer.name, storefront);
+    soon(storefront.start);
+  }
+
+  // Keys, whose callers follow nothing: they retry before they could have heard, and reuse keys.
+  function send(order, retriesLeft) {
+    const maker = order.client.name;
+    const request = {
+      key: `${maker}/${order.idempotencyKey}`,
+      maker,
+      actor: world.actor(),
+      startedAt: world.now,
+    };
+    trace.requests.push(request);
+    createRefund(depsFor(request), order).then(
+      ({ kind, code, refund }) => {
+        Object.assign(request, { ending: code ?? kind, told: refund });
+        if (refund) trace.shown.add(refund.id);
+      },
       (error) => trace.crashes.push(error),
     );
-    // Storefronts retry whether or not they heard back, and often before they could have.
     const waitMs = world.pick([0, 30, 3000, 45_000, 90_000]);
     if (retriesLeft > 0) world.after(world.between(0, waitMs), () => send(order, retriesLeft - 1));
   }
-
-  function operate() {
-    const row = world.pick(
-      [...trace.rows.values()].filter(
-        (row) =>
-          (row.case && row.case.state !== "closed") ||
-          (row.status === "pending" && row.leaseUntil <= world.now),
-      ),
-    );
-    if (!row) return;
-    const deps = base(world.actor());
-    if (world.random() < 0.25) return acknowledgeCase(deps, row.id, "ops", null).catch(() => {});
-    // The operator asks NetPG's support, and now and then mishears.
-    const paid = trace.ledger.some((entry) => entry.paid && entry.request.token === row.owner);
-    const blunder = world.strikes("blunder", 0.1);
-    if (blunder) trace.blunders.add(row.id);
-    const resolution = { outcome: paid === blunder ? "failed" : "succeeded", note: `at ${world.now}` };
-    resolveCase(deps, row.id, "ops", resolution).catch(() => {});
+  for (let n = 0; n < 5; n++) {
+    const sale = pickSale();
+    const request = {
+      crossReference: spell(sale),
+      amount: world.pick([100, 300, 500]),
+      saleAmount: CAPS[sale],
+      reference: world.pick([null, `line-${n}`]),
+      reason: null,
+      metadata: {},
+    };
+    const order = {
+      client: world.pick([shop, till]),
+      idempotencyKey: `k${world.random() < 0.3 ? 0 : n}`,
+      request,
+    };
+    soon(() => send(order, world.between(0, 3)));
   }
+
+  const operators = createOperators(world, trace, depsFor);
+  const sometime = (times, withinMs, act) => {
+    for (let n = 0; n < times; n++) world.after(world.between(0, withinMs), act);
+  };
+  const effort = world.pick([0, 1, 2, 2]);
+  sometime(6 * effort, STORM, operators.workOnCase);
+  sometime(2 * effort, 20 * MINUTE, operators.workOnCase);
+  sometime(1, 20 * MINUTE, operators.correctBlunder);
+  if (world.random() < 0.15) sometime(1, STORM, operators.recordBounce);
+  if (world.random() < 0.2)
+    soon(() => operators.recordOutside(spell(pickSale()), world.pick([shop, undefined])));
 
   function runReconcile() {
     const actor = world.actor();
+    const receive = (refund) => {
+      trace.shown.add(refund.id);
+      storefronts.get(refund.reference)?.onWebhook(refund);
+    };
     reconcile({
       ...base(actor),
       ...policy,
       stopAt: world.now + 40_000,
-      listClients: async () => CLIENTS,
+      listClients: async () => clients,
       receiveOutcomes: services.receiveOutcomes(actor),
       publish: services.publish(actor),
-      sendWebhook: services.sendWebhook(actor),
+      sendWebhook: services.sendWebhook(actor, receive),
     }).catch((error) => actor.troubled || trace.crashes.push(error));
   }
-
-  const bursts = Array.from({ length: 4 }, () => world.between(0, 3 * MINUTE));
-  for (let n = 0; n < 10; n++) {
-    const crossReference = world.pick(["1", "1", "2", "3"]);
-    const request = {
-      crossReference,
-      amount: world.pick([100, 300, 500]),
-      saleAmount: caps[crossReference],
-      reference: world.pick([null, `line-${n}`, `line-${n}`]),
-      reason: null,
-      metadata: {},
-    };
-    // Now and then a key is used again, for a different refund.
-    const order = {
-      client: world.pick(CLIENTS),
-      idempotencyKey: `k${world.random() < 0.15 ? 0 : n}`,
-      request,
-    };
-    world.after(world.pick(bursts) + world.between(0, 40), () => send(order, world.between(0, 3)));
-  }
-  for (let n = 0; n < 8; n++) world.after(world.between(0, STORM), operate);
   for (let at = 0; at < STORM; at += MINUTE) {
     world.after(at, runReconcile);
     if (world.random() < 0.3) world.after(at + world.between(0, 100), runReconcile);

@@ -1,6 +1,6 @@
 // The gateway, queue, topic and receiver, with their faults. Each writes what it saw to `trace`.
 
-export function createServices(world, trace) {
+export function createServices(world, trace, outage) {
   const queue = new Set();
 
   /** A call that fails before it takes effect, or after. */
@@ -15,6 +15,7 @@ export function createServices(world, trace) {
 
   function gatewayAct(reference) {
     const reply = "";
+    if (world.now < outage.until) return { paid: false, outcome: outage.outcome };
     if (!world.strikes("gateway", 0.25)) return { paid: true, outcome: { kind: "paid", reference, reply } };
     return world.pick([
       { paid: true, outcome: { kind: "unrecorded", reference, reply } },
@@ -28,6 +29,8 @@ export function createServices(world, trace) {
 
   return {
     account: (actor, request) => ({
+      connect() {},
+      close() {},
       async refund(sale, amount, timeoutMs) {
         const { paid, outcome } = gatewayAct(String(trace.ledger.length));
         const rows = [...trace.rows.values()];
@@ -37,6 +40,7 @@ export function createServices(world, trace) {
       },
       async probe() {
         await actor.step();
+        if (world.now < outage.until && outage.showsToProbes) return outage.outcome;
         if (world.strikes("gateway", 0.25)) return { kind: "unknown", cause: "silence" };
         return { kind: "declined", code: "missing_amount", reply: "" };
       },
@@ -45,8 +49,8 @@ export function createServices(world, trace) {
     enqueue: (actor) => (unsaved) =>
       flaky(actor, "queue", () => {
         queue.add({ unsaved, visibleAt: world.now + (world.strikes("slow queue", 0.3) ? 200_000 : 0) });
-        // A withdrawal can overtake its draft, which then becomes a case: a nuisance, not a loss.
-        if (unsaved.outcome.kind !== "withdrawn") trace.queued.push(unsaved.refundId);
+        // "Not sent" can overtake its draft, which then becomes a case: a nuisance, not a loss.
+        if (unsaved.outcome.code !== "store_unavailable") trace.queued.push(unsaved.refundId);
       }),
 
     receiveOutcomes: (actor) => () =>
@@ -61,7 +65,15 @@ export function createServices(world, trace) {
 
     publish: (actor) => (alert) => flaky(actor, "topic", () => trace.alerts.push({ alert, at: world.now })),
 
-    sendWebhook: (actor) => (_webhook, message) =>
-      flaky(actor, "receiver", () => trace.webhooks.push(message)),
+    // It arrives or is lost at once: a sender can promise an order only for what it has not yet let go of.
+    sendWebhook: (actor, receive) => async (_webhook, message) => {
+      const arrives = !world.strikes("receiver", 0.15);
+      if (arrives) {
+        trace.webhooks.push(message);
+        receive(message.body.data);
+      }
+      await actor.step();
+      if (!arrives || world.strikes("receiver", 0.05)) throw new Error("The receiver failed");
+    },
   };
 }

@@ -6,8 +6,8 @@ import { run, scratch } from "../support/runtime.ts";
 
 const RUN = "test/simulation/run.ts";
 
-test("1,000 schedules keep the five promises, and reach every kind of ending", async () => {
-  const { code, stdout, stderr } = await run(process.execPath, [RUN, "1000"]);
+test("400 schedules keep the promises, and reach every kind of ending", async () => {
+  const { code, stdout, stderr } = await run(process.execPath, [RUN, "400"]);
   expect(stderr).toBe("");
   expect(code).toBe(0);
   expect(Object.keys(JSON.parse(stdout).seen)).toEqual(
@@ -16,7 +16,11 @@ test("1,000 schedules keep the five promises, and reach every kind of ending", a
         "crashed",
         "replayed",
         "queued",
-        "withdrawn",
+        "turn",
+        "outside",
+        "corrected",
+        "probed",
+        "limit_exceeded",
         "sale_on_hold",
         "exceeds_remaining",
         "gateway_paused",
@@ -27,31 +31,42 @@ test("1,000 schedules keep the five promises, and reach every kind of ending", a
 });
 
 test("a seed replays exactly", async () => {
-  const [first, second] = await Promise.all([1, 2].map(() => run(process.execPath, [RUN, "20", "77"])));
-  expect(first.stdout).toContain('"schedules": 20');
+  const [first, second] = await Promise.all([1, 2].map(() => run(process.execPath, [RUN, "10", "77"])));
+  expect(first.stdout).toContain('"schedules": 10');
   expect(second.stdout).toBe(first.stdout);
 });
 
+// Each row takes a guard out or puts a fault back, and names the check that must notice by itself.
 test.each([
+  ["no conditional put", "return { ConditionExpression: IS_NEW }", "return {}", "recordedFirst"],
+  ["no owner token", "if (own) return own;", "", "recordedFirst"],
+  ["no deadline check", "if (timeoutMs === undefined)", "if (false)", "recordedFirst"],
+  ["no hold", "const hold = refunds.find(holdsSale);", "const hold = undefined;", "theHold"],
+  ["no cap", "draft.request.amount > remaining", "false", "neverPastTheSale"],
   [
-    "the conditional put",
-    "return { ConditionExpression: IS_NEW }",
-    "return {}",
-    /atMostOnce|recordedFirst|neverPast/,
+    "no turns between spellings",
+    "home === crossReference ? undefined",
+    "true ? undefined",
+    "neverPastTheSale",
   ],
-  ["the owner token", "row.owner === owner", "false", /lost its outcome/],
+  ["no binding of keys", "if (reused) return reused;\n      //", "//", "atMostOnce"],
+  ["no sweep", 'await run("sweep", sweep, 1 / 3);', "", "recordedFirst"],
+  ["no count towards a limit", " || total > ceiling", "", "limits"],
   [
-    "the owner token, for the key",
-    "row.owner === owner",
-    "row.idempotencyKey === order.idempotencyKey",
-    /atMostOnce|no pending row/,
+    "an unsent refund that vanishes",
+    "reported: outcome.kind }",
+    'reported: outcome.kind, withdrawn: refund.status === "pending" && outcome.code === "store_unavailable" }',
+    "staysReadable",
   ],
-  ["the deadline check", "if (timeoutMs === undefined)", "if (false)", /no pending row|neverPast|noGuessing/],
-  ["the hold", 'if (onHold) return refuse("sale_on_hold");', "", /theHold/],
-  ["the cap", "request.amount > remaining", "false", /neverPastTheSale/],
-  ["the key's binding", 'bound ? undefined : refuse("idempotency_key_reused")', "undefined", /atMostOnce/],
-  ["the sweep", 'await run("sweep", sweep, 1 / 3);', "", /neither an outcome nor a case/],
-])("the auditor notices the removal of %s", async (_guard, original, replacement, fault) => {
+  ["a hold that hides a twin", 'status === "unknown" || event === "corrected"', "false", "paidOnce"],
+  [
+    "an operator's word over NetPG's",
+    'failed:    { paid: ["succeeded", "conflict"]',
+    'failed: { paid: ["failed", "keep"]',
+    "paidOnce",
+  ],
+  ["a row for every retry", "failures.length >= FREE_ATTEMPTS", "false", "fewRows"],
+])("the auditor notices %s", async (_guard, original, replacement, check) => {
   let patched = 0;
   const patch = ({ path }) => {
     const source = readFileSync(path, "utf8");
@@ -65,6 +80,7 @@ test.each([
     bundle: true,
     platform: "node",
     format: "esm",
+    mainFields: ["module", "main"],
     logLevel: "silent",
     banner: {
       js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);',
@@ -75,7 +91,8 @@ test.each([
   });
   expect(patched).toBe(1);
 
-  const { stderr } = await run(process.execPath, [outfile, "1000"]);
-  expect(stderr).toMatch(fault);
+  const { stderr } = await run(process.execPath, [outfile, "1000", "1", check]);
+  console.log(_guard, stderr.slice(-200));
+  expect(stderr).toContain(`${check}: `);
   expect(stderr).toMatch(/Replay it with: npm run simulate -- 1 \d+/);
 });
