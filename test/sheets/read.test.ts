@@ -78,6 +78,7 @@ describe("a file as people save it", () => {
     ['sale,amount\n1,"2.00\n3,4.00', /Row 2 has a quotation mark/],
     [Buffer.concat([Buffer.from("é\n"), Buffer.from([0xe9])]), /Line 2 is not UTF-8/],
     ["1\n".repeat(200_002), /200,000 rows/],
+    [",".repeat(20_000), /too many columns/],
     [new Uint8Array(50 * 2 ** 20 + 1), /50 MB/],
   ])("refusal %#", (content, message) => expect(bulk(content)).rejects.toThrow(message));
 });
@@ -133,6 +134,10 @@ describe("amounts", () => {
   test("a symbol gives the row's currency, and must agree with its column", async () => {
     expect((await bulk(column("€5"))).rows).toMatchObject([{ amount: 500, currency: "EUR" }]);
     expect((await bulk("sale,amount,currency\n1,€5,GBP")).badRows).toHaveLength(1);
+  });
+
+  test("a huge cell is a bad row like any other", async () => {
+    expect((await bulk(column("1.00", `${"1".repeat(1e6)}x`))).badRows).toMatchObject([{ row: 3 }]);
   });
 
   test("a header can give the unit", async () => {

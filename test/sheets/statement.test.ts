@@ -177,6 +177,18 @@ const story = fc.record({
   ),
 });
 
+/** Each unpaid unknown here has a twin's line beside it, which must not settle it. */
+const TRAPS = {
+  sales: ["elsewhere", "success", "paysAndResets"].map((first) =>
+    [first, "resetsUnpaid"].map((what) => ({
+      what,
+      amount: 500,
+      verdict: what === first ? "truth" : "nothing",
+    })),
+  ),
+  files: [false, true].map((hasReferences) => ({ picks: [2, 1, 0], hasReferences, killedAfter: null })),
+};
+
 /** Plays the sales' steps. `truth` says, by refund ID, whether NetPG paid it. */
 async function play(sales) {
   const [payouts, truth, spellings] = [[], new Map(), sales.map(() => newSale())];
@@ -202,7 +214,7 @@ async function play(sales) {
   return { payouts, truth, ledger: () => Promise.all(spellings.map(refundsOf)) };
 }
 
-// STATEMENT_RUNS=200 runs it for longer.
+// STATEMENT_RUNS=100 runs it for longer.
 test("overlapping, shuffled and interrupted files never make a status wrong", { timeout: 3_600_000 }, () =>
   fc.assert(
     fc.asyncProperty(story, async ({ sales, files }) => {
@@ -245,6 +257,6 @@ test("overlapping, shuffled and interrupted files never make a status wrong", { 
       }
       for (const choices of [{}, NO_REFERENCES]) expect((await plan(payouts, choices)).changes).toEqual([]);
     }),
-    { seed: 11, numRuns: Number(process.env.STATEMENT_RUNS ?? 3), endOnFailure: true },
+    { seed: 11, numRuns: Number(process.env.STATEMENT_RUNS ?? 4), examples: [[TRAPS]], endOnFailure: true },
   ),
 );

@@ -27,7 +27,7 @@ export function figureOf(cell: Cell): Figure | undefined {
     const digits = String(Number(Number(cell.number).toPrecision(15)));
     return figureOf(digits);
   }
-  const text = cell.replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)/g, "");
+  const text = textOf(cell).replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)/g, "");
   const unsigned = text.replace(/^(\D*)\((.*)\)(\D*)$|^(\D*)[-−–](.*)$|^(.*)-$/, "$1$2$3$4$5$6");
   const [, before, digits, after] = FIGURE.exec(unsigned.replace(/^\+/, "")) ?? [];
   const currency = (before ?? after)?.toUpperCase();

@@ -17,7 +17,7 @@ export async function openFile(bytes: Uint8Array): Promise<SheetFile> {
   const lines = text.replace(/\r\n?/g, "\n").trimEnd();
   const delimiter = /^"?sep=(.)"?\n/i.exec(lines)?.[1] ?? likeliestDelimiter(lines.slice(0, 65_536));
   const { data, errors } = Papa.parse<string[]>(lines, { delimiter, newline: "\n", preview: MAX_ROWS + 2 });
-  checkSize({ rows: data.length });
+  checkSize({ rows: data.length, columns: data.reduce((most, { length }) => Math.max(most, length), 0) });
   if (errors[0]) throw new Error(`Row ${(errors[0].row ?? 0) + 1} has a quotation mark with no partner.`);
 
   for (const [i, row] of data.entries()) data[i] = row.map(unguarded);

@@ -56,16 +56,24 @@ export class SheetQuestion extends Error {
 export class BadCell extends Error {}
 
 export const MAX_ROWS = 200_000;
-export const MAX_BYTES = 50 * 2 ** 20;
+const MAX_BYTES = 50 * 2 ** 20;
 
-export function checkSize({ bytes = 0, rows = 0 }: { bytes?: number; rows?: number }): void {
+export function checkSize({
+  bytes = 0,
+  rows = 0,
+  columns = 0,
+}: Partial<Record<"bytes" | "rows" | "columns", number>>): void {
   if (bytes > MAX_BYTES) throw new Error("The file holds more than 50 MB. Split it.");
   // The header is not counted.
   if (rows > MAX_ROWS + 1) throw new Error("The file has more than 200,000 rows. Split it.");
+  // Excel's own limit, and the rectangle that a workbook's one stray cell would make us fill.
+  if (columns > 16_384 || rows * columns > 25_000_000)
+    throw new Error("The file has too many columns. Delete the unused ones.");
 }
 
+/** No role takes text this long, and a pattern can take minutes over a huge cell. */
 export function textOf(cell: Cell = ""): string {
-  return typeof cell === "string" ? cell : cell.number;
+  return (typeof cell === "string" ? cell : cell.number).slice(0, 1000);
 }
 
 export function quoted(cell: Cell | undefined): string {

@@ -2,9 +2,6 @@ import { strFromU8, unzipSync, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { type Cell, checkSize, type SheetFile } from "./sheet.ts";
 
-/** The library fills in empty cells, so one stray cell far to the right costs a whole rectangle. */
-const MAX_CELLS = 20_000_000;
-
 export async function openWorkbook(bytes: Uint8Array): Promise<SheetFile> {
   // Given packed parts, the library would start workers, which the console's policy forbids.
   const stored = zipSync(checkedParts(bytes), { level: 0 });
@@ -41,8 +38,7 @@ function checkedParts(bytes: Uint8Array): Record<string, Uint8Array> {
         [...letters].reduce((n, letter) => n * 26 + letter.charCodeAt(0) - 64, 0),
       );
     }
-    checkSize({ rows });
-    if (rows * columns > MAX_CELLS) throw new Error("A sheet has too many columns. Delete the unused ones.");
+    checkSize({ rows, columns });
   }
   return parts;
 }

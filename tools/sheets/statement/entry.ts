@@ -6,8 +6,20 @@ import type { Line } from "../read/statement-lines.ts";
 /** Operators share a batch's idempotency keys. Outside refunds from every statement are in this one. */
 export const BATCH = "statement";
 
-/** A refund, as matching sees it. */
-export interface Entry extends Refund {
+/** What matching keeps of a refund. A year of whole ones would not fit in memory. */
+export interface Entry
+  extends Pick<
+    Refund,
+    | "id"
+    | "status"
+    | "version"
+    | "origin"
+    | "crossReference"
+    | "amount"
+    | "currency"
+    | "gatewayReference"
+    | "createdAt"
+  > {
   /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
   at: number | null;
   /** False after a decline or a request that never left. Those are certain, and an operator's word is not. */
@@ -20,9 +32,18 @@ export interface Entry extends Refund {
 }
 
 export function entryOf(refund: Refund): Entry {
-  const { status, origin, createdAt, history } = refund;
+  const { id, status, version, origin, crossReference, amount, gatewayReference, createdAt, history } =
+    refund;
   return {
-    ...refund,
+    id,
+    status,
+    version,
+    origin,
+    crossReference,
+    amount,
+    currency: refund.currency,
+    gatewayReference,
+    createdAt,
     at: origin === "outside" && createdAt === history[0]?.at ? null : Date.parse(createdAt),
     mayHaveLine: status !== "failed" || refund.failure?.code === "resolved_as_failed",
     wasPaid: status === "succeeded" || history.some((entry) => entry.status === "succeeded"),
