@@ -78,6 +78,7 @@ describe("a file as people save it", () => {
     ['sale,amount\n1,"2.00\n3,4.00', /Row 2 has a quotation mark/],
     [Buffer.concat([Buffer.from("é\n"), Buffer.from([0xe9])]), /Line 2 is not UTF-8/],
     ["1\n".repeat(200_002), /200,000 rows/],
+    [Buffer.from("cdeef0ee", "hex"), /not Windows-1252/],
     [",".repeat(20_000), /too many columns/],
     [new Uint8Array(50 * 2 ** 20 + 1), /50 MB/],
   ])("refusal %#", (content, message) => expect(bulk(content)).rejects.toThrow(message));
@@ -168,7 +169,7 @@ describe("a statement", () => {
   test("keeps only paid refunds, whatever their sign", async () => {
     const rows = [
       "Refund,Settled,1,-5.00",
-      "REFUNDED,ok,2,6",
+      "REFUNDED.,ok,2,6",
       "Fee,ok,,x",
       "RefundFailed,ok,4,1",
       "Refund,Error,5,1",

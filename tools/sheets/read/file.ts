@@ -39,7 +39,8 @@ function decode(bytes: Uint8Array): { text: string; encoding: string } {
     return { text: new TextDecoder("UTF-8", { fatal: true }).decode(bytes), encoding: "UTF-8" };
   } catch {
     const { text } = as("UTF-8");
-    if (first !== 0xef && !/[^\p{ASCII}\ufffd]/u.test(text)) return as("Windows-1252");
+    // Some good UTF-8 means a mixed file. A run of bad bytes means a script that Windows-1252 lacks.
+    if (first !== 0xef && !/[^\p{ASCII}\ufffd]|\ufffd{4}/u.test(text)) return as("Windows-1252");
     const line = text.slice(0, text.indexOf("\ufffd")).split("\n").length;
     throw new Error(`Line ${line} is not UTF-8, and the file is not Windows-1252. Save it as UTF-8.`);
   }

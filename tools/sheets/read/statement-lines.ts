@@ -4,7 +4,16 @@ import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { askColumn, COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, notADate, type Span, wholeDays } from "./dates.ts";
 import { isNetpgReference, readReference } from "./references.ts";
-import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
+import {
+  BadCell,
+  type BadRow,
+  type Cell,
+  type Choices,
+  quoted,
+  type Reading,
+  type SheetFile,
+  textOf,
+} from "./sheet.ts";
 import { type DataRow, openTable, type Table } from "./table.ts";
 
 export interface Line {
@@ -102,14 +111,16 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
   return { lines: good, period: all.from <= all.to ? wholeDays(all, timeZone) : null, badRows, reading };
 }
 
+const wordOf = (cell: Cell): string => textOf(cell).normalize("NFKC").replace(/\.$/, "");
+
 function paidRefunds(table: Table, choices: Choices): DataRow[] {
   const { type, status } = table.layout.columns;
   if (type === undefined && choices.type !== "none") requireOneKind(table, choices);
-  const words = choices.refundType?.split(",").map((word) => word.trim().toLowerCase());
+  const words = choices.refundType?.split(",").map((word) => wordOf(word.trim()).toLowerCase());
   const isRefund = (text: string): boolean => words?.includes(text.toLowerCase()) ?? REFUND.test(text);
 
   return table.rows.filter((data) => {
-    const [kind, state] = [textOf(table.cell(data, "type")), textOf(table.cell(data, "status"))];
+    const [kind, state] = [wordOf(table.cell(data, "type")), wordOf(table.cell(data, "status"))];
     if (type !== undefined && !isRefund(kind)) table.passOver(data.row, `of type ${quoted(kind)}`);
     else if (status !== undefined && !PAID.test(state))
       table.passOver(data.row, `of status ${quoted(state)}`);
