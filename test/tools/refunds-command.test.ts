@@ -23,6 +23,12 @@ test("create pays once, and prints users' text harmlessly", async () => {
   expect(netpg.paidOn(sale)).toEqual([1250]);
 });
 
+test("create takes any key that the API does", async () => {
+  const crossReference = newSale();
+  const { body } = await refund({ crossReference, amount: 5 }, "refund-null", OPERATOR);
+  expect((await create(crossReference, "5", "--idempotency-key", "refund-null")).stdout).toContain(body.id);
+});
+
 test("create exits 1 only when it knows that nothing was paid", async () => {
   expect(await create(newSale(), "12.50")).toMatchObject({
     code: 1,

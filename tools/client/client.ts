@@ -123,11 +123,12 @@ export function createClient(options: ClientOptions): Client {
 
 function keyHeader(options: Keyed | undefined): Record<string, string> {
   const key = options?.idempotencyKey;
-  if (typeof key !== "string" || !/^[ -~]{1,255}$/.test(key) || key.includes(",") || !key.trim()) {
+  if (typeof key !== "string" || !/^([ -~]{1,255}|"[ -~]{1,255}")$/.test(key) || key.includes(",") || !key.trim()) {
     throw new TypeError("`idempotencyKey` must be 1 to 255 printable ASCII characters, with no comma.");
   }
   // Every refund that lacked an ID would share this key, and only the first would be paid.
-  if (/undefined|(^|[\W_])(null|NaN)$|\[object Object\]/.test(key)) {
+  // In double quotes, which the service drops, it is taken to be meant.
+  if (!/^".*"$/.test(key) && /undefined|(^|[\W_])(null|NaN)$|\[object Object\]/.test(key)) {
     throw new TypeError("`idempotencyKey` was made from a missing value. Make it from the refund's own ID.");
   }
   return { "idempotency-key": key };

@@ -28,9 +28,15 @@ function withRefundFields(command: Command): Command {
   return command
     .requiredOption("--cross-reference <reference>", "the sale's reference at NetPG")
     .requiredOption("--amount <minor units>", "1250 for 12.50", minorUnits)
-    .requiredOption("--idempotency-key <key>", "unique to this refund; repeat it on a retry")
+    .requiredOption("--idempotency-key <key>", "unique to this refund; repeat it on a retry", asTyped)
     .option("--reference <text>", "your own ID for this refund")
     .option("--on-behalf-of <storefront>", "the storefront that will see the refund and hear of it");
+}
+
+/** The client doubts a key such as `refund-null` unless it is quoted. One that was typed is meant. */
+function asTyped(key: string): string {
+  const text = key.trim();
+  return text === "" || /^".*"$/.test(text) ? text : `"${text}"`;
 }
 
 async function create(options: Connection & Keyed & RefundRequest): Promise<void> {
