@@ -8,9 +8,9 @@ test.each([
   ["8.2", "GBP", 820],
   [" £8 ", "GBP", 800],
   ["0.07", "GBP", 7],
-  ["500", "JPY", 500],
+  [" 500 ", "JPY", 500],
   ["1.234", "KWD", 1234],
-  ...["79,00", "1,034.45", "1.234", "-1", "1e2", ""].map((text) => [text, "GBP", undefined]),
+  ...["79,00", "1,034.45", "1.234", "-1", "1e2", "", "1£0"].map((text) => [text, "GBP", undefined]),
   ["5.0", "JPY", undefined],
   ["£5", "EUR", undefined],
 ])("%j %s is %s in minor units", (text, currency, expected) => {

@@ -73,6 +73,18 @@ describe("a key", () => {
     );
   });
 
+  test("under a stop is replayed if it has ended, and otherwise not judged at all", () => {
+    const sale = [
+      ended("unreachable", { key: "k" }),
+      ended("unreachable", { key: "k" }),
+      ended("declined", { key: "k" }),
+      ended("paid"),
+    ];
+    const underStop = (key) => decide(sale, draft({ key }), { stopped: true, duplicateWindowMs: 120_000 });
+    expect(underStop("k")).toEqual({ kind: "replayed", refund: sale[2] });
+    expect(underStop("new").code).toBe("refunds_stopped");
+  });
+
   test("links each failed attempt to its next, and to no other key's", () => {
     const sale = [
       ended("unreachable", { key: "k" }),
@@ -126,7 +138,8 @@ describe("a twin", () => {
       expect(codeOf([first], { at: 400 * DAY }, 0)).toBe("admitted");
     }
     expect(codeOf([resolved("failed")], { at: DAY })).toBe("admitted");
-    expect(codeOf([lapsed()], { at: DAY })).toBe("sale_on_hold");
+    const existing = lapsed();
+    expect(judge([existing], { at: DAY })).toMatchObject({ code: "sale_on_hold", existing });
   });
 
   test("is not hidden by another refund's hold", () => {
@@ -259,6 +272,30 @@ describe("an answer", () => {
     expect(upToDate(after, DAY)).toBe(after);
   });
 
+  test.each([
+    [OUTCOMES.paid, { event: "answered", note: "Paid.", reply: "SUCCESS:77" }],
+    [OUTCOMES.unrecorded, { event: "answered", note: "Paid, but not recorded by NetPG." }],
+    [OUTCOMES.unknown, { event: "unanswered", note: "Reset." }],
+    [OUTCOMES.unreachable, { event: "not_sent", note: "Refused." }],
+    [{ kind: "withdrawn" }, { event: "not_sent", note: "The request was never sent.", status: "failed" }],
+  ])("of %j that comes after the lease follows the doubt in the history", (outcome, entry) => {
+    const { history } = settle(draft(), outcome, 50_000);
+    expect(history.slice(1)).toMatchObject([
+      { at: 37_000, actor: "system", event: "expired" },
+      { at: 50_000, ...entry },
+    ]);
+  });
+
+  test("that opens a case owes its alert at once", () => {
+    expect(ended("unknown", {}, 7).case).toEqual({
+      kind: "unknown",
+      state: "open",
+      openedAt: 7,
+      alertsSent: 0,
+      alert: { dueAt: 7, failures: 0 },
+    });
+  });
+
   test("with no reference keeps the operator's", () => {
     const before = resolve(lapsed(), "ann", found("succeeded", { gatewayReference: "5" }), 1);
     expect(settle(before, OUTCOMES.unrecorded, 2).gatewayReference).toBe("5");
@@ -281,6 +318,15 @@ describe("an answer", () => {
     const conflict = settle(resolved("failed"), OUTCOMES.paid, 50_000);
     const stored = { ...conflict, status: "failed", failure: "resolved_as_failed" };
     expect(upToDate(stored, DAY)).toMatchObject({ status: "succeeded", failure: null, case: conflict.case });
+    expect(upToDate(stored, DAY).history.at(-1)).toMatchObject({
+      at: 50_000,
+      actor: "system",
+      event: "corrected",
+    });
+    const unsent = settle(resolved("succeeded"), { kind: "withdrawn" }, 50_000);
+    for (const row of [unsent, { ...unsent, status: "succeeded", failure: null }]) {
+      expect(upToDate(row, DAY).failure).toBe("store_unavailable");
+    }
     const unpaid = {
       ...settle(resolved("succeeded"), OUTCOMES.declined, 50_000),
       status: "succeeded",
@@ -302,6 +348,16 @@ describe("an operator", () => {
     const reopened = settle(resolved("succeeded"), OUTCOMES.unrecorded, 50_000);
     expect(resolve(reopened, "ann", found("succeeded", { version: 2 }), 1)).toBe("refund_changed");
     expect(resolve(reopened, "ann", found("succeeded"), 1).case.state).toBe("closed");
+  });
+
+  test("closes the case of a refund that has NetPG's reference, with or without giving it", () => {
+    const open = settle(draft(), { ...OUTCOMES.unrecorded, reference: "5" }, 0);
+    for (const more of [{}, { gatewayReference: "5" }]) {
+      expect(resolve(open, "ann", found("succeeded", more), 1)).toMatchObject({
+        gatewayReference: "5",
+        case: { state: "closed" },
+      });
+    }
   });
 
   test("adds a reference later, and is told if it differs", () => {
@@ -341,6 +397,7 @@ describe("an operator", () => {
       correct(unrecorded, "ann", f, 9),
     );
     expect(corrections.map((refund) => refund.case.state)).toEqual(["closed", "open"]);
+    expect(corrections[1].case).toBe(unrecorded.case);
     for (const refund of corrections)
       expect(refund).toMatchObject({ changeAlert: { dueAt: 9 }, webhooks: { length: 2 } });
     expect(correct(ended("declined"), "ann", found("succeeded"), 9).failure).toBeNull();
@@ -356,6 +413,7 @@ describe("an operator", () => {
     ).toBeNull();
     const noted = acknowledge(first, "ann", "Chased", 2);
     expect(noted.history.at(-1)).toMatchObject({ event: "acknowledged", note: "Chased" });
+    expect(acknowledge(first, "bob", null, 2)).toBe(first);
     for (const note of [null, "Chased"]) expect(acknowledge(noted, "ann", note, 3)).toBe(noted);
     expect(acknowledge(noted, "bob", "Chased", 3).history).toHaveLength(5);
     expect(acknowledge(resolved("failed"), "ann", "Later", 3).case.state).toBe("closed");
