@@ -1,14 +1,14 @@
-// npm run bench -- [speed] [connection] [scale] [soak] [statement]
+// npm run bench -- [speed] [sparse] [scale] [soak] [statement]
 import "../support/offline.ts";
 import { cpus } from "node:os";
-import { connection } from "./connection.ts";
 import { buildContenders } from "./contenders.ts";
 import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
+import { sparse } from "./sparse.ts";
 import { speed } from "./speed.ts";
 import { statement } from "./statement.ts";
 
-const PARTS = { speed, connection, scale, soak, statement };
+const PARTS = { speed, sparse, scale, soak, statement };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS))
   throw new Error(`The parts are: ${Object.keys(PARTS).join(", ")}`);

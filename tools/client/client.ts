@@ -123,7 +123,12 @@ export function createClient(options: ClientOptions): Client {
 
 function keyHeader(options: Keyed | undefined): Record<string, string> {
   const key = options?.idempotencyKey;
-  if (typeof key !== "string" || !/^([ -~]{1,255}|"[ -~]{1,255}")$/.test(key) || key.includes(",") || !key.trim()) {
+  if (
+    typeof key !== "string" ||
+    !/^([ -~]{1,255}|"[ -~]{1,255}")$/.test(key) ||
+    key.includes(",") ||
+    !key.trim()
+  ) {
     throw new TypeError("`idempotencyKey` must be 1 to 255 printable ASCII characters, with no comma.");
   }
   // Every refund that lacked an ID would share this key, and only the first would be paid.
