@@ -10,6 +10,7 @@ import { createLogs } from "./platform/log.ts";
 import { readSecret } from "./platform/secrets.ts";
 import { readSettings, reconcileSettings } from "./platform/settings.ts";
 import { chance, clock } from "./platform/system.ts";
+import { review } from "./refunds/reconcile/review.ts";
 import { reconcile } from "./refunds/reconcile/run.ts";
 import { dynamoStore } from "./store/dynamo-store.ts";
 import { outcomeQueue } from "./store/outcome-queue.ts";
@@ -31,12 +32,13 @@ const topic = {
 };
 const publish = topicPublisher(new SNSClient(aws), topic, clock);
 
+/** The local runtime asks for `reviewOnly` before it takes requests. */
 export async function handler(
-  _event: unknown,
+  event: { reviewOnly?: boolean } | null,
   context: Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">,
 ): Promise<void> {
   const log = logFor(context.awsRequestId);
-  await reconcile({
+  await (event?.reviewOnly ? review : reconcile)({
     store: dynamoStore(dynamo, settings.TABLE_NAME, log),
     clock,
     chance,

@@ -7,6 +7,7 @@ const NOT_BEGUN: Progress = {
   id: "reconcile",
   revision: 0,
   reviewedTo: null,
+  glancedTo: null,
   webhookClients: [],
   lastRunAt: null,
 };

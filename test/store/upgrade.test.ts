@@ -109,3 +109,24 @@ test("a sale that an outage locked opens again", async () => {
     row: 1001,
   });
 });
+
+test("an old function's spelling is learnt in the next run, and a case's first of all", async () => {
+  const { old } = await open("format-1-conflicts");
+  old.advance(3_600_000);
+  const readRefunds = () => Promise.reject(new Error("The walk does not get this far"));
+  await old.reconcile({ store: { ...old.store, readRefunds } });
+  expect(await old.refund({ crossReference: "5006" })).toMatchObject({ code: "sale_on_hold" });
+
+  const [held] = await old.store.readSale("005006");
+  const request = { ...held.request, crossReference: "07" };
+  await old.store.write({
+    ...held,
+    id: "rf_07_1_a",
+    owner: "a",
+    revision: 1,
+    request,
+    createdAt: old.clock.now(),
+  });
+  await old.reconcile();
+  expect(await old.refund({ crossReference: "7" })).toMatchObject({ code: "sale_on_hold" });
+});

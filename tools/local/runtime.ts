@@ -25,8 +25,15 @@ export async function serve(options: LocalOptions): Promise<void> {
   const api = await import("#bundle/api");
   const timeoutMs = options.netpgTimeoutMs + FUNCTION_MARGIN_MS;
   const requests = new Set<Promise<void>>();
+  let open = (): void => undefined;
+  const reviewed = new Promise<void>((resolve) => {
+    open = resolve;
+  });
   const server = createServer((request, response) => {
-    track(requests, forward(api.handler, timeoutMs, request, response));
+    track(
+      requests,
+      reviewed.then(() => forward(api.handler, timeoutMs, request, response)),
+    );
   });
   const { url } = await listen(server, options.port).catch(async (error: NodeJS.ErrnoException) => {
     await services.stop();
@@ -37,15 +44,16 @@ export async function serve(options: LocalOptions): Promise<void> {
 
   process.env.API_URL = url;
   const reconcile = await import("#bundle/reconcile");
+  const report = (error: Error): void => console.error(`A reconcile run failed: ${error.message}`);
+  // A folder from an earlier release is brought up to date before any refund is judged by it.
+  await reconcile.handler({ reviewOnly: true }, invocation(RECONCILE_TIMEOUT_MS)).catch(report);
+  open();
+
   const runs = new Set<Promise<void>>();
   // Runs overlap, as they can on AWS, so a slow webhook receiver does not hold up the next one.
   const run = (): void => {
     if (runs.size >= MAX_OVERLAPPING_RUNS) return;
-    const running = reconcile.handler({}, invocation(RECONCILE_TIMEOUT_MS));
-    track(
-      runs,
-      running.catch((error: Error) => console.error(`A reconcile run failed: ${error.message}`)),
-    );
+    track(runs, reconcile.handler({}, invocation(RECONCILE_TIMEOUT_MS)).catch(report));
   };
   const schedule = setInterval(run, options.reconcileIntervalMs);
   run();

@@ -99,8 +99,9 @@ export interface Form extends Stored<"form"> {
 
 /** How far reconciling has got. */
 export interface Progress extends Stored<"progress"> {
-  /** A position in the index of all refunds. */
+  /** These two are positions in the index of all refunds. */
   reviewedTo: string | null;
+  glancedTo: string | null;
   /** Every client that may have webhook events waiting, even one that has been revoked. */
   webhookClients: string[];
   lastRunAt: number | null;

@@ -1,8 +1,8 @@
 // Looks once at each refund, and writes down what is so far only implied. That finishes what a
 // crash cut short, and brings up to date the rows that release 0.1 wrote, even during a deploy.
-import { ALL_REFUNDS, startOf } from "../ledger/indexes.ts";
+import { ALL_REFUNDS, type IndexKey, PENDING_REFUNDS, startOf, UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { Progress } from "../ledger/records.ts";
-import type { Refund } from "../ledger/refund.ts";
+import { addressOf, type Refund } from "../ledger/refund.ts";
 import { linkAttempts } from "../ledger/sale.ts";
 import { saleKey } from "../ledger/spelling.ts";
 import { supersede, upToDate } from "../ledger/transitions.ts";
@@ -24,6 +24,8 @@ export async function review(deps: ReconcileDeps): Promise<void> {
   // The first walk after an upgrade does not wait for the newest refunds to settle.
   const range = progress.reviewedTo === null ? {} : { after: progress.reviewedTo, before: settled };
 
+  await glance(deps, progress, settled);
+
   let reached = progress.reviewedTo ?? startOf(0);
   try {
     for await (const page of pages(deps.store, ALL_REFUNDS, { ...range, limit: 100 })) {
@@ -39,20 +41,45 @@ export async function review(deps: ReconcileDeps): Promise<void> {
   }
 }
 
+/** Spellings cannot wait their turn: a hold on `005006` must cover `5006` now. An ID shows its spelling. */
+async function glance(deps: ReconcileDeps, progress: Progress, settled: string): Promise<void> {
+  const walk = async (indexKey: IndexKey, after?: string): Promise<string | undefined> => {
+    let last: string | undefined;
+    for await (const page of pages(deps.store, indexKey, { after, limit: 100 })) {
+      await addSpellings(deps, idsOf(page));
+      last = page.at(-1)?.position;
+      if (!hasTime(deps)) break;
+    }
+    return last;
+  };
+  if (progress.reviewedTo === null)
+    await Promise.all([...UNCLOSED_CASES, PENDING_REFUNDS].map((key) => walk(key)));
+  const glancedTo = await walk(ALL_REFUNDS, progress.glancedTo ?? settled);
+  if (glancedTo)
+    await update(deps, progress, (current) =>
+      glancedTo > (current.glancedTo ?? "") ? { ...current, glancedTo } : current,
+    );
+}
+
+async function addSpellings(deps: ReconcileDeps, ids: string[]): Promise<void> {
+  const sales = [...new Set(ids.flatMap((id) => addressOf(id)?.crossReference ?? []))];
+  await Promise.all(sales.filter((sale) => sale !== saleKey(sale)).map((sale) => addSpelling(deps, sale)));
+}
+
 async function reviewAll(deps: ReconcileDeps, refunds: Refund[], progress: Progress): Promise<void> {
-  const salesOf = (wanted: Refund[]): string[] => [
-    ...new Set(wanted.map(({ request }) => request.crossReference)),
-  ];
-  const spelt = salesOf(refunds).filter((sale) => sale !== saleKey(sale));
+  const retried = new Set(refunds.filter(({ row }) => row > 1).map(({ request }) => request.crossReference));
   const conflicts = refunds.filter((refund) => refund.case?.kind === "conflict");
   const waiting = refunds.filter(({ webhooks }) => webhooks.length > 0).map(({ client }) => client);
 
   await Promise.all([
-    ...spelt.map((sale) => addSpelling(deps, sale)),
+    addSpellings(
+      deps,
+      refunds.map(({ id }) => id),
+    ),
     ...conflicts.map((refund) => update(deps, refund, (current) => upToDate(current, deps.clock.now()))),
     rememberWebhookClients(deps, progress, waiting),
     // Kept apart, since one damaged row makes its whole sale unreadable.
-    ...salesOf(refunds.filter(({ row }) => row > 1)).map((id) =>
+    ...[...retried].map((id) =>
       isolated(deps, { step: "review", id }, () => markSuperseded(deps, id, () => true)),
     ),
   ]);
