@@ -48,7 +48,7 @@ export const PROBLEMS = {
   unsupported_media_type: [415, "Send the body as application/json or application/x-www-form-urlencoded."],
   idempotency_key_reused: [
     422,
-    "This key was used for a different request. If `existing` is the refund that you mean, its status stands: do not use a new key for it unless it has failed. Use a new key only for another refund.",
+    "This key was used for a different request. If `existing` is the refund that you mean, its status stands: do not use a new key for it. If it failed and is retryable, send its original request again under this key. Otherwise a new key is only for a refund that failed for good, or for another refund.",
   ],
   exceeds_remaining: [422, "The amount is more than is left of the sale. Refund at most `remaining`."],
   too_many_refunds: [

@@ -12,8 +12,8 @@ const DECLINES = new Map<string, FailureCode>([
 
 const PAID = /^SUCCESS: ?\*{0,2}([A-Za-z0-9]{1,64})\*{0,2}\.?$/;
 /** The phrase alone means paid. Support has no record of these refunds, and would say "not paid". */
-const UNRECORDED = /(?<!\bNO )PAYMENT REFUNDED,? BUT\b/i;
-const ITS_REFERENCE = /^.{0,200}?\bREFERENCE[ ;:*]*((?=[a-z]*\d)[a-z0-9]{1,64})\b/i;
+const UNRECORDED = /(?<!\bNO )PAYMENT\sREFUNDED,?\sBUT\b/i;
+const ITS_REFERENCE = /^.{0,200}?\bREFERENCE[\s;:*]*((?=[a-z]*\d)[a-z0-9]{1,64})(?:[*.,:\n]|$)/is;
 
 // A database's warning can quote an "ERROR:" of its own.
 const PHP_DIAGNOSTIC =
@@ -29,8 +29,10 @@ export function readReply(body: string): Reading {
   const lines = linesOf(body);
   const claims = lines.filter((line) => /SUCCESS:|ERROR:/.test(line)).map(verdictOf);
   const unrecorded = unrecordedIn(lines);
-  // An undocumented error beside that phrase is only the problem that it speaks of.
-  const verdicts = unrecorded ? [unrecorded, ...claims.filter(Boolean)] : claims;
+  // Only a decline contradicts that phrase. An undocumented error is just the problem that it speaks of.
+  const verdicts = unrecorded
+    ? [unrecorded, ...claims.filter((claim) => claim?.kind === "declined")]
+    : claims;
   const [first] = verdicts;
 
   if (verdicts.includes(undefined)) return doubt("NetPG's reply is not one that it documents.");
@@ -54,7 +56,7 @@ function linesOf(body: string): string[] {
 }
 
 function unrecordedIn(lines: string[]): Verdict | undefined {
-  const [, after] = lines.filter(Boolean).join(" ").split(UNRECORDED);
+  const [, after] = lines.filter(Boolean).join("\n").split(UNRECORDED);
   return after === undefined
     ? undefined
     : { kind: "unrecorded", reference: ITS_REFERENCE.exec(after)?.[1] ?? null };

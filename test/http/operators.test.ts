@@ -77,6 +77,7 @@ describe("an outside refund", () => {
     const replies = await Promise.all([outside(body, "once"), outside(body, "once"), outside(body)]);
     expect(new Set(replies.map(({ body }) => body.id)).size).toBe(1);
     expect((await outside(body)).status).toBe(200);
+    expect((await outside({ ...body, onBehalfOf: "storefront" })).status).toBe(409);
     expect((await outside({ ...body, amount: 701 })).body).toMatchObject({
       code: "possible_duplicate",
       existing: { amount: 700 },
@@ -234,12 +235,16 @@ describe("a form", () => {
   test("that the shop was told is refused stays so, when the way clears", async () => {
     const request = { crossReference: newSale(), amount: 500, saleAmount: 500 };
     const { id } = (await refund({ ...request, reference: "first" })).body;
-    const { url } = (await form(request)).body;
+    const { url } = (await form(request, request.crossReference)).body;
     for (const _ of [1, 2]) {
       expect((await visit(url)).headers.location).toBe("https://shop.example/no?code=exceeds_remaining");
       await operate(id, "correct", { outcome: "failed", note: "Bounced" });
     }
     expect(netpg.sentFor(request.crossReference)).toBe(1);
+
+    const lower = (await form({ ...request, amount: 400 }, request.crossReference)).body.url;
+    expect([(await visit(url)).status, (await visit(lower)).status]).toEqual([404, 303]);
+    expect(netpg.paidOn(request.crossReference)).toEqual([500, 400]);
   });
 
   test("expires, can be asked for again under its key, and dies with its client's API key", async () => {

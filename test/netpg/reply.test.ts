@@ -54,6 +54,8 @@ test.each([
   [PHRASE, null],
   [UNRECORDED.slice(0, 60), null],
   [`${PHRASE}<p>Thank you</p>`, null],
+  [`${PHRASE}\n<footer>2026 NetPG</footer>`, null],
+  [`${UNRECORDED}\nSUCCESS:5`, "0077"],
   [`${PHRASE} 77.`, "77"],
   [`${PHRASE} *77*:`, "77"],
   [`${PHRASE} <b>77</b>`, "77"],
@@ -100,9 +102,9 @@ describe("for any reply", () => {
     });
   });
 
-  test("two different verdicts are a doubt", () => {
+  test("two different verdicts are a doubt, unless both say paid", () => {
     check(documented, noise, documented, ([one], between, [other]) => {
-      fc.pre(one !== other);
+      fc.pre(one !== other && [one, other].sort().join() !== `${UNRECORDED},SUCCESS:12`);
       expect(readReply(`${one}\n${between}\n${other}`).kind).toBe("unknown");
     });
   });

@@ -1,5 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
+import { versionOf } from "../../functions/refunds/ledger/refund.ts";
 import { correctRefund, resolveCase } from "../../functions/refunds/operate/cases.ts";
 import { newWebhookSecret } from "../../tools/keys.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
@@ -108,6 +109,11 @@ test("a failed attempt's event never follows the event of the retry that was pai
   }
   expect(typesOf(requests)).toEqual(["refund.succeeded"]);
   expect(await h.totals()).toMatchObject({ succeeded: { count: 1 }, failed: { count: 0 } });
+
+  const [superseded] = await h.store.readSale("1");
+  await correctRefund(h, superseded.id, "ops", { outcome: "succeeded", note: "Paid too" });
+  await h.reconcile();
+  expect(verify(requests[1]).data.version).toBeGreaterThan(versionOf(superseded));
 });
 
 test("each correction is a new event, even to a status that it had before", async () => {

@@ -146,11 +146,10 @@ describe("a twin", () => {
     expect(codeOf([ended("paid"), ended("unknown", { amount: 5 })])).toBe("possible_duplicate");
   });
 
-  test("that began as a double click is still refused after an outage", () => {
-    const paid = { ...ended("paid", { at: DAY }), firstTriedAt: 200_000 };
-    const retry = (at) => codeOf([ended("unreachable", { key: "k", at }), paid], { key: "k", at: 2 * DAY });
-    expect([80_000, 80_001, 319_999, 320_000].map(retry)).toEqual([
-      "admitted",
+  test("that is a retry counts from its first attempt, so one that was paid meanwhile stops it", () => {
+    const retry = (at) =>
+      codeOf([ended("unreachable", { key: "k", at }), ended("paid", { at: DAY })], { key: "k", at: 2 * DAY });
+    expect([0, DAY + 119_999, DAY + 120_000].map(retry)).toEqual([
       "possible_duplicate",
       "possible_duplicate",
       "admitted",
@@ -184,6 +183,7 @@ describe("a sale", () => {
       code: "exceeds_remaining",
       remaining: 1000,
     });
+    expect(balanceOf([sale[0], draft({ saleAmount: 500_000 })]).saleAmount).toBe(5000);
     expect(codeOf(sale, { amount: 1000 })).toBe("admitted");
   });
 

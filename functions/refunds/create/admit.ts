@@ -65,7 +65,6 @@ export async function admit(deps: ApiDeps, order: Order): Promise<Admitted | Rep
     account.connect();
     return {
       ...draft,
-      ...(failures[0] && { firstTriedAt: failures[0].createdAt }),
       ...(probed && { probed }),
       ...(order.client.dailyLimit !== undefined && { limited: true }),
     };

@@ -60,8 +60,7 @@ function isTwin(other: Refund, draft: Refund, firstAttempt: Refund, windowMs: nu
   return (
     // Doubt makes people try again, for as long as it lasts and after.
     other.history.some(({ status, event }) => status === "unknown" || event === "corrected") ||
-    draft.createdAt - other.statusChangedAt < windowMs ||
-    // An outage can keep apart two requests that began as a double click.
-    Math.abs(firstAttempt.createdAt - (other.firstTriedAt ?? other.createdAt)) < windowMs
+    // A retry counts from its first attempt, or an outage would keep a double click apart.
+    firstAttempt.createdAt - other.statusChangedAt < windowMs
   );
 }

@@ -62,14 +62,16 @@ export async function createForm(
   // The API key is not stored, so the table alone cannot give a token back.
   const tokenOf = ({ salt }: Form, expiresAt: number): string =>
     id + createHmac("sha256", apiKey).update(`${salt}#${expiresAt}`).digest("base64url");
-  const isLive = (link: FormLink): boolean =>
-    link.keyHash === keyHash && now < link.expiresAt && !link.refused;
+  const mayPay = (link: FormLink): boolean => now < link.expiresAt && !link.refused;
+  const isLive = (link: FormLink): boolean => link.keyHash === keyHash && mayPay(link);
 
   const form = await update(deps, await readOr(deps, blank), (current) => {
-    if (!isDeepStrictEqual(current.terms, terms) || current.links.some(isLive)) return current;
+    const same = isDeepStrictEqual(current.terms, terms);
+    // A form can be corrected once none of its links can pay, and the old ones then go.
+    if (current.links.some(same ? isLive : mayPay)) return current;
     const expiresAt = now + lifeMs;
     const link = { tokenHash: sha256(tokenOf(current, expiresAt)), keyHash, expiresAt };
-    return { ...current, links: [...current.links, link].slice(-KEPT_LINKS) };
+    return { ...current, terms, links: [...(same ? current.links : []), link].slice(-KEPT_LINKS) };
   });
   const link = form && isDeepStrictEqual(form.terms, terms) && form.links.find(isLive);
   if (!link) return refuse("idempotency_key_reused", { existing });

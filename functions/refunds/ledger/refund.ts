@@ -101,8 +101,6 @@ export interface Refund extends Standing {
   batch?: string;
   /** The names that hold its idempotency key, where that is not just the client's. */
   keyHolders?: string[];
-  /** On a retry: when the first attempt under its key was made. */
-  firstTriedAt?: number;
   /** The next attempt under its key. */
   supersededBy?: string;
   /** It was tried because a probe had passed. */

@@ -48,10 +48,10 @@ export function holdsSale(refund: Refund): boolean {
   return hasUnclosedCase(refund) && refund.case.kind !== "unrecorded";
 }
 
-/** A failed refund never raises the cap: its total may be the very mistake that it failed for. */
+/** A refund that has failed, or yet may, never raises the cap: its total may be the very mistake. */
 function lastSaleAmount(cap: number | null, { status, request: { saleAmount } }: Refund): number | null {
   if (saleAmount === null) return cap;
-  return status === "failed" ? Math.min(cap ?? saleAmount, saleAmount) : saleAmount;
+  return status === "failed" || status === "pending" ? Math.min(cap ?? saleAmount, saleAmount) : saleAmount;
 }
 
 function sum(refunds: Refund[], statuses: Status[]): number {

@@ -47,7 +47,8 @@ function findRecorded(refunds: Refund[], draft: Refund, payment: Payment): Repla
   const paid = holders.find(
     ({ status, request }) => status === "succeeded" && request.amount === draft.request.amount,
   );
-  if (paid) return { kind: "replayed", refund: paid };
+  // A 200 must not hide that the storefront which was named will never hear of it.
+  if (paid && (!draft.madeBy || paid.client === draft.client)) return { kind: "replayed", refund: paid };
   return holders[0] && refuse("possible_duplicate", { existing: holders[0] });
 }
 

@@ -71,7 +71,7 @@ async function attempt(
 /** The refund as it stood at the event, so that every attempt carries the same body. */
 function messageOf(refund: Refund, { standing, historyLength }: WebhookEvent): WebhookMessage {
   const history = refund.history.slice(0, historyLength);
-  const data = viewOf({ ...refund, ...standing, history, supersededBy: undefined }, "storefront");
+  const data = viewOf({ ...refund, ...standing, history }, "storefront");
   // A status that comes again must not be taken for a repeat of its first event.
   const again = history.slice(0, -1).some(({ status }) => status === data.status);
   return {
