@@ -1,10 +1,11 @@
 import pLimit from "p-limit";
-import { afterEach, describe, expect, test } from "vitest";
+import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { newSale } from "../support/runtime.ts";
 import { MARKUP, SCREENS } from "./chromium.ts";
 import { startSite } from "./site.ts";
 
-const { as, refund, open, netpg } = await startSite();
+const { as, refund, open, netpg, reconcile } = await startSite();
 const colleague = as("finance-2");
 const unclosed = () => Array.fromAsync(colleague.list({ case: "unclosed" }));
 const inDoubt = (amount, more) => refund({ crossReference: newSale("999913"), amount, ...more });
@@ -119,6 +120,41 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await shows("web-shop may send it again");
     await inspect("refund-corrected");
     expect((await colleague.get(id)).status).toBe("failed");
+  });
+});
+
+test("a conflict says what happened, and closes with the status that NetPG gave it", async () => {
+  const sale = newSale();
+  const { promise: resolved, resolve: release } = Promise.withResolvers();
+  netpg.script = () => ({
+    pays: true,
+    answer: (...reply) => resolved.then(() => SCENARIOS.success.answer(...reply)),
+  });
+  const late = refund({ crossReference: sale, amount: 3100 });
+  await expect.poll(() => netpg.sentFor(sale)).toBe(1);
+  netpg.script = undefined;
+  // The refund is given up on while NetPG's answer is still to come.
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 600_000, shouldAdvanceTime: true });
+  onTestFinished(() => vi.useRealTimers());
+  await reconcile();
+  vi.useRealTimers();
+  const [{ id }] = (await colleague.sale(sale)).refunds;
+  await colleague.resolve(id, { outcome: "failed", note: "No trace of it" });
+  release();
+  await late;
+
+  const { page, press, fill, shows, inspect } = await open(`/refunds/${id}`);
+  await shows("NetPG's answer came late, and overruled an operator.");
+  await inspect("refund-conflict");
+  await press("Resolve");
+  await shows("That case closes with no change of status.");
+  expect(await page.getByRole("radio").count()).toBe(0);
+  await fill({ "How do you know": "The sale was refunded once" });
+  await press("Resolve 1 case");
+  await shows("1 refund resolved.");
+  expect(await colleague.get(id)).toMatchObject({
+    status: "succeeded",
+    case: { kind: "conflict", state: "closed" },
   });
 });
 

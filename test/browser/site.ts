@@ -1,16 +1,7 @@
 // The built functions in this process, with two operators, and tabs of the console to drive.
 import { randomUUID } from "node:crypto";
-import { createServer } from "node:http";
-import { createRequire } from "node:module";
 import { expect, onTestFinished } from "vitest";
-import { serialiseClients } from "../../functions/platform/clients.ts";
-import { sha256 } from "../../functions/refunds/hash.ts";
-import { createClient } from "../../tools/client/client.ts";
-import { forward, invocation } from "../../tools/local/http-api.ts";
-import { listen } from "../../tools/local/listen.ts";
-import { parseLocalOptions } from "../../tools/local/options.ts";
-import { startServices } from "../../tools/local/services.ts";
-import { kept, MERCHANT_ID, scratch, startNetpg } from "../support/runtime.ts";
+import { startInProcess } from "../support/in-process.ts";
 import { inspect, launch } from "./chromium.ts";
 
 const CLIENTS = [
@@ -21,38 +12,16 @@ const CLIENTS = [
   { name: "auditor", role: "viewer" },
 ];
 const keyOf = (name) => `key-of-${name}`;
-// Not `import`, which would put the bundles through Vite.
-const bundle = (name) => createRequire(import.meta.url)(`#bundle/${name}`);
 
 export async function startSite(settings = {}) {
-  const netpg = await startNetpg();
-  const options = parseLocalOptions({
-    dataDir: scratch(),
-    netpgUrl: netpg.url,
-    netpgMerchantId: MERCHANT_ID,
-    pauseAfterUnknowns: "0",
-  });
-  const clients = CLIENTS.map((client) => ({ ...client, keys: [{ sha256: sha256(keyOf(client.name)) }] }));
-  const services = kept(await startServices(options, serialiseClients(clients)));
-  const server = createServer((request, response) =>
-    forward(bundle("api").handler, 29_000, request, response),
-  );
-  const { url } = kept(await listen(server));
-  Object.assign(
-    process.env,
-    services.environment,
-    { API_URL: url, POWERTOOLS_LOG_LEVEL: "SILENT", POWERTOOLS_METRICS_DISABLED: "true" },
-    settings,
-  );
-  await bundle("reconcile").handler({}, invocation(50_000));
+  const service = await startInProcess(CLIENTS, keyOf, settings);
+  const { url, as } = service;
+  await service.reconcile();
 
   const browser = await launch();
-  const as = (name) => createClient({ url, key: keyOf(name), maxAttempts: 1 });
   return {
-    url,
-    netpg,
+    ...service,
     browser,
-    as,
     refund: async (request, name = "web-shop") =>
       (await as(name).refund(request, { idempotencyKey: randomUUID() })).refund,
     open: (address, options, name = "finance-1") => openTab(browser, url, address, options, name),
