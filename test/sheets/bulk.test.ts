@@ -1,6 +1,8 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { planBatch } from "../../tools/sheets/bulk/plan.ts";
 import { runBatch } from "../../tools/sheets/bulk/run.ts";
+import { nextStep } from "../../tools/sheets/bulk/tally.ts";
+import { pacedFetch } from "../../tools/sheets/pace.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { fastClock, refusal, reply } from "../client/scripted.ts";
 import { newSale } from "../support/runtime.ts";
@@ -280,4 +282,21 @@ describe("a bad day", () => {
     netpg.script = () => stop.abort();
     expect(await statusesOf([500, 700], { signal: stop.signal })).toEqual(["paid", "left"]);
   });
+});
+
+test("a throttle slows the calls that follow it", async () => {
+  service.intercept = (_request, response) => response.writeHead(429).end();
+  const paced = pacedFetch(200);
+  const start = performance.now();
+  for (let calls = 0; calls < 6; calls++) await paced(service.url, {});
+  // 5 ms apart at first, and twice as far each time.
+  expect(performance.now() - start).toBeGreaterThan(140);
+});
+
+test("running it again is advised only if that would pay something", async () => {
+  await byShop({ amount: 500 });
+  expect(nextStep((await pay([500])).lines)).not.toContain("again");
+  expect(nextStep((await pay(await plan([500, 700]), { signal: AbortSignal.abort() })).lines)).toContain(
+    "again",
+  );
 });

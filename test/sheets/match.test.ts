@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { entryOf } from "../../tools/sheets/statement/entry.ts";
 import { matchStatement } from "../../tools/sheets/statement/match.ts";
+import { API_WORDS } from "../../tools/sheets/words.ts";
 
 const HOUR = 3_600_000;
 const START = Date.parse("2026-03-13T09:07Z");
@@ -24,6 +25,7 @@ const failed = (hours, more) =>
   refund("failed", "failed", hours, { failure: { code: "resolved_as_failed" }, ...more });
 const bounced = (hours) => failed(hours, { gatewayReference: "1", history: [{ status: "succeeded" }] });
 const outside = (hours, more) => refund("theirs", "succeeded", hours, { origin: "outside", ...more });
+const undated = (hours) => outside(hours, { history: [{ at: iso(hours) }] });
 const unrecorded = (hours, more) => paid(hours, { case: { kind: "unrecorded", state: "open" }, ...more });
 const line = (hours, gatewayReference = null, more = {}) => ({
   crossReference: "5006",
@@ -43,6 +45,7 @@ function match(refunds, lines) {
     currency: "GBP",
     refunds: refunds.map(entryOf),
     now: START + 2000 * HOUR,
+    words: API_WORDS,
   });
 }
 
@@ -143,11 +146,31 @@ test.each([
   ],
   ["a recorded line, or its like two days on", [outside(0)], [line(48)], ["ambiguous"]],
   ["its like a month on", [outside(0)], [line(720)], ["outside"]],
+  ["one with no date, recorded that day", [undated(3)], [line(0, "2")], ["matched theirs"]],
+  ["or long after", [undated(900)], [line(0, "2")], ["ambiguous"]],
+  ["or long before", [undated(0)], [line(900, "2")], ["outside"]],
+  ["or from a file with no dates", [undated(900)], [line(null)], ["matched theirs"]],
+  ["a line in doubt", [unknown(0)], [line(0, "2", { doubt: "Reversed." })], ["ambiguous"]],
   [
-    "one recorded later, with no date",
-    [outside(900, { history: [{ at: iso(900) }] })],
-    [line(0)],
-    ["matched theirs"],
+    "frees no other line for an unknown",
+    [paid(0), unknown(1)],
+    [line(0, null, { doubt: "Reversed." }), line(1)],
+    ["ambiguous", "matched paid"],
+  ],
+  [
+    "a foreign reference, and a paid twin with no line",
+    [paid(0), unknown(1)],
+    [line(1, "740123")],
+    ["ambiguous unknown"],
+  ],
+  ["a reference like the twin's", [paid(0), unknown(1)], [line(1, "2")], ["settles unknown !"]],
+  ["a twin from just before the file", [paid(-20), unknown(1)], [line(1, "740123")], ["settles unknown !"]],
+  ["a twin from long before it", [paid(-900), unknown(1)], [line(1, "740123")], ["settles unknown"]],
+  [
+    "a twin with its own line",
+    [paid(0), unknown(1)],
+    [line(0, "1"), line(1, "740123")],
+    ["matched paid", "settles unknown"],
   ],
   ["another currency", [unknown(0)], [line(0, "2", { currency: "EUR" })], ["ambiguous"]],
   [

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { strFromU8, unzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { asCellText } from "../../functions/refunds/ledger/cell-text.ts";
 import { readBulkRows } from "../../tools/sheets/read/bulk-rows.ts";
@@ -154,7 +155,10 @@ test.each([
   ["sale,amount,date\n1,12.50,01/02/2026", "dateOrder", "dmy"],
   ["sale,amount,kind\n1,12.50,Refund\n2,5.00,Sale", "type", "3"],
   ["sale,amount,code\n1,-12.50,R\n2,5.00,S", "type", "none"],
-  ["sale,amount,outcome\n1,12.50,OK\n2,5.00,Failed", "status", "3"],
+  ["sale,amount,answer\n1,12.50,OK\n2,5.00,Refused", "status", "3"],
+  ["sale,amount,what\n1,12.50,Capture", "type", "none"],
+  ["sale,amount,when\n1,12.50,13 Jan 2025", "date", "3"],
+  ["sale,amount,Ledger date\n1,12.50,20250113", "date", "3"],
   ["sale,amount,money\n1,12.50,USD", "currency", "3"],
 ])("%j is a question of %s, which an option answers", async (content, setting, value) => {
   const question = await statement(content).catch((error) => error);
@@ -165,7 +169,82 @@ test.each([
   expect(pairs(await statement(content, { [setting]: value }))[0]).toEqual(["1", 1250]);
 });
 
+describe("no refund is lost or misread", () => {
+  test.each([
+    ["Customer,Sale,Amount\nTotal Fitness Ltd,812,45.00\nTotal,813,5.00", {}, [2, 3], []],
+    ["Customer,Sale,Amount\nA,1,10.00\nB,2,20.00\nSum Yi Wong,,30.00", {}, [2, 3], [4]],
+    ["Customer,Sale,Amount\nA,7,1.00\nTotal refunds (GBP):,,1.00\nTotal,1,1.00", {}, [2], []],
+    ["Sale,Amount\n1,5.00\n1002\t6.00\n1003 600\nMs Li AB4 is owed £6\nPage 1 of 2", {}, [2], [3, 4, 5]],
+    ["AB12,GBP 5.00\nAB13,GBP 6.00", { sale: "1", amount: "2" }, [1, 2], []],
+    ["AB12,five\nAB13,6.00", { sale: "1", amount: "2" }, [2], [1]],
+    ['Sale,Amount\n1,45\n2,"£1,090.5"\n,1135.50', {}, [2, 3], []],
+    ["Sale,Amount\n1,45.00\n2,90.00\n,135.01", {}, [2, 3], [4]],
+    ["Sale,Amount\n1,45.00\n,45.00", {}, [2], [3]],
+    ["Sale,Amount,Refund no,Refund note\n1,45.00,7,Late", {}, [2], []],
+    ["Sale,Amount,Refund amount\n1,45.00,5.00", {}, [2], []],
+  ])("%j", async (content, choices, good, bad) => {
+    const { rows, badRows } = await bulk(content, choices);
+    expect([rows, badRows].map((some) => some.map(({ row }) => row))).toEqual([good, bad]);
+  });
+
+  test.each(["Sale,Amount\n1001,5.00", "Refund,Cross reference\n5.00,1001", "1001,5.00"])(
+    "%j is refused above another list",
+    (first) =>
+      expect(bulk(`${first}\nSale,Amount,Reason\n1003,7.00,late`)).rejects.toThrow(
+        /Row 1 .* above the header/,
+      ),
+  );
+
+  test.each([
+    "Amount,Refund due",
+    "Amount,Amount refunded",
+    "Refund %,Price",
+    "Refund (%),Amount",
+    "Price,Refunded amount",
+  ])("the amount in %s is asked for", async (headers) => {
+    const content = `Sale,${headers}\n1001,100.00,20.00`;
+    await expect(bulk(content)).rejects.toMatchObject({ setting: "amount" });
+    expect(pairs(await bulk(content, { amount: "3" }))).toEqual([["1001", 2000]]);
+  });
+});
+
 describe("a statement", () => {
+  test.each([
+    ["RefundedReversed,ok,01,5.00,", true],
+    ["refund_failure,ok,1,,", true],
+    ["Reversal,ok,,4.00,91", true],
+    ["Refund,Cancelled,1,-5.00,", true],
+    ["RefundFailed,ok,1,6.00,", false],
+    ["Sale,Declined,1,5.00,", false],
+  ])("a refund beside %s is in doubt: %s", async (row, isInDoubt) => {
+    const { lines } = await statement(`type,status,sale,amount,reference\nRefund,ok,1,-5.00,91\n${row}`);
+    expect(lines.map(({ doubt }) => doubt)).toEqual([
+      isInDoubt ? expect.stringContaining("Row 3") : undefined,
+    ]);
+  });
+
+  test("a status that is not known is in doubt until it is given", async () => {
+    const content = "sale,amount,status\n1,5.00,Accepted\n2,5.00,Pending";
+    expect((await statement(content)).lines).toMatchObject([
+      { doubt: expect.stringContaining("--paid-status") },
+    ]);
+    expect((await statement(content, { paidStatus: "accepted" })).lines.map(({ doubt }) => doubt)).toEqual([
+      undefined,
+    ]);
+  });
+
+  test("knows other headers, and joins a time to its date", async () => {
+    const rows = ["Sale,Approved,1", "Refund,Refused,2", "Refund,Approved,3"].map(
+      (row) => `2025-01-13,10:30,${row},5.00`,
+    );
+    const { lines } = await statement(`Posting date,Time,Txn Type,Outcome,Sale,Amount\n${rows.join("\n")}`);
+    expect(lines).toMatchObject([{ crossReference: "3", when: { from: Date.parse("2025-01-13T10:30Z") } }]);
+  });
+
+  test("does not take a reason for a status", async () => {
+    expect(pairs(await statement("sale,amount,reason\n1,5.00,Returned"))).toEqual([["1", 500]]);
+  });
+
   test("keeps only paid refunds, whatever their sign", async () => {
     const rows = [
       "Refund,Settled,1,-5.00",
@@ -239,6 +318,35 @@ describe("a workbook", () => {
       expect.stringContaining("rounded"),
       expect.stringContaining("more decimals"),
     ]);
+  });
+
+  test("joins a time to its date", async () => {
+    const rows = [
+      [...header, "Time"],
+      ["1", "1.00", { v: "46094", s: 1 }, { v: "0.4375", s: 1 }],
+    ];
+    expect((await statement(workbook({ March: rows }))).lines[0].when.from).toBe(
+      Date.parse("2026-03-13T10:30Z"),
+    );
+  });
+
+  test("leaves out a hidden sheet, and a far cell that has only a style", async () => {
+    const parts = unzipSync(workbook({ Lookup: [["x"]], March: [header, ["1", "1.00"]] }));
+    const edited = (name, from, to) => ({ [name]: strFromU8(parts[name]).replace(from, to) });
+    const far = '<row r="1048576"><c r="A1048576" s="1"/></row>';
+    const file = workbook(
+      {},
+      {
+        ...Object.fromEntries(Object.entries(parts).map(([name, part]) => [name, strFromU8(part)])),
+        ...edited("xl/workbook.xml", 'name="Lookup"', '$& state="hidden"'),
+        ...edited(
+          "xl/March.xml",
+          /(<sheetData>.*)(<\/sheetData>)/,
+          `<dimension ref="A1:C1048576"/>$1${far}$2`,
+        ),
+      },
+    );
+    expect(await bulk(file)).toMatchObject({ rows: [{ amount: 100 }], reading: { passedOver: [] } });
   });
 
   test("asks which sheet", async () => {

@@ -2,7 +2,7 @@ import { formatMoney, toMajorUnits } from "../../functions/refunds/ledger/money.
 import type { Line } from "../sheets/bulk/lines.ts";
 import type { Plan } from "../sheets/bulk/plan.ts";
 import type { Results } from "../sheets/bulk/run.ts";
-import { needsPerson, tally } from "../sheets/bulk/tally.ts";
+import { needsPerson, nextStep, tally } from "../sheets/bulk/tally.ts";
 import type { Reading } from "../sheets/read/sheet.ts";
 import { plain, printColumns, printJson, printTable } from "./print.ts";
 
@@ -26,9 +26,7 @@ export function printResults(plan: Plan, { lines, stopped }: Results, output: st
   else printLines(lines, Infinity);
   printSummary(plan, lines);
   if (stopped) console.log(`\nThe run stopped early. ${plain(stopped)}`);
-  if (lines.some(needsPerson)) {
-    console.log("\nSome rows are not settled. To pay what is left, run it again under the same batch name.");
-  }
+  if (lines.some(needsPerson)) console.log(`\nSome rows are not settled. ${nextStep(lines)}`);
 }
 
 export function printBatchJson(plan: Plan, reading: Reading, results: Results | undefined): void {

@@ -2,13 +2,13 @@ import { stat, writeFile } from "node:fs/promises";
 import { Command } from "commander";
 import { formatMoney, toMajorUnits } from "../../functions/refunds/ledger/money.ts";
 import type { Client } from "../client/index.ts";
-import { checkRows } from "../sheets/bulk/check.ts";
+import { readBatch } from "../sheets/bulk/check.ts";
 import type { Line } from "../sheets/bulk/lines.ts";
 import { type Plan, planBatch } from "../sheets/bulk/plan.ts";
 import { type Results, runBatch } from "../sheets/bulk/run.ts";
-import { isOpen, needsPerson, sum } from "../sheets/bulk/tally.ts";
-import { pacer } from "../sheets/pace.ts";
-import { readBulkRows } from "../sheets/read/bulk-rows.ts";
+import { isOpen, needsPerson } from "../sheets/bulk/tally.ts";
+import { sumOf } from "../sheets/groups.ts";
+import { pacedFetch } from "../sheets/pace.ts";
 import { BRIEF, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { plain } from "./print.ts";
@@ -66,23 +66,19 @@ export function bulkCommand(): Command {
 
 async function bulk(path: string, options: Options): Promise<void> {
   const { batch: name, confirmTotal, onBehalfOf, allowSameAmount, output, json } = options;
-  const pace = pacer(options.rate);
-  const client = await connect(options, {
-    ...BRIEF,
-    fetch: (url, init) => pace().then(() => fetch(url, init)),
-  });
+  const client = await connect(options, { ...BRIEF, fetch: pacedFetch(options.rate) });
   const identity = await client.me();
   const { currency } = identity;
   const { rows, badRows, reading } = await readSheet(path, options, (file, choices) =>
-    readBulkRows(file, choices, currency),
+    readBatch(file, choices, currency),
   );
   if (!json) printReading(reading);
-  refuseBadRows([...badRows, ...checkRows(rows, currency)].sort((a, b) => a.row - b.row));
+  refuseBadRows(badRows);
   if (output && (await isSameFile(path, output)))
     throw new Error("--output would overwrite the file of refunds.");
   if (confirmTotal !== undefined) {
     if (identity.role === "viewer") throw new Error("A viewer's key can preview a batch, and cannot pay it.");
-    checkTotal(confirmTotal, sum(rows), currency);
+    checkTotal(confirmTotal, sumOf(rows), currency);
   }
 
   const plan = await withProgress((onProgress) =>

@@ -13,7 +13,7 @@ import {
 import { plain } from "./print.ts";
 
 export interface SheetOptions
-  extends Pick<Choices, "sheet" | "unit" | "dateOrder" | "refundType" | "timeZone"> {
+  extends Pick<Choices, "sheet" | "unit" | "dateOrder" | "refundType" | "paidStatus" | "timeZone"> {
   column?: Choices;
 }
 
@@ -36,7 +36,7 @@ export function withSheetOptions(command: Command, roles: Role[]): Command {
 /** Opens the file and hands it to `read`. A question becomes an error that names the flag to answer it. */
 export async function readSheet<T>(
   path: string,
-  { column, sheet, unit, dateOrder, refundType, timeZone }: SheetOptions,
+  { column, sheet, unit, dateOrder, refundType, paidStatus, timeZone }: SheetOptions,
   read: (file: SheetFile, choices: Choices) => T,
 ): Promise<T> {
   const cannotOpen = ({ code }: NodeJS.ErrnoException): never => {
@@ -46,7 +46,7 @@ export async function readSheet<T>(
   const { openFile } = await import("../sheets/read/file.ts");
   const file = await openFile(await readFile(path).catch(cannotOpen));
   try {
-    return read(file, { ...column, sheet, unit, dateOrder, refundType, timeZone });
+    return read(file, { ...column, sheet, unit, dateOrder, refundType, paidStatus, timeZone });
   } catch (error) {
     throw error instanceof SheetQuestion ? new Error(withFlag(error)) : error;
   }

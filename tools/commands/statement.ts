@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/refunds/ledger/money.ts";
 import { CALLS_PER_SECOND, pacer } from "../sheets/pace.ts";
 import { type Line, readStatement, type Statement } from "../sheets/read/statement-lines.ts";
@@ -7,6 +7,7 @@ import { type Applied, applyStatement } from "../sheets/statement/apply.ts";
 import { CLASSES, type Match } from "../sheets/statement/evidence.ts";
 import { planStatement, type StatementPlan } from "../sheets/statement/plan.ts";
 import { type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
+import { count } from "./numbers.ts";
 import { printColumns, printJson, printTable } from "./print.ts";
 import { withProgress } from "./progress.ts";
 import {
@@ -32,22 +33,18 @@ export function statementCommand(): Command {
     .argument("<file>", "CSV, TSV or XLSX")
     .option("--apply", "make the changes; without it, only show them")
     .addOption(new Option("--read", "only show how the file is read; needs no service").conflicts("apply"));
-  withSheetOptions(command, ["sale", "amount", "reference", "currency", "date", "type", "status"])
+  withSheetOptions(command, ["sale", "amount", "reference", "currency", "date", "time", "type", "status"])
     .option("--refund-type <word>", "what the type column calls a refund; repeatable", addWord)
+    .option("--paid-status <word>", "another word of the status column that means paid; repeatable", addWord)
     .addOption(new Option("--date-order <order>", "of dates like 01/02/2026").choices(["dmy", "mdy"]))
     .option("--time-zone <zone>", "of dates that name none, such as Europe/London (default UTC)")
-    .option("--rate <calls>", "most calls of the API in a second", positive, CALLS_PER_SECOND);
+    .option("--rate <calls>", "most calls of the API in a second", count, CALLS_PER_SECOND);
   return withConnection(command).action((path: string, options: Options) =>
     options.read ? showLines(path, options) : compare(path, options),
   );
 }
 
 const addWord = (word: string, words?: string): string => (words ? `${words},${word}` : word);
-
-function positive(text: string): number {
-  if (!(Number(text) > 0)) throw new InvalidArgumentError("Give a number above 0.");
-  return Number(text);
-}
 
 async function read(path: string, options: Options, currency: string): Promise<Statement> {
   const statement = await readSheet(path, options, (file, choices) => readStatement(file, choices, currency));
@@ -64,7 +61,11 @@ async function read(path: string, options: Options, currency: string): Promise<S
 async function showLines(path: string, options: Options): Promise<void> {
   const { lines, reading } = await read(path, options, READ_CURRENCY);
   if (options.json) printJson({ lines: lines.map(jsonOf), missing: [], reading });
-  else if (lines.length > 0) printTable(lines.map(cellsOf), "");
+  else if (lines.length > 0)
+    printTable(
+      lines.map((line) => ({ ...cellsOf(line), note: line.doubt ?? "" })),
+      "",
+    );
 }
 
 async function compare(path: string, options: Options): Promise<void> {
@@ -100,8 +101,8 @@ async function compare(path: string, options: Options): Promise<void> {
   }
 }
 
-function jsonOf({ when, ...line }: Line): object {
-  return { ...line, date: when && new Date(when.from).toISOString() };
+function jsonOf({ when, doubt, ...line }: Line): object {
+  return { ...line, warning: doubt, date: when && new Date(when.from).toISOString() };
 }
 
 function cellsOf({ row, crossReference, gatewayReference, amount, currency, when }: Line) {

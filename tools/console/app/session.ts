@@ -1,8 +1,6 @@
 import { type Client, createClient } from "../../client/client.ts";
-import type { ClientOptions } from "../../client/transport.ts";
 import type { Identity } from "../../client/types.ts";
-
-import { pacer } from "../../sheets/pace.ts";
+import { pacedFetch } from "../../sheets/pace.ts";
 
 const SAVED_AS = "key";
 /** A stage allows 50 by default. */
@@ -28,10 +26,8 @@ export async function signIn(key: string): Promise<void> {
 }
 
 /** For long work, which must leave room for storefronts and can wait out a throttle. */
-export function pacedApi(): Client {
-  const pace = pacer(CALLS_PER_SECOND);
-  const paced: ClientOptions["fetch"] = (url, init) => pace().then(() => fetch(url, init));
-  return createClient({ url: location.origin, key: savedKey() ?? "", fetch: paced });
+export function pacedApi(callsPerSecond = CALLS_PER_SECOND): Client {
+  return createClient({ url: location.origin, key: savedKey() ?? "", fetch: pacedFetch(callsPerSecond) });
 }
 
 export function signOut(): void {

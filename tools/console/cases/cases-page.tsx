@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Refund } from "../../client/types.ts";
+import { sumOf } from "../../sheets/groups.ts";
 import { href, type Query } from "../app/address.ts";
 import { api, mayAct } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
@@ -9,7 +10,7 @@ import { Button } from "../ui/form.tsx";
 import { Badge, Empty, Loaded } from "../ui/notice.tsx";
 import { Page, Tabs } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
-import { count, money, sumOf } from "../words/figures.ts";
+import { count, money } from "../words/figures.ts";
 import { CASES, STATES, unclosedCase } from "../words/refund.ts";
 import { ago } from "../words/time.ts";
 import { CaseButtons, Progress } from "./case-buttons.tsx";

@@ -1,10 +1,11 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Finding, Refund } from "../../client/types.ts";
+import { sumOf } from "../../sheets/groups.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Button, Choice, Claim, Field, Form, NETPG_REFERENCE, type Values } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
-import { count, money, sumOf } from "../words/figures.ts";
+import { count, money } from "../words/figures.ts";
 import type { Changes } from "./use-changes.ts";
 
 export const NOTE = {

@@ -2,13 +2,12 @@ import type { VNode } from "preact";
 import type { Line, LineStatus } from "../../sheets/bulk/lines.ts";
 import { resultsCsv } from "../../sheets/bulk/results.ts";
 import type { Results } from "../../sheets/bulk/run.ts";
-import { needsPerson, tally } from "../../sheets/bulk/tally.ts";
+import { needsPerson, nextStep, tally } from "../../sheets/bulk/tally.ts";
 import { downloadCsv } from "../ui/download.ts";
 import { Button } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Facts, Section } from "../ui/page.tsx";
 import { count, money } from "../words/figures.ts";
-import { inWords } from "./in-words.ts";
 import { type Label, Lines } from "./lines.tsx";
 
 const LABELS: Record<LineStatus, Label> = {
@@ -52,8 +51,8 @@ export function BatchResults({
         <Notice tone="good" title="Every row is paid." />
       ) : (
         <Notice tone="warn" title={`Look at ${count(unfinished, "row")} below.`}>
-          {stopped && `The run ended early. ${inWords(stopped)} `}
-          To pay what is left, preview the file again under the same batch name.
+          {stopped && `The run ended early. ${stopped} `}
+          {nextStep(lines)}
         </Notice>
       )}
       <BatchLines lines={lines} />

@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { checkRows } from "../../sheets/bulk/check.ts";
+import { readBatch } from "../../sheets/bulk/check.ts";
 import { type Plan, planBatch } from "../../sheets/bulk/plan.ts";
 import { type Results, runBatch } from "../../sheets/bulk/run.ts";
-import { isOpen, sum } from "../../sheets/bulk/tally.ts";
-import { type BulkRow, readBulkRows } from "../../sheets/read/bulk-rows.ts";
-import type { Choices, SheetFile } from "../../sheets/read/sheet.ts";
+import { isOpen } from "../../sheets/bulk/tally.ts";
+import { sumOf } from "../../sheets/groups.ts";
+import type { BulkRow } from "../../sheets/read/bulk-rows.ts";
 import { me, pacedApi } from "../app/session.ts";
 import { useTask } from "../app/use-task.ts";
 import { OnBehalfOf } from "../hand-refund/entry.tsx";
@@ -13,8 +13,8 @@ import { Button, Field, Form, type Values } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";
 import { count, money, readAmount } from "../words/figures.ts";
+import { WORDS } from "../words/problems.ts";
 import { BatchLines, BatchResults } from "./batch-lines.tsx";
-import { inWords } from "./in-words.ts";
 import { Sheet } from "./sheet.tsx";
 import { useJob } from "./use-job.tsx";
 
@@ -24,18 +24,12 @@ export function BulkPage(): VNode {
       <Sheet
         hint="CSV, TSV or XLSX, with a sale and an amount in each row. Nothing is paid until you confirm."
         roles={["sale", "amount", "reference", "saleAmount", "reason", "currency"]}
-        read={read}
+        read={(file, choices) => readBatch(file, choices, me.currency, WORDS)}
       >
         {({ rows }) => <Batch rows={rows} />}
       </Sheet>
     </Page>
   );
-}
-
-function read(file: SheetFile, choices: Choices): ReturnType<typeof readBulkRows> {
-  const found = readBulkRows(file, choices, me.currency);
-  const badRows = [...found.badRows, ...checkRows(found.rows, me.currency)];
-  return { ...found, badRows: badRows.sort((a, b) => a.row - b.row) };
 }
 
 function Batch({ rows }: { rows: BulkRow[] }): VNode {
@@ -47,7 +41,7 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
   function preview({ name = "", onBehalfOf, allowSameAmount }: Values): void {
     job.run("Checking the batch", async (controls) => {
       const options = { name, identity: me, onBehalfOf, allowSameAmount: Boolean(allowSameAmount) };
-      setPlan(await planBatch(pacedApi(), rows, { ...options, ...controls }));
+      setPlan(await planBatch(pacedApi(), rows, { ...options, ...controls, words: WORDS }));
       setResults(undefined);
     });
   }
@@ -68,7 +62,7 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
   const open = plan?.lines.filter(isOpen) ?? [];
   return (
     <>
-      <Section title={`${count(rows.length, "refund")}, ${money(sum(rows))} in all`}>
+      <Section title={`${count(rows.length, "refund")}, ${money(sumOf(rows))} in all`}>
         {/* A preview holds only for the settings that it was made with. */}
         <Form onSubmit={preview} onInput={() => results || setPlan(undefined)}>
           <div class="pair">
@@ -94,7 +88,7 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
       {plan && results && !job.busy && <BatchResults batch={plan.batch} results={results} />}
       {plan && !results && (
         <Section title="Preview" focused={!job.busy}>
-          {plan.warnings.length > 0 && <Notice tone="warn">{inWords(plan.warnings.join(" "))}</Notice>}
+          {plan.warnings.length > 0 && <Notice tone="warn">{plan.warnings.join(" ")}</Notice>}
           <BatchLines lines={plan.lines} />
           {open.length === 0 ? (
             <Notice>No row of this file can be paid now.</Notice>
@@ -110,7 +104,7 @@ function Batch({ rows }: { rows: BulkRow[] }): VNode {
               <Failure error={check.error} />
               <div class="actions">
                 <Button primary>
-                  Pay {count(open.length, "refund")}, {money(sum(open))}
+                  Pay {count(open.length, "refund")}, {money(sumOf(open))}
                 </Button>
               </div>
             </Form>

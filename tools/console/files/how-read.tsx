@@ -11,6 +11,7 @@ const ROLES: Record<Role, string> = {
   reference: "Reference",
   currency: "Currency",
   date: "Date",
+  time: "Time",
   type: "Type",
   status: "Status",
   saleAmount: "Sale total",

@@ -3,7 +3,6 @@ import { RefundLink, SaleLink } from "../refunds/columns.tsx";
 import { Badge, type Tone } from "../ui/notice.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { money } from "../words/figures.ts";
-import { inWords } from "./in-words.ts";
 
 export interface Label {
   name: string;
@@ -36,7 +35,7 @@ const COLUMNS: Column<Row>[] = [
     cell: ({ crossReference }) => crossReference && <SaleLink to={crossReference} />,
   },
   { name: "Reference", look: "text", cell: ({ reference }) => reference },
-  { name: "Note", look: "note", cell: ({ message }) => message && inWords(message) },
+  { name: "Note", look: "note", cell: ({ message }) => message },
 ];
 
 /** A file's rows. Those with a note come first, so that none is lost on a later page. */

@@ -4,7 +4,6 @@ import { CLASSES, type LineClass, type Match } from "../../sheets/statement/evid
 import { type Brief, COLUMNS } from "../refunds/columns.tsx";
 import { Facts, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
-import { inWords } from "./in-words.ts";
 import { type Label, Lines } from "./lines.tsx";
 
 const LABELS: Record<LineClass, Label & { change?: string }> = {
@@ -30,7 +29,7 @@ export function Matches({ matches, applied }: { matches: Match[]; applied?: Appl
       label,
       reference: line.gatewayReference,
       refundId: refund?.id ?? applied?.done.get(line.row),
-      message: [refusal ? `Not applied. ${inWords(refusal)}` : change, warning].filter(Boolean).join(" "),
+      message: [refusal ? `Not applied. ${refusal}` : change, warning].filter(Boolean).join(" "),
     };
   });
   return (

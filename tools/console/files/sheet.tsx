@@ -18,7 +18,6 @@ import { Failure, Notice } from "../ui/notice.tsx";
 import { Table } from "../ui/table.tsx";
 import { count } from "../words/figures.ts";
 import { HowRead } from "./how-read.tsx";
-import { inWords } from "./in-words.ts";
 
 interface Props<T> {
   hint: string;
@@ -92,7 +91,7 @@ function Question({ of, onAnswer }: { of: SheetQuestion; onAnswer(choices: Choic
   return (
     <Form class="narrow" onSubmit={onAnswer}>
       <fieldset>
-        <legend>{inWords(of.message)}</legend>
+        <legend>{of.message}</legend>
         {of.options.map(({ value, label, sample }, index) => (
           <Choice
             key={value}
@@ -123,7 +122,7 @@ function BadRows({ rows }: { rows: BadRow[] }): VNode {
         rows={rows}
         columns={[
           { name: "Row", look: "row", cell: ({ row }) => row },
-          { name: "What is wrong", cell: ({ message }) => inWords(message) },
+          { name: "What is wrong", cell: ({ message }) => message },
         ]}
       />
     </>

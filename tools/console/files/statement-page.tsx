@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { CALLS_PER_SECOND } from "../../sheets/pace.ts";
 import type { Choices } from "../../sheets/read/sheet.ts";
 import { readStatement, type Statement } from "../../sheets/read/statement-lines.ts";
 import { type Applied, applyStatement } from "../../sheets/statement/apply.ts";
@@ -9,6 +10,7 @@ import { Button, Field, Select } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";
 import { count } from "../words/figures.ts";
+import { WORDS } from "../words/problems.ts";
 import { TIME_ZONE } from "../words/time.ts";
 import { Matches, Missing } from "./matches.tsx";
 import { Sheet } from "./sheet.tsx";
@@ -21,7 +23,7 @@ export function StatementPage(): VNode {
     <Page title="Statements">
       <Sheet
         hint="A transaction file from NetPG or your acquirer: CSV, TSV or XLSX. It is read in this browser."
-        roles={["sale", "amount", "reference", "date", "type", "status", "currency"]}
+        roles={["sale", "amount", "reference", "date", "time", "type", "status", "currency"]}
         settings={settings}
         read={(file, choices) => readStatement(file, choices, me.currency)}
       >
@@ -31,7 +33,7 @@ export function StatementPage(): VNode {
   );
 }
 
-function settings({ timeZone, refundType }: Choices): VNode {
+function settings({ timeZone, refundType, paidStatus }: Choices): VNode {
   return (
     <>
       <Select
@@ -41,6 +43,7 @@ function settings({ timeZone, refundType }: Choices): VNode {
         options={ZONES.map((zone) => [zone, zone])}
       />
       <Field label="Its word for a refund" name="refundType" initial={refundType} placeholder="Refund" />
+      <Field label="Its word for paid" name="paidStatus" initial={paidStatus} placeholder="Settled" />
     </>
   );
 }
@@ -51,8 +54,8 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
 
   function run(title: string, confirmed?: StatementPlan): void {
     job.run(title, async ({ signal, onProgress }) => {
-      const client = pacedApi();
-      const work = { pace: async () => signal.throwIfAborted(), onProgress };
+      const client = pacedApi(CALLS_PER_SECOND);
+      const work = { pace: async () => signal.throwIfAborted(), onProgress, words: WORDS };
       // If it is stopped half way, the old preview no longer holds.
       show({});
       if (confirmed)

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import type { ServiceStatus } from "../../client/types.ts";
+import { sumOf } from "../../sheets/groups.ts";
 import type { Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
 import { type Loading, useLoad } from "../app/use-task.ts";
@@ -9,7 +10,7 @@ import { COLUMNS } from "../refunds/columns.tsx";
 import { Empty, Loaded } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
-import { count, money, sumOf } from "../words/figures.ts";
+import { count, money } from "../words/figures.ts";
 import { gatewayHealth, type Health, reconcileHealth } from "../words/health.ts";
 import { ago } from "../words/time.ts";
 import { Period } from "./period.tsx";

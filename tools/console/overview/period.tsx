@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Status } from "../../client/types.ts";
+import { sumOf } from "../../sheets/groups.ts";
 import { go, href, type Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
@@ -7,7 +8,7 @@ import { Button, Field, Form } from "../ui/form.tsx";
 import { Loaded } from "../ui/notice.tsx";
 import { Facts, Section, Tabs } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
-import { count, money, sumOf } from "../words/figures.ts";
+import { count, money } from "../words/figures.ts";
 import { STATUSES } from "../words/refund.ts";
 import { addDays, checkDays, dayName, TIME_ZONE, today } from "../words/time.ts";
 import { Chart, type Day } from "./chart.tsx";

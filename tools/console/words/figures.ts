@@ -16,10 +16,6 @@ export function money(amount: number, currency = me.currency): string {
   return format.format(toMajorUnits(amount, currency) as `${number}`);
 }
 
-export function sumOf(items: { amount: number }[]): number {
-  return items.reduce((sum, { amount }) => sum + amount, 0);
-}
-
 /** Throws unless the text can mean only one amount. Commas pass only before a point, as in "1,234.50". */
 export function readAmount(text: string, label: string): number {
   const plain = /^\D*\d{1,3}(,\d{3})+\.\d+$/.test(text) ? text.replaceAll(",", "") : text;

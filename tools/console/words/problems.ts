@@ -1,6 +1,7 @@
 // The API's codes, in finance's words. Its own `detail` is written for a storefront's developer.
 import { ApiError } from "../../client/client.ts";
 import type { Problem } from "../../client/types.ts";
+import type { Words } from "../../sheets/words.ts";
 import { money } from "./figures.ts";
 
 const NO_ANSWER = "The service did not answer. Check your connection, and try again.";
@@ -45,9 +46,11 @@ const FIELDS: Record<string, string> = {
   timeZone: "The service does not know this browser's time zone.",
 };
 
-export function reasonFor(code: string): string | undefined {
+export function reasonFor(code = ""): string | undefined {
   return REASONS[code];
 }
+
+export const WORDS: Words = { money, reasonFor };
 
 export function explainProblem(problem: Problem | undefined): string {
   if (!problem) return NO_ANSWER;

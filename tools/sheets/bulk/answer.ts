@@ -1,14 +1,18 @@
 // What the service's answer means for a line, and for the rest of the run.
-import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
 import type { Problem, RefundResult } from "../../client/index.ts";
+import type { Words } from "../words.ts";
 import { twinMessage, withRefund } from "./judge.ts";
 import type { Line } from "./lines.ts";
 
-export function withAnswer(line: Line, { outcome, doubt, refund, problem, replayed }: RefundResult): Line {
+export function withAnswer(
+  line: Line,
+  { outcome, doubt, refund, problem, replayed }: RefundResult,
+  words: Words,
+): Line {
   if (doubt === "no_answer") return { ...line, status: "under_way" };
   if (problem?.code === "idempotency_key_reused") {
     // Another run got there first, with another reason or on another's behalf.
-    if (problem.existing) return withRefund(line, problem.existing);
+    if (problem.existing) return withRefund(line, problem.existing, words);
     return {
       ...line,
       status: "held",
@@ -18,10 +22,10 @@ export function withAnswer(line: Line, { outcome, doubt, refund, problem, replay
   }
   if (problem && outcome === "not_paid" && (!refund || problem.limit)) {
     const status = problem.limit?.kind === "dailyLimit" ? "left" : "held";
-    return { ...line, status, message: refusalOf(problem, line.currency) };
+    return { ...line, status, message: refusalOf(problem, line.currency, words) };
   }
   if (!refund) return doubt === "try_later" ? { ...line, status: "to_pay" } : line;
-  const known = withRefund(line, refund);
+  const known = withRefund(line, refund, words);
   return outcome === "paid" && !replayed ? { ...known, status: "paid" } : known;
 }
 
@@ -29,17 +33,23 @@ export function withAnswer(line: Line, { outcome, doubt, refund, problem, replay
 export function reasonToStop(
   { doubt, problem, message }: RefundResult,
   currency: string,
+  words: Words,
 ): string | undefined {
-  if (problem?.limit?.kind === "dailyLimit") return refusalOf(problem, currency);
+  if (problem?.limit?.kind === "dailyLimit") return refusalOf(problem, currency, words);
   if (problem?.code === "refunds_stopped") return "Refunds are stopped in this deployment's settings.";
   if (problem?.code === "unauthorized") return "Your key is no longer accepted.";
-  return doubt === "rejected" && problem?.code !== "idempotency_key_reused" ? message : undefined;
+  if (doubt !== "rejected" || problem?.code === "idempotency_key_reused") return undefined;
+  return words.reasonFor(problem?.code) ?? message;
 }
 
-function refusalOf({ code, detail, existing, remaining, limit }: Problem, currency: string): string {
-  if (code === "possible_duplicate") return twinMessage(existing);
-  if (remaining !== undefined) return `${formatMoney(remaining, currency)} is left of this sale.`;
-  if (!limit) return detail;
+function refusalOf(
+  { code, detail, existing, remaining, limit }: Problem,
+  currency: string,
+  words: Words,
+): string {
+  if (code === "possible_duplicate") return twinMessage(existing, words);
+  if (remaining !== undefined) return `${words.money(remaining, currency)} is left of this sale.`;
+  if (!limit) return words.reasonFor(code) ?? detail;
   const period = limit.kind === "dailyLimit" ? "in a UTC day" : "at a time";
-  return `Your key may refund ${formatMoney(limit.amount, currency)} ${period}.`;
+  return `Your key may refund ${words.money(limit.amount, currency)} ${period}.`;
 }

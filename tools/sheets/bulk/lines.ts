@@ -1,6 +1,7 @@
 // A batch's rows, each with the key that makes it the same refund on every run.
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import type { RefundRequest } from "../../client/index.ts";
+import { groupBy } from "../groups.ts";
 import type { BulkRow } from "../read/bulk-rows.ts";
 
 export const STATUSES = [
@@ -45,13 +46,13 @@ export function batchOf(name: string): string {
 }
 
 /** A spreadsheet drops a reference's leading zeros, as it does a sale's. */
-export function referenceKey(reference: string | null): string {
+export function ownReferenceKey(reference: string | null): string {
   return saleKey(reference?.replace(/ \(repeat \d+\)$/, "") ?? "");
 }
 
 /** What makes two rows identical. Changing this, or the key, would pay unfinished batches again. */
 export function contentOf({ crossReference, amount, reference }: BulkRow): string {
-  return JSON.stringify([saleKey(crossReference), amount, referenceKey(reference)]);
+  return JSON.stringify([saleKey(crossReference), amount, ownReferenceKey(reference)]);
 }
 
 export async function toLines(rows: BulkRow[], batch: string, onBehalfOf?: string): Promise<Line[]> {
@@ -96,10 +97,5 @@ async function digest(text: string): Promise<string> {
 
 /** In the file's order, by `saleKey`. */
 export function bySale<Row extends BulkRow>(rows: Row[]): Map<string, Row[]> {
-  const sales = new Map<string, Row[]>();
-  for (const row of rows) {
-    const key = saleKey(row.crossReference);
-    if (!sales.get(key)?.push(row)) sales.set(key, [row]);
-  }
-  return sales;
+  return groupBy(rows, ({ crossReference }) => saleKey(crossReference));
 }

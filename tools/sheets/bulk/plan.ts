@@ -1,20 +1,21 @@
 // Decides what a batch will do. It only reads, and the run does no more than it says.
 import pLimit from "p-limit";
-import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import type { Client, Identity, Page, Sale } from "../../client/index.ts";
+import { sumOf } from "../groups.ts";
 import type { BulkRow } from "../read/bulk-rows.ts";
+import { API_WORDS, type Words } from "../words.ts";
 import { checkRows } from "./check.ts";
 import { judgeSale, type Rules } from "./judge.ts";
 import { batchOf, bySale, type Line, toLines } from "./lines.ts";
 import { AT_ONCE, type Pacing, patiently, REAL_CLOCK } from "./pacing.ts";
-import { sum } from "./tally.ts";
 
 export interface BatchOptions extends Pacing {
   name: string;
   identity: Identity;
   onBehalfOf?: string;
   allowSameAmount?: boolean;
+  words?: Words;
 }
 
 export interface Plan extends Rules {
@@ -37,9 +38,9 @@ const NO_REFUNDS = {
 };
 
 export async function planBatch(client: Client, rows: BulkRow[], options: BatchOptions): Promise<Plan> {
-  const { identity, onBehalfOf, allowSameAmount, clock = REAL_CLOCK } = options;
-  const rules = { batch: batchOf(options.name), identity, allowSameAmount };
-  const [bad] = checkRows(rows, identity.currency);
+  const { identity, onBehalfOf, allowSameAmount, clock = REAL_CLOCK, words = API_WORDS } = options;
+  const rules = { batch: batchOf(options.name), identity, allowSameAmount, words };
+  const [bad] = checkRows(rows, identity.currency, words);
   if (bad) throw new Error(`Row ${bad.row}: ${bad.message}`);
   if (rows.length === 0) throw new Error("The file has no refunds in it.");
   if (onBehalfOf && !identity.storefronts.includes(onBehalfOf)) {
@@ -70,7 +71,7 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
     sales.map(({ sale }) => sale),
     rules,
   );
-  return { ...rules, lines, total: sum(rows), warnings, readAt };
+  return { ...rules, lines, total: sumOf(rows), warnings, readAt };
 }
 
 /**
@@ -95,7 +96,7 @@ async function refundedSales(
   return undefined;
 }
 
-function warningsOf(lines: Line[], sales: Sale[], { batch, identity }: Rules): string[] {
+function warningsOf(lines: Line[], sales: Sale[], { batch, identity, words }: Rules): string[] {
   const keys = new Set(lines.map((line) => line.idempotencyKey));
   const standing = (sale: Sale): Sale["refunds"] => sale.refunds.filter(({ status }) => status !== "failed");
   const counted = {
@@ -111,9 +112,9 @@ function warningsOf(lines: Line[], sales: Sale[], { batch, identity }: Rules): s
   );
 
   const { dailyLimit, currency } = identity;
-  if (dailyLimit && sum(lines.filter(({ status }) => status === "to_pay")) > dailyLimit) {
+  if (dailyLimit && sumOf(lines.filter(({ status }) => status === "to_pay")) > dailyLimit) {
     warnings.push(
-      `Your key may refund ${formatMoney(dailyLimit, currency)} a day, so the run will stop early.`,
+      `Your key may refund ${words.money(dailyLimit, currency)} a day, so the run will stop early.`,
     );
   }
   return warnings;

@@ -1,6 +1,6 @@
 // Pays a plan: a few sales at a time, and one row at a time within a sale.
 import pLimit from "p-limit";
-import type { Client, RefundResult } from "../../client/index.ts";
+import type { ApiError, Client, RefundResult } from "../../client/index.ts";
 import { reasonToStop, withAnswer } from "./answer.ts";
 import { judgeSale } from "./judge.ts";
 import { bySale, contentOf, type Line } from "./lines.ts";
@@ -38,8 +38,8 @@ export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}):
   const total = lines.filter(isOpen).length;
   const run: Run = { ...pacing, clock: pacing.clock ?? REAL_CLOCK, client, plan, misses: 0, done: 0, total };
   await pLimit(AT_ONCE).map(bySale(lines).values(), (ofSale) =>
-    paySale(run, ofSale).catch((error: Error) => {
-      if (goesOn(run)) run.stopped = error.message;
+    paySale(run, ofSale).catch((error: Error & Partial<ApiError>) => {
+      if (goesOn(run)) run.stopped = plan.words.reasonFor(error.problem?.code) ?? error.message;
     }),
   );
   return { lines: lines.map(closed), stopped: run.stopped ?? null };
@@ -70,6 +70,7 @@ async function paySale(run: Run, lines: Line[]): Promise<void> {
 /** Sends a line, always under its one key, until it has an outcome or the run stops. */
 async function payLine(run: Run, line: Line, check: (line: Line) => Promise<void>): Promise<void> {
   const startedAt = run.clock.now();
+  const { words } = run.plan;
   let failures = 0;
   while (goesOn(run)) {
     await check(line);
@@ -77,13 +78,16 @@ async function payLine(run: Run, line: Line, check: (line: Line) => Promise<void
 
     const result = await run.client.refund(line.request, line);
     const code = result.problem?.code;
-    Object.assign(line, withAnswer(line, result));
-    run.stopped ??= reasonToStop(result, line.currency);
+    Object.assign(line, withAnswer(line, result, words));
+    run.stopped ??= reasonToStop(result, line.currency, words);
     if (result.doubt !== "no_answer") run.silentSince = undefined;
 
     if (line.status === "to_pay" && code !== "gateway_paused") failures++;
     if (failures === MAX_TRIES_AT_GATEWAY && goesOn(run)) {
-      Object.assign(line, { status: "left", message: `NetPG cannot take it now (${code}).` });
+      Object.assign(line, {
+        status: "left",
+        message: words.reasonFor(code) ?? `NetPG cannot take it now (${code}).`,
+      });
     }
     if (isOpen(line)) await wait(run, result, startedAt);
     else if (result.refund) countMiss(run, result);
@@ -100,7 +104,9 @@ async function wait(
   const until = clock.now() + Math.max(retryAfterMs, 1000);
   if (doubt === "no_answer" && !paused) run.silentSince ??= clock.now();
   if (clock.now() - (run.silentSince ?? Infinity) > SILENCE_MS || until - since > MAX_PAUSE_MS) {
-    run.stopped ??= paused ? "Refunds are still paused, because NetPG is not answering clearly." : message;
+    run.stopped ??= paused
+      ? "Refunds are still paused, because NetPG is not answering clearly."
+      : (run.plan.words.reasonFor(problem?.code) ?? message);
   }
   run.onProgress?.(paused ? "Waiting for a pause to end" : "Waiting to try again", run.done, run.total);
   while (goesOn(run) && clock.now() < until) await clock.sleep(Math.min(250, until - clock.now()));

@@ -1,15 +1,12 @@
+import { sumOf } from "../groups.ts";
 import { type Line, type LineStatus, STATUSES } from "./lines.ts";
 
 /** The statuses that some line has, each with its count and sum. */
 export function tally(lines: Line[]): { status: LineStatus; count: number; amount: number }[] {
   return STATUSES.flatMap((status) => {
     const found = lines.filter((line) => line.status === status);
-    return found.length > 0 ? { status, count: found.length, amount: sum(found) } : [];
+    return found.length > 0 ? { status, count: found.length, amount: sumOf(found) } : [];
   });
-}
-
-export function sum(items: { amount: number }[]): number {
-  return items.reduce((total, { amount }) => total + amount, 0);
 }
 
 /** A run will send it. */
@@ -19,4 +16,11 @@ export function isOpen({ status }: Line): boolean {
 
 export function needsPerson({ status }: Line): boolean {
   return status === "in_doubt" || status === "failed" || status === "held" || status === "left";
+}
+
+/** Running it again helps only rows that are left. The others say what they need. */
+export function nextStep(lines: Line[]): string {
+  return lines.some(({ status }) => status === "left")
+    ? "To pay what is left, run it again under the same batch name."
+    : "Each one's note says why.";
 }

@@ -70,6 +70,16 @@ function markOf(digits: string): string | undefined {
   return GROUPED.test(digits) ? undefined : /([.,])\d*$/.exec(digits)?.[1];
 }
 
+/** Whether `total` is the sum of `cells`, in whatever unit they are. */
+export function addsUp(cells: Cell[], total: Cell): boolean {
+  const thousandths = (cell: Cell): number => {
+    const { digits = "", negative = false } = figureOf(cell) ?? {};
+    const [whole = "", fraction = ""] = digits.split(markOf(digits) ?? " ");
+    return Number(whole.replace(/\D/g, "") + fraction.padEnd(3, "0").slice(0, 3)) * (negative ? -1 : 1);
+  };
+  return cells.reduce((sum, cell) => sum + thousandths(cell), 0) === thousandths(total);
+}
+
 /** Minor units, with the cell's sign. */
 export function readAmount(cell: Cell, style: AmountStyle, currency: string): number {
   const bad = (why: string): BadCell => new BadCell(`The amount ${quoted(cell)} ${why}.`);

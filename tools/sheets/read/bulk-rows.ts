@@ -1,9 +1,9 @@
 // Reads a file of refunds to make.
-import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
-import { COMMON_HEADERS, type Headers } from "./columns.ts";
+import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { askColumn, COMMON_HEADERS, type Headers, nameOf } from "./columns.ts";
 import { isNetpgReference, readReference } from "./references.ts";
 import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
-import { openTable } from "./table.ts";
+import { openTable, type Table } from "./table.ts";
 
 /** Amounts are positive minor units. */
 export interface BulkRow {
@@ -31,6 +31,7 @@ export function readBulkRows(
 ): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading } {
   const table = openTable(file, HEADERS, choices, ["sale", "amount"]);
   const { cell, reading } = table;
+  if (choices.amount === undefined) requireOneAmount(table);
   const style = table.styleOf("amount", currency);
   const saleStyle = table.styleOf("saleAmount", currency, style.unit);
   table.askIfSeen("currency", table.rows, isOtherThan(style.currency ?? currency));
@@ -66,4 +67,22 @@ export function readBulkRows(
   }
   badRows.sort((a, b) => a.row - b.row);
   return { rows: good.filter(({ amount }) => amount > 0), badRows, reading };
+}
+
+/** "Amount" beside "Refund due" may be the sale's, and "Amount refunded" may be what has been paid already. */
+function requireOneAmount({ layout, rows }: Table): void {
+  const header = layout.rows[layout.headerIndex] ?? [];
+  const chosen = header[layout.columns.amount ?? -1];
+  if (/^(amountdecimal|refundamount|amounttorefund)$/.test(nameOf(chosen))) return;
+  const money = /refunded/.test(nameOf(chosen))
+    ? /refund|due|owed|topay|amount|price|total|value|gross/
+    : /refund|due|owed|topay/;
+  const rival = header.find(
+    (cell, i) =>
+      !Object.values(layout.columns).includes(i) &&
+      money.test(nameOf(cell)) &&
+      !/((?<!pa)id|ref|reference|no|number|code|date)$/.test(nameOf(cell)) &&
+      rows.some(({ cells }) => figureOf(cells[i] ?? "")),
+  );
+  if (rival) throw askColumn(layout, "amount", `The amount could be ${quoted(chosen)} or ${quoted(rival)}.`);
 }

@@ -1,4 +1,6 @@
 // Finds the header, and which column plays which role.
+import { figureOf } from "./amounts.ts";
+import { looksLikeSale } from "./references.ts";
 import { type Cell, type Choices, type Option, quoted, type Role, SheetQuestion, textOf } from "./sheet.ts";
 
 /** For each role, patterns for its header, best first. They are tested on `nameOf` the header. */
@@ -27,10 +29,11 @@ export const COMMON_HEADERS = {
 
 const HEADER_SEARCH_ROWS = 50;
 
-/** "Refund_Amount (GBP)" is "refundamount". */
-function nameOf(header: Cell): string {
+/** "Refund_Amount (GBP)" is "refundamount", and "Refund (%)" is "refundpercent". */
+export function nameOf(header: Cell | undefined): string {
   return textOf(header)
     .toLowerCase()
+    .replace(/\(\s*(%|percent\w*)\s*\)|%/, "percent")
     .replace(/\(.*\)|[^a-z]/g, "")
     .replace(/(?<=.)(in)?(pence|cents|pounds|(minor|major)(units?)?|gbp|eur|usd|utc)$/, "");
 }
@@ -60,7 +63,8 @@ export function findLayout(rows: Cell[][], headers: Headers, choices: Choices): 
       .find(({ length }) => length > 0);
     if (!found) continue;
     const names = found.map((index) => quoted(header[index])).join(" or ");
-    if (found.length > 1) throw askColumn(layout, role, `The ${role} could be ${names}.`);
+    if (found.length > 1)
+      throw askColumn(layout, role, `The ${role.replace("Amount", " total")} could be ${names}.`);
     layout.columns[role] = found[0];
   }
   return layout;
@@ -81,22 +85,25 @@ export function askColumn({ rows, headerIndex }: Layout, role: Role, cause: stri
 
 /** The row that names most roles. Failing that, the widest row of words above the first figure. */
 function findHeader(rows: Cell[][], headers: Headers, choices: Choices): number {
-  const named = (cell: Cell): boolean =>
-    Object.entries(headers).some(
-      ([role, patterns]) =>
-        is(cell, choices[role as Role]) || patterns.some((pattern) => pattern.test(nameOf(cell))),
-    );
+  const roles = Object.keys(headers) as Role[];
+  const named = (cell: Cell): boolean => roles.some((role) => namesRole(cell, role, headers, choices));
   let best = { index: -1, score: 1 };
   let belowFigures = false;
   for (const [index, row] of rows.slice(0, HEADER_SEARCH_ROWS).entries()) {
     const cells = row.filter(Boolean);
-    const hasFigure = cells.some((cell) => /^[^a-z]*\d[^a-z]*$/i.test(textOf(cell)));
+    const hasFigure =
+      cells.some((cell) => figureOf(cell) || /^[^a-z]*\d[^a-z]*$/i.test(textOf(cell))) ||
+      looksLikeSale(textOf(row[Number(choices.sale) - 1]));
     belowFigures ||= hasFigure && cells.length > 1;
     const hits = cells.filter(named).length;
     const score = hits * 1000 + cells.length;
     if (!hasFigure && (hits > 0 || !belowFigures) && score > best.score) best = { index, score };
   }
   return best.index;
+}
+
+export function namesRole(cell: Cell, role: Role, headers: Headers, choices: Choices): boolean {
+  return is(cell, choices[role]) || (headers[role] ?? []).some((pattern) => pattern.test(nameOf(cell)));
 }
 
 const is = (cell: Cell, name?: string): boolean => textOf(cell).toLowerCase() === name?.trim().toLowerCase();

@@ -69,6 +69,22 @@ export function dateReader(
   };
 }
 
+/** Bare digits such as 20260313 could as well be a reference. */
+export function looksLikeDate(text: string): boolean {
+  const date = text.replace(TIME, "");
+  return /\D/.test(date) && (dayOf(date, "dmy") ?? dayOf(date, "mdy")) !== undefined;
+}
+
+/** Joins a separate column's time to a date that has none. */
+export function withTime(date: string, time: string): string {
+  // A workbook gives a bare time a day in 1899.
+  const clock = time
+    .replace(/^\d+[/.-]\d+[/.-]\d{2,4}([T ]|$)/, "")
+    .replace(/^(\d\d)(\d\d)(\d\d)$/, "$1:$2:$3");
+  const day = clock ? date.replace(/[T ]00:00(:00)?$/, "") : date;
+  return day && clock && !TIME.test(day) ? `${day} ${clock}` : date;
+}
+
 export function notADate(text: string): never {
   throw new BadCell(text ? `The date ${quoted(text)} cannot be read.` : "The date is missing.");
 }

@@ -5,6 +5,11 @@ export function isNetpgReference(text: string | null): boolean {
   return /^[A-Za-z0-9]{1,64}$/.test(text ?? "");
 }
 
+/** Unlike a word in a title, a sale's reference has a digit. */
+export function looksLikeSale(text: string): boolean {
+  return isNetpgReference(text) && /\d/.test(text);
+}
+
 /** A reference as it was before a spreadsheet took it for a number, or a refusal. */
 export function readReference(cell: Cell, name: string): string | null {
   const text = textOf(cell);

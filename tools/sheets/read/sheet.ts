@@ -1,9 +1,18 @@
 // What goes into the reader and what comes out. Rows are numbered as a spreadsheet numbers them.
 
 export type Role =
-  "sale" | "amount" | "reference" | "currency" | "date" | "type" | "status" | "saleAmount" | "reason";
+  | "sale"
+  | "amount"
+  | "reference"
+  | "currency"
+  | "date"
+  | "time"
+  | "type"
+  | "status"
+  | "saleAmount"
+  | "reason";
 
-export type Setting = Role | "sheet" | "unit" | "dateOrder" | "refundType" | "timeZone";
+export type Setting = Role | "sheet" | "unit" | "dateOrder" | "refundType" | "paidStatus" | "timeZone";
 
 /** What a person has settled about a file. A role takes a header, a 1-based number or `none`. */
 export type Choices = Partial<Record<Setting, string>>;

@@ -1,19 +1,12 @@
 // Reads a gateway's or acquirer's transaction file, and keeps the refunds that it says were paid.
 import { isTimeZone } from "../../../functions/refunds/days.ts";
-import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
-import { askColumn, COMMON_HEADERS, type Headers } from "./columns.ts";
-import { dateOrderOf, dateReader, notADate, type Span, wholeDays } from "./dates.ts";
+import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
+import { type AmountStyle, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { COMMON_HEADERS, type Headers } from "./columns.ts";
+import { dateOrderOf, dateReader, looksLikeDate, notADate, type Span, wholeDays, withTime } from "./dates.ts";
 import { isNetpgReference, readReference } from "./references.ts";
-import {
-  BadCell,
-  type BadRow,
-  type Cell,
-  type Choices,
-  quoted,
-  type Reading,
-  type SheetFile,
-  textOf,
-} from "./sheet.ts";
+import { sortRows } from "./row-kinds.ts";
+import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
 import { type DataRow, openTable, type Table } from "./table.ts";
 
 export interface Line {
@@ -24,6 +17,8 @@ export interface Line {
   amount: number;
   currency: string;
   when: Span | null;
+  /** Why the file itself leaves it in doubt that this was paid. */
+  doubt?: string;
 }
 
 export interface Statement {
@@ -38,18 +33,28 @@ const HEADERS: Headers = {
   ...COMMON_HEADERS,
   reference: [/^(gateway|netpg|refund|modification)(ref|reference|id)$/, /^ref(erence)?$/],
   date: [
-    /^(transaction|refund)?(date|datetime|timestamp)$/,
+    /^(transaction|txn|trans?|tx|refund)?(date|datetime|dateandtime|timestamp)$/,
     /^(created|creation|processed|paid|transactioninitiation)(date|at|on)?$/,
+    /^(post(ing|ed)?|book(ing|ed)|processing|completion|completed|refunded)(date|at|on)$/,
+    /^date(posted|booked|processed|paid|created|refunded|ofrefund)$/,
+    /^(settlement|settled|value)(date|at|on)$/,
   ],
-  type: [/^(transaction|record)?type$/, /^(reportingcategory|transactioneventcode)$/],
-  status: [/^(transaction|refund)?(status|state|result)$/],
+  time: [
+    /^(transaction|txn|trans?|tx|refund)?time$/,
+    /^(post(ing|ed)?|booking|created|creation|processed)time$/,
+  ],
+  type: [
+    /^(transaction|txn|trans?|tx|record)?type$/,
+    /^(reportingcategory|transactioneventcode|(entry|operation|event|activity)type)$/,
+  ],
+  status: [
+    /^(transaction|txn|trans?|tx|refund)?(status|state|result)$/,
+    /^(transaction|txn|refund)?outcome$/,
+  ],
 };
 
-/** T1107 is PayPal's code. Whole cells only: a RefundFailed or a RefundedReversed is no refund. */
-const REFUND = /^((partial|full|card|payment)[ _-]?)?refund(s|ed)?$|^T1107$/i;
-const PAID =
-  /^(refund[ _-]?)?(success(ful)?|succeeded|completed?|processed|settled|paid|refunded|approved|ok)$/i;
-const UNPAID = /^(refund[ _-]?)?(failed|declined|error|rejected|reversed|pending)$/i;
+/** A column of dates shows itself within this many rows. */
+const DATE_SEARCH_ROWS = 50;
 
 /** `currency` is that of lines that name none. Throws a `SheetQuestion` where a choice is needed. */
 export function readStatement(file: SheetFile, choices: Choices, currency: string): Statement {
@@ -60,21 +65,27 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
   const byReference = choices.reference !== undefined && choices.reference !== "none";
   const table = openTable(file, HEADERS, choices, byReference ? ["amount"] : ["sale", "amount"]);
   const { cell, reading, layout } = table;
-  const refunds = paidRefunds(table, choices);
+  const { refunds, unsure, undoings } = sortRows(table, choices);
   const style = table.styleOf("amount", currency, refunds.length > 0 ? undefined : "major");
   table.askIfSeen("currency", refunds, isOtherThan(style.currency ?? currency));
-  table.askIfSeen("status", refunds, (text) => UNPAID.test(text));
+  table.askIfSeen(
+    "date",
+    refunds.slice(0, DATE_SEARCH_ROWS),
+    (text, header) => looksLikeDate(text) || (/^date|(?<!man)date$/.test(header) && /\d/.test(text)),
+  );
   if (layout.columns.type === undefined)
     reading.notes.push("No column gives a type, so every row is a refund.");
   reading.unit = style.unit;
 
   const isDated = layout.columns.date !== undefined;
-  const dates = table.rows.map((data) => textOf(cell(data, "date")));
+  const dateOf = (data: DataRow): string => withTime(textOf(cell(data, "date")), textOf(cell(data, "time")));
+  const dates = table.rows.map(dateOf);
   const order = dateOrderOf(dates, choices.dateOrder);
   const readDate = dateReader(order, timeZone);
   if (order) reading.notes.push(`Dates have the ${order === "dmy" ? "day" : "month"} first.`);
   reading.notes.push(isDated ? `Dates that name no zone are in ${timeZone}.` : "No column gives a date.");
 
+  const undoerOf = undoers(table, undoings, style, currency);
   const signs = new Map<string, number>();
   const { good, badRows } = table.readEach(refunds, (data): Line => {
     const crossReference = readReference(cell(data, "sale"), "sale");
@@ -85,9 +96,9 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
     const opposite = signs.get(`${crossReference ?? gatewayReference} ${-amount}`);
     if (opposite) throw new BadCell(`It has the opposite sign to row ${opposite}, and may reverse it.`);
     signs.set(`${crossReference ?? gatewayReference} ${amount}`, data.row);
-    const date = textOf(cell(data, "date"));
+    const date = dateOf(data);
     const when = isDated ? (readDate(date) ?? notADate(date)) : null;
-    return {
+    const line: Line = {
       row: data.row,
       crossReference,
       gatewayReference,
@@ -95,6 +106,12 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
       currency: code,
       when,
     };
+    const undoer = undoerOf(line);
+    if (undoer) line.doubt = `Row ${undoer} says that such a refund failed or was reversed.`;
+    else if (unsure.has(data)) {
+      line.doubt = `Its status is ${quoted(unsure.get(data))}. If that means paid, give it as the file's word for paid (--paid-status).`;
+    }
+    return line;
   });
 
   if (good.some(({ gatewayReference: text }) => text && !isNetpgReference(text))) {
@@ -111,31 +128,30 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
   return { lines: good, period: all.from <= all.to ? wholeDays(all, timeZone) : null, badRows, reading };
 }
 
-const wordOf = (cell: Cell): string => textOf(cell).normalize("NFKC").replace(/\.$/, "");
-
-function paidRefunds(table: Table, choices: Choices): DataRow[] {
-  const { type, status } = table.layout.columns;
-  if (type === undefined && choices.type !== "none") requireOneKind(table, choices);
-  const words = choices.refundType?.split(",").map((word) => wordOf(word.trim()).toLowerCase());
-  const isRefund = (text: string): boolean => words?.includes(text.toLowerCase()) ?? REFUND.test(text);
-
-  return table.rows.filter((data) => {
-    const [kind, state] = [wordOf(table.cell(data, "type")), wordOf(table.cell(data, "status"))];
-    if (type !== undefined && !isRefund(kind)) table.passOver(data.row, `of type ${quoted(kind)}`);
-    else if (status !== undefined && !PAID.test(state))
-      table.passOver(data.row, `of status ${quoted(state)}`);
-    else return true;
-    return false;
-  });
-}
-
-/** With no type, every row counts as a refund. A sale taken for one would close a case wrongly. */
-function requireOneKind(table: Table, { refundType }: Choices): void {
-  const ask = (cause: string): Error =>
-    askColumn(table.layout, "type", `${cause}, and no header says which column holds the type.`);
-  if (refundType) throw ask("A refund's type was given");
-  const negative = table.rows.filter((data) => figureOf(table.cell(data, "amount"))?.negative).length;
-  if (negative > 0 && negative < table.rows.length) throw ask("Only some amounts are negative");
-  const marked = table.rows.filter(({ cells }) => cells.some((cell) => REFUND.test(textOf(cell)))).length;
-  if (marked > 0 && marked < table.rows.length) throw ask("Only some rows say that they are refunds");
+/** Finds the row that undoes a line: one with its reference, or with its sale and amount. */
+function undoers(
+  { cell }: Table,
+  undoings: DataRow[],
+  style: AmountStyle,
+  currency: string,
+): (line: Line) => number | undefined {
+  const rows = new Map<string, number>();
+  for (const data of undoings) {
+    const [sale, reference] = [textOf(cell(data, "sale")), textOf(cell(data, "reference"))];
+    let amount: number | "any" = "any";
+    try {
+      const code = readCurrency(cell(data, "currency"), cell(data, "amount"), style, currency);
+      amount = Math.abs(readAmount(cell(data, "amount"), style, code));
+    } catch (error) {
+      // A reversal's amount may be in another column, for credits.
+      if (!(error instanceof BadCell)) throw error;
+    }
+    if (sale) rows.set(`sale ${saleKey(sale)} ${amount}`, data.row);
+    if (reference) rows.set(`reference ${saleKey(reference)}`, data.row);
+  }
+  return ({ crossReference, gatewayReference, amount }) => {
+    const sale = crossReference && `sale ${saleKey(crossReference)}`;
+    const reference = gatewayReference && `reference ${saleKey(gatewayReference)}`;
+    return rows.get(`${sale} ${amount}`) ?? rows.get(`${sale} any`) ?? rows.get(reference ?? "");
+  };
 }

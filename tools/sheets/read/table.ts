@@ -1,6 +1,8 @@
 // What every kind of file shares: its rows of data by role, and an account of the rows that are not data.
 import { type AmountStyle, figureOf, styleOf } from "./amounts.ts";
-import { askColumn, findLayout, type Headers, type Layout } from "./columns.ts";
+import { askColumn, findLayout, type Headers, type Layout, nameOf, namesRole } from "./columns.ts";
+import { endsInSum, whyNotData } from "./not-data.ts";
+import { looksLikeSale } from "./references.ts";
 import {
   BadCell,
   type BadRow,
@@ -29,12 +31,11 @@ export interface Table {
   /** `usual` is the unit to take if the column does not show its own. */
   styleOf(role: Role, currency: string, usual?: Reading["unit"]): AmountStyle;
   /** Asks for a role's column if it has none, and yet one of `rows` has a cell that belongs in it. */
-  askIfSeen(role: Role, rows: DataRow[], belongs: (text: string) => boolean): void;
+  askIfSeen(role: Role, rows: DataRow[], belongs: (text: string, headerName: string) => boolean): void;
   /** Reads each of `rows`, and sets aside those for which `read` throws a `BadCell`. */
   readEach<T>(rows: DataRow[], read: (row: DataRow) => T): { good: T[]; badRows: BadRow[] };
 }
 
-const TOTAL = /^((sub|grand|net)[ -]?)?(totals?|sum)\b/i;
 const MAX_REASONS = 30;
 
 export function openTable(file: SheetFile, headers: Headers, choices: Choices, needed: Role[]): Table {
@@ -81,8 +82,9 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
 
     askIfSeen(role, rows, belongs) {
       if (columns[role] !== undefined || choices[role] === "none") return;
+      const names = header.map(nameOf);
       for (const { row, cells } of rows) {
-        const seen = cells.find((cell) => belongs(textOf(cell)));
+        const seen = cells.find((cell, i) => cell && belongs(textOf(cell), names[i] ?? ""));
         if (!seen) continue;
         throw askColumn(layout, role, `Row ${row} has ${quoted(seen)}, and no header names the ${role}.`);
       }
@@ -108,12 +110,24 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
     },
   };
 
+  const isOfAList = (data: DataRow): boolean =>
+    (looksLikeSale(textOf(table.cell(data, "sale"))) && figureOf(table.cell(data, "amount")) !== undefined) ||
+    (["sale", "amount"] as const).every((role) =>
+      data.cells.some((cell) => namesRole(cell, role, headers, choices)),
+    );
+
   for (const [index, cells] of sheet.rows.entries()) {
     const data = { row: index + 1, cells };
+    if (index < headerIndex && isOfAList(data)) {
+      throw new Error(
+        `Row ${data.row} looks like part of a list, but is above the header on row ${headerIndex + 1}. Give the file one header, at the top.`,
+      );
+    }
     const reason = index < headerIndex ? "above the header" : whyNotData(table, data, header);
     if (!reason) table.rows.push(data);
     else if (index !== headerIndex) table.passOver(data.row, reason);
   }
+  if (endsInSum(table)) for (const { row } of table.rows.splice(-1)) table.passOver(row, "a total");
   return table;
 }
 
@@ -125,15 +139,4 @@ function chooseSheet({ sheets }: SheetFile, name?: string): SheetFile["sheets"][
   const options = filled.map((one) => ({ value: one.name, label: one.name }));
   const cause = name ? `There is no sheet ${quoted(name)}.` : "The workbook has several sheets.";
   throw new SheetQuestion("sheet", cause, options);
-}
-
-function whyNotData(table: Table, data: DataRow, header: Cell[]): string | undefined {
-  const filled = data.cells.filter(Boolean).map(textOf);
-  if (filled.length === 0) return "empty";
-  if (header.length > 0 && header.every((cell, i) => cell === data.cells[i])) return "repeating the header";
-  const [sale, amount] = [textOf(table.cell(data, "sale")), table.cell(data, "amount")];
-  if (TOTAL.test(sale) || (TOTAL.test(filled[0] ?? "") && !/^[a-z\d]{4,}$/i.test(sale))) return "a total";
-  // A lone word may be a sale whose amount is missing. A lone sentence is not.
-  const isNote = filled.length === 1 && /[\s=]/.test(filled[0] ?? "") && !figureOf(amount);
-  return isNote ? "a note" : undefined;
 }

@@ -1,4 +1,4 @@
-import { strFromU8, unzipSync, zipSync } from "fflate";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
 import { type Cell, checkSize, type SheetFile } from "./sheet.ts";
 
@@ -29,9 +29,12 @@ function checkedParts(bytes: Uint8Array): Record<string, Uint8Array> {
   checkSize({ bytes: unpackedBytes });
 
   const parts = unzip(({ name }) => /\.(xml|rels)$/.test(name));
-  for (const part of Object.values(parts)) {
+  for (const [name, part] of Object.entries(parts)) {
+    const whole = strFromU8(part);
+    const xml = withoutUnseen(whole);
+    if (xml.length < whole.length) parts[name] = strToU8(xml);
     let [rows, columns] = [0, 0];
-    for (const [, letters = "", row] of strFromU8(part).matchAll(/ r=["']([A-Z]*)(\d+)["'][^<>/]*>/g)) {
+    for (const [, letters = "", row] of xml.matchAll(/ r=["']([A-Z]*)(\d+)["'][^<>/]*>/g)) {
       rows = Math.max(rows, Number(row));
       columns = Math.max(
         columns,
@@ -41,6 +44,19 @@ function checkedParts(bytes: Uint8Array): Record<string, Uint8Array> {
     checkSize({ rows, columns });
   }
   return parts;
+}
+
+/** Drops hidden sheets, and cells and rows that have only a style, which can reach to the sheet's very end. */
+function withoutUnseen(xml: string): string {
+  const unlessUnnumbered = (tag: string): string => (/\sr=/.test(tag) ? "" : tag);
+  return xml
+    .replace(emptyTags("sheet"), (tag) => (/\sstate=["'](veryH|h)idden/.test(tag) ? "" : tag))
+    .replace(emptyTags("c"), unlessUnnumbered)
+    .replace(emptyTags("row"), unlessUnnumbered);
+}
+
+function emptyTags(name: string): RegExp {
+  return new RegExp(`<((?:\\w+:)?${name})\\s[^<>]*(?:/>|>\\s*</\\1>)`, "g");
 }
 
 function notWorkbook(cause: Error): never {

@@ -1,9 +1,9 @@
 // Makes the changes of a plan. Each can be repeated, and none says that a refund failed.
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { ApiError, type Client } from "../../client/client.ts";
+import { groupBy } from "../groups.ts";
 import { BATCH, referenceKey, twinKey } from "./entry.ts";
 import type { Match } from "./evidence.ts";
-import { groupBy } from "./match.ts";
 import type { StatementPlan, Work } from "./plan.ts";
 
 export interface Applied {
@@ -17,7 +17,7 @@ export async function applyStatement(
   client: Client,
   { changes, keys }: StatementPlan,
   fileName: string,
-  { pace, onProgress }: Work,
+  { pace, onProgress, words }: Work,
 ): Promise<Applied> {
   const usedKeys = new Set(keys);
 
@@ -65,9 +65,10 @@ export async function applyStatement(
       } catch (error) {
         if (!(error instanceof ApiError)) throw error;
         const isStale = ["refund_changed", "idempotency_key_reused"].includes(error.problem?.code ?? "");
+        const message = words?.reasonFor(error.problem?.code) ?? error.message;
         if ([400, 409, 422].includes(error.status)) {
-          refused = isStale ? "The sale has changed since it was read." : error.message;
-        } else stopped = error.message;
+          refused = isStale ? "The sale has changed since it was read." : message;
+        } else stopped = message;
       }
       const why = refused ?? stopped;
       if (why) applied.notDone.set(match.line.row, why);

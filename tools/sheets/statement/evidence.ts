@@ -43,10 +43,15 @@ export function gapMs({ when }: Line, { at }: Entry): number {
 /** For a line and a refund of one sale and amount, which no reference has paired. */
 export function fitOf(line: Line, refund: Entry): Fit {
   if (referenceKey(line) && referenceKey(refund)) return "no";
+  if (refund.at === null) {
+    // We know only when it was recorded. Any line from before that may be it, or may be another refund.
+    const sinceRecorded = gapMs(line, { ...refund, at: Date.parse(refund.createdAt) });
+    return Math.abs(sinceRecorded) < DAY_MS ? "sure" : sinceRecorded <= LAG_MS ? "close" : "no";
+  }
   const gap = gapMs(line, refund);
   if (refund.origin === "outside") {
     // Its time came from an earlier statement, or from a person. On the quarter hour, it is some zone's midnight.
-    const leeway = (refund.at ?? 0) % (15 * MINUTE_MS) === 0 ? DAY_MS : MINUTE_MS;
+    const leeway = refund.at % (15 * MINUTE_MS) === 0 ? DAY_MS : MINUTE_MS;
     return gap > -MINUTE_MS && gap < leeway ? "sure" : Math.abs(gap) <= LAG_MS ? "close" : "no";
   }
   if (gap < 0) return gap < -SKEW_MS ? "no" : refund.wasPaid ? "sure" : "close";

@@ -1,18 +1,20 @@
 // Matches a statement's lines with the ledger's refunds. A wrong "paid" leaves a customer unpaid,
 // so whatever is in doubt is `ambiguous`, and changes nothing.
-import { formatMoney } from "../../../functions/refunds/ledger/money.ts";
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import { DAY_MS } from "../../../functions/refunds/timing.ts";
+import { groupBy } from "../groups.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Line, Statement } from "../read/statement-lines.ts";
+import type { Words } from "../words.ts";
 import { type Entry, referenceKey, twinKey } from "./entry.ts";
-import { ambiguous, gapMs, isChange, type Match, pairing } from "./evidence.ts";
+import { ambiguous, fitOf, gapMs, isChange, type Match, pairing } from "./evidence.ts";
 import { matchTwins } from "./match-twins.ts";
 
 interface Ledger {
   currency: string;
   refunds: Entry[];
   now: number;
+  words: Words;
 }
 
 export interface Matching {
@@ -31,12 +33,20 @@ export function matchStatement(
 ): Matching {
   const refunds = ledger.refunds.filter((refund) => refund.mayHaveLine);
   const twins = groupBy(refunds, twinKey);
-  const { matches, rest } = matchByReference(lines, refunds, ledger.currency);
+  const { matches, rest } = matchByReference(
+    lines.filter(({ doubt }) => !doubt),
+    refunds,
+    ledger,
+  );
 
   const taken = new Set(matches.map(({ refund }) => refund));
   for (const [key, group] of groupBy(rest, twinKey)) {
     const free = (twins.get(key) ?? []).filter((refund) => !taken.has(refund));
     for (const match of matchTwins(group, free)) matches.push(match);
+  }
+  // These take no refund, or a line that was not paid could free another to settle an unknown.
+  for (const line of lines) {
+    if (line.doubt) matches.push({ ...ambiguous(line, line.doubt), candidates: twins.get(twinKey(line)) });
   }
   matches.sort((a, b) => a.line.row - b.line.row);
 
@@ -61,6 +71,14 @@ export function matchStatement(
     if (line.when && line.when.from > ledger.now + DAY_MS) {
       return ambiguous(line, "It is dated in the future.", match.refund);
     }
+    const rival = kind !== "outside" && paidTwins(line).find((one) => differsOnlyInReference(line, one));
+    if (rival) {
+      const doubt = `If the file's references are not NetPG's, it may be ${rival.id}, which has no line.`;
+      // NetPG's references for one sale would hardly differ so much in length.
+      const isForeign = Math.abs((referenceKey(line)?.length ?? 0) - (referenceKey(rival)?.length ?? 0)) > 1;
+      const isRefused = isForeign && (period === null || isMissing(rival));
+      return isRefused ? ambiguous(line, doubt, match.refund) : { ...match, warning: doubt };
+    }
     const first = kind !== "settles" && twins.get(twinKey(line))?.find((one) => isOursAndPaid(one, match));
     return first ? { ...match, warning: `It may be a second payout of ${first.id}.` } : match;
   }
@@ -72,6 +90,11 @@ export function matchStatement(
   };
   return { matches: matches.map(reviewed), missing: refunds.filter(isMissing) };
 
+  function differsOnlyInReference(line: Line, refund: Entry): boolean {
+    if (shown.has(refund) || !referenceKey(line) || !referenceKey(refund)) return false;
+    return fitOf({ ...line, gatewayReference: null }, refund) === "sure";
+  }
+
   function isOursAndPaid(refund: Entry, match: Match): boolean {
     const isPaid = refund.status === "succeeded" || (refund.status !== "pending" && shown.has(refund));
     return refund !== match.refund && refund.origin === "service" && isPaid;
@@ -82,7 +105,7 @@ export function matchStatement(
 function matchByReference(
   lines: Line[],
   refunds: Entry[],
-  currency: string,
+  { currency, words }: Ledger,
 ): { matches: Match[]; rest: Line[] } {
   const byReference = groupBy(refunds, (refund) => referenceKey(refund) ?? "");
   const firstRows = new Map<string, number>();
@@ -101,7 +124,7 @@ function matchByReference(
       return ambiguous(line, `Its reference belongs to a refund of sale ${refund.crossReference}.`, refund);
     }
     if (line.amount === refund.amount) return pairing(line, refund);
-    const warning = `The refund is of ${formatMoney(refund.amount, currency)}.`;
+    const warning = `The refund is of ${words.money(refund.amount, currency)}.`;
     return { line, refund, class: "amount_differs", warning };
   }
 
@@ -112,16 +135,4 @@ function matchByReference(
     else result.rest.push(line);
   }
   return result;
-}
-
-/** `Map.groupBy`, which Node 20 lacks. */
-export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

@@ -4,6 +4,7 @@ import type { Client } from "../../client/client.ts";
 import type { Filters, Refund } from "../../client/types.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Statement } from "../read/statement-lines.ts";
+import { API_WORDS, type Words } from "../words.ts";
 import { type Entry, entryOf } from "./entry.ts";
 import { isChange, LAG_MS, type Match } from "./evidence.ts";
 import { type Matching, matchStatement } from "./match.ts";
@@ -12,6 +13,7 @@ export interface Work {
   /** Awaited before each call of the API. */
   pace(): Promise<void>;
   onProgress?(step: string, done: number, total?: number): void;
+  words?: Words;
 }
 
 export interface StatementPlan extends Matching {
@@ -29,13 +31,18 @@ export async function planStatement(
   client: Client,
   statement: Statement,
   currency: string,
-  { pace, onProgress }: Work,
+  { pace, onProgress, words = API_WORDS }: Work,
 ): Promise<StatementPlan> {
   const { lines, period } = statement;
   const known = new Map<string, Entry>();
   let matching: Matching | undefined;
   function match(): Matching {
-    matching ??= matchStatement(statement, { currency, refunds: [...known.values()], now: Date.now() });
+    matching ??= matchStatement(statement, {
+      currency,
+      refunds: [...known.values()],
+      now: Date.now(),
+      words,
+    });
     return matching;
   }
   function learn(refunds: Refund[]): void {

@@ -1,0 +1,10 @@
+import { formatMoney } from "../../functions/refunds/ledger/money.ts";
+
+/** How messages put money and the API's codes. The console has words of its own. */
+export interface Words {
+  money(amount: number, currency: string): string;
+  /** A sentence to show in place of the code, if there is one. */
+  reasonFor(code?: string): string | undefined;
+}
+
+export const API_WORDS: Words = { money: formatMoney, reasonFor: () => undefined };
