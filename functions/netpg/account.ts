@@ -1,6 +1,7 @@
 import type { GatewayOutcome } from "../refunds/ledger/outcome.ts";
 import type { Account } from "../refunds/ports.ts";
-import { type Line, openLine, postOnce } from "./post-once.ts";
+import { type Line, openLine } from "./line.ts";
+import { postOnce } from "./post-once.ts";
 import { readReply } from "./reply.ts";
 
 const KEPT_REPLY_CHARACTERS = 1000;

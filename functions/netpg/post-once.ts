@@ -1,24 +1,14 @@
 // Not `fetch`, which posts again on 307, 308 and 421. Not a pooled socket either: one that died
 // while idle fails exactly like a gateway that paid and then crashed.
 import { request } from "node:http";
-import { connect, isIP, type Socket } from "node:net";
-import { connect as connectTls } from "node:tls";
+import { isSound, type Line, openLine, readyEvent } from "./line.ts";
 
 const MAX_BODY_BYTES = 64 * 1024;
-/** Far below any web server's patience with a new connection. */
-const MAX_WAIT_MS = 250;
 
 export type Exchange =
   | { kind: "answered"; status: number; body: string }
   | { kind: "broken"; cause: string; body: string }
   | { kind: "not_sent"; cause: string };
-
-/** A connection that has carried nothing yet. */
-export interface Line {
-  socket: Socket;
-  /** When the handshake ended. */
-  readyAt?: number;
-}
 
 /** Posts a form at most once, on `early` if that is still sound. `timeoutMs` covers the whole exchange. */
 export function postOnce(
@@ -76,33 +66,4 @@ export function postOnce(
     if (readyAt === undefined) socket.once(readyEvent(url), send);
     else send();
   });
-}
-
-export function openLine(url: URL): Line {
-  const host = url.hostname.replace(/^\[|\]$/g, "");
-  const socket =
-    url.protocol === "https:"
-      ? connectTls({ host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host })
-      : connect({ host, port: Number(url.port || 80) });
-  const line: Line = { socket };
-  // An error destroys the socket, which is all that a line in waiting needs to show.
-  socket.on("error", () => undefined);
-  socket.once(readyEvent(url), () => {
-    line.readyAt = Date.now();
-  });
-  return line;
-}
-
-function readyEvent(url: URL): string {
-  return url.protocol === "https:" ? "secureConnect" : "connect";
-}
-
-/** A peer that has spoken, closed or been kept waiting might drop the request, and cause an `unknown`. */
-function isSound({ socket, readyAt = Date.now() }: Line): boolean {
-  return (
-    socket.writable &&
-    !socket.readableEnded &&
-    socket.readableLength === 0 &&
-    Date.now() - readyAt < MAX_WAIT_MS
-  );
 }

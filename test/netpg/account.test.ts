@@ -99,7 +99,8 @@ describe("nothing was sent", () => {
     ["names another host", misnamed],
   ])("when the certificate %s", async (_, certificate) => {
     const { account, requests } = await gateway((response) => response.end("SUCCESS:7"), certificate);
-    expect(await account.refund("1", 1, 5000)).toMatchObject(NOT_SENT);
+    // The second try would get through if the first one's session were resumed.
+    for (const _ of [1, 2]) expect(await account.refund("1", 1, 5000)).toMatchObject(NOT_SENT);
     expect(requests).toEqual([]);
   });
 
