@@ -20,6 +20,10 @@ const quickStart: Plugin = {
       namespace: "stand-in",
     });
     bundler.onLoad({ filter: /./, namespace: "stand-in" }, ({ pluginData }) => ({ contents: pluginData }));
+    // The SDK would load these only in a browser, or for a streaming call, which the functions never make.
+    bundler.onResolve({ filter: /^(bowser|@smithy\/core\/event-streams)$/ }, ({ path, kind }) =>
+      kind === "dynamic-import" ? { path, external: true } : undefined,
+    );
     // The functions pass their credentials, so the SDK never searches for any.
     bundler.onResolve({ filter: /^@aws-sdk\/credential-provider-node$/ }, () =>
       standIn(
@@ -27,14 +31,26 @@ const quickStart: Plugin = {
         'export function defaultProvider() { throw new Error("No credentials were passed"); }',
       ),
     );
-    // Importing a built-in runs all its lazy getters. For node:http that loads the whole of fetch.
-    bundler.onResolve({ filter: /^[a-z]/ }, ({ path }) =>
+    bundler.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) =>
       isBuiltin(path)
-        ? standIn(path.replace("node:", ""), `module.exports = process.getBuiltinModule("${path}");`)
+        ? standIn(`${kind} ${path.replace("node:", "")}`, builtIn(path, kind !== "import-statement"))
         : undefined,
     );
   },
 };
+
+/**
+ * Importing a built-in runs all its lazy getters, and for node:http that loads the whole of fetch.
+ * This stands in for one, and leaves the bundler to drop the members that nobody imports.
+ */
+function builtIn(name: string, isTakenWhole: boolean): string {
+  const load = `process.getBuiltinModule("${name}")`;
+  if (isTakenWhole) return `module.exports = ${load};`;
+  const members = Object.keys(process.getBuiltinModule(name) ?? {}).filter((member) => member !== "default");
+  const exported = (member: string): string =>
+    `const _${member} = /* @__PURE__ */ (() => ${load}.${member})(); export { _${member} as ${member} };`;
+  return [`export default /* @__PURE__ */ ${load};`, ...members.map(exported)].join("\n");
+}
 
 function lambda(name: string, entry = `functions/${name}.ts`): BuildOptions {
   return {

@@ -12,41 +12,37 @@ const PAYERS: Role[] = ["storefront", "operator"];
 const STAFF: Role[] = ["viewer", "operator"];
 const OPERATORS: Role[] = ["operator"];
 
-/** What a refund does not need is imported on demand, to keep it out of a cold start. */
-function onDemand<Name extends string, C>(
-  load: () => Promise<Record<NoInfer<Name>, (call: C) => Promise<Reply>>>,
-  name: Name,
+const load = () => import("./on-demand.ts");
+
+function onDemand<C>(
+  pick: (routes: Awaited<ReturnType<typeof load>>) => (call: C) => Promise<Reply>,
 ): (call: C) => Promise<Reply> {
-  return async (call) => (await load())[name](call);
+  return async (call) => pick(await load())(call);
 }
 
-const reports = () => import("./report-routes.ts");
-const operations = () => import("./operator-routes.ts");
-const forms = () => import("./form-routes.ts");
-const files = () => import("./console-files.ts");
-const getOpenApi = async (): Promise<Reply> => json(200, (await import("./openapi.ts")).openApiDocument());
+const getOpenApi = async (): Promise<Reply> => json(200, (await load()).openApiDocument());
 const getHealth = async (): Promise<Reply> => json(200, { status: "ok" });
 
 // biome-ignore format: it reads as a table
 export const ROUTES: Route[] = [
   { method: "POST", path: "/v1/refunds",                  roles: PAYERS,    run: postRefund },
-  { method: "GET",  path: "/v1/refunds",                  roles: ROLES,     run: onDemand(reports, "listRefunds") },
+  { method: "GET",  path: "/v1/refunds",                  roles: ROLES,     run: onDemand((r) => r.listRefunds) },
   { method: "GET",  path: "/v1/refunds/{id}",             roles: ROLES,     run: getRefund },
-  { method: "POST", path: "/v1/refunds/{id}/acknowledge", roles: OPERATORS, run: onDemand(operations, "postAcknowledge") },
-  { method: "POST", path: "/v1/refunds/{id}/resolve",     roles: OPERATORS, run: onDemand(operations, "postResolve") },
-  { method: "POST", path: "/v1/refunds/{id}/correct",     roles: OPERATORS, run: onDemand(operations, "postCorrect") },
-  { method: "POST", path: "/v1/outside-refunds",          roles: OPERATORS, run: onDemand(operations, "postOutsideRefund") },
-  { method: "POST", path: "/v1/refund-forms",             roles: PAYERS,    run: onDemand(forms, "postRefundForm") },
+  { method: "POST", path: "/v1/refunds/{id}/acknowledge", roles: OPERATORS, run: onDemand((r) => r.postAcknowledge) },
+  { method: "POST", path: "/v1/refunds/{id}/resolve",     roles: OPERATORS, run: onDemand((r) => r.postResolve) },
+  { method: "POST", path: "/v1/refunds/{id}/correct",     roles: OPERATORS, run: onDemand((r) => r.postCorrect) },
+  { method: "POST", path: "/v1/outside-refunds",          roles: OPERATORS, run: onDemand((r) => r.postOutsideRefund) },
+  { method: "POST", path: "/v1/refund-forms",             roles: PAYERS,    run: onDemand((r) => r.postRefundForm) },
   { method: "GET",  path: "/v1/sales/{crossReference}",   roles: ROLES,     run: getSale },
-  { method: "GET",  path: "/v1/totals",                   roles: STAFF,     run: onDemand(reports, "getTotals") },
-  { method: "GET",  path: "/v1/status",                   roles: STAFF,     run: onDemand(reports, "getStatus") },
-  { method: "GET",  path: "/v1/me",                       roles: ROLES,     run: onDemand(reports, "getIdentity") },
-  { method: "GET",  path: "/refund",                      roles: "public",  run: onDemand(forms, "showForm") },
-  { method: "POST", path: "/refund",                      roles: "public",  run: onDemand(forms, "postForm") },
+  { method: "GET",  path: "/v1/totals",                   roles: STAFF,     run: onDemand((r) => r.getTotals) },
+  { method: "GET",  path: "/v1/status",                   roles: STAFF,     run: onDemand((r) => r.getStatus) },
+  { method: "GET",  path: "/v1/me",                       roles: ROLES,     run: onDemand((r) => r.getIdentity) },
+  { method: "GET",  path: "/refund",                      roles: "public",  run: onDemand((r) => r.showForm) },
+  { method: "POST", path: "/refund",                      roles: "public",  run: onDemand((r) => r.postForm) },
   { method: "GET",  path: "/health",                      roles: "public",  run: getHealth },
   { method: "GET",  path: "/openapi.json",                roles: "public",  run: getOpenApi },
-  { method: "GET",  path: "/console",                     roles: "public",  run: onDemand(files, "getConsoleFile") },
-  { method: "GET",  path: "/console/{file}",              roles: "public",  run: onDemand(files, "getConsoleFile") },
+  { method: "GET",  path: "/console",                     roles: "public",  run: onDemand((r) => r.getConsoleFile) },
+  { method: "GET",  path: "/console/{file}",              roles: "public",  run: onDemand((r) => r.getConsoleFile) },
 ];
 
 export function matchRoute({ rawPath, requestContext }: HttpEvent): { route: Route; parameter: string } {

@@ -3,7 +3,18 @@ import type { DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
 
 export type AwsConfig = Pick<
   DynamoDBClientConfig,
-  "cacheMiddleware" | "credentials" | "maxAttempts" | "retryStrategy" | "requestHandler"
+  | "accountIdEndpointMode"
+  | "authSchemePreference"
+  | "defaultsMode"
+  | "retryMode"
+  | "useDualstackEndpoint"
+  | "useFipsEndpoint"
+  | "userAgentAppId"
+  | "cacheMiddleware"
+  | "credentials"
+  | "maxAttempts"
+  | "retryStrategy"
+  | "requestHandler"
 >;
 
 type Strategy = Extract<AwsConfig["retryStrategy"], { recordSuccess: unknown }>;
@@ -58,6 +69,14 @@ export function awsConfig(timeoutMs: number): AwsConfig {
       secretAccessKey: AWS_SECRET_ACCESS_KEY,
       sessionToken: AWS_SESSION_TOKEN,
     },
+    // Given here, these spare a cold start the SDK's search for each in files that Lambda does not have.
+    defaultsMode: "legacy",
+    retryMode: "standard",
+    useFipsEndpoint: process.env.AWS_USE_FIPS_ENDPOINT === "true",
+    useDualstackEndpoint: process.env.AWS_USE_DUALSTACK_ENDPOINT === "true",
+    userAgentAppId: "netpg-refunds",
+    authSchemePreference: [],
+    accountIdEndpointMode: "disabled",
     cacheMiddleware: true,
     maxAttempts: MAX_ATTEMPTS,
     retryStrategy: retryStrategy(httpsAgent),
