@@ -51,6 +51,11 @@ export function createDynamo(world, onWrite) {
 
   return (actor) => ({
     async send({ input }) {
+      if (actor.cutOff) {
+        actor.troubled = true;
+        await actor.step(30_000);
+        throw new Error("DynamoDB did not answer");
+      }
       if (world.strikes("outage", 0.003)) downUntil = world.now + world.between(500, 60_000);
       const down = world.now < downUntil || world.strikes("store error", 0.01);
       const lost = input.Item && world.strikes("lost reply", 0.08) && world.pick(["retried", "gone", "late"]);

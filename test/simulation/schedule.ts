@@ -186,6 +186,7 @@ export async function playSchedule(seed) {
   world.after(STORM, () => Object.assign(world, { stormy: false }));
   for (const minutes of CALM_RUNS_IN_MINUTES) world.after(minutes * MINUTE, runReconcile);
 
-  await world.run();
+  const stuck = await world.run();
+  if (stuck) trace.crashes.push(new Error(stuck));
   return trace;
 }

@@ -36,6 +36,8 @@ export function createServices(world, trace, outage) {
         const rows = [...trace.rows.values()];
         trace.ledger.push({ request, sale, amount, paid, answer: outcome.kind, at: world.now, rows });
         await actor.step(outcome.cause === "silence" ? timeoutMs : world.between(20, 2000));
+        // The store goes silent just when there is an answer to save, so the answer comes late.
+        actor.cutOff = world.strikes("cut off", 0.08);
         return outcome;
       },
       async probe() {
@@ -48,7 +50,10 @@ export function createServices(world, trace, outage) {
 
     enqueue: (actor) => (unsaved) =>
       flaky(actor, "queue", () => {
-        queue.add({ unsaved, visibleAt: world.now + (world.strikes("slow queue", 0.3) ? 200_000 : 0) });
+        queue.add({
+          unsaved,
+          visibleAt: world.now + (world.strikes("slow queue", 0.3) || actor.cutOff ? 200_000 : 0),
+        });
         // "Not sent" can overtake its draft, which then becomes a case: a nuisance, not a loss.
         if (unsaved.outcome.code !== "store_unavailable") trace.queued.push(unsaved.refundId);
       }),

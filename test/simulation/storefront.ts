@@ -50,7 +50,7 @@ export function createStorefront(world, client, customer, { spell, fields, polls
 
     const twin = problem.existing?.reference === fields.reference && problem.existing;
     // The impatient do as the first guide said, and just send it again once the hold may be over.
-    if (twin && (problem.code === "possible_duplicate" || !impatient)) {
+    if (twin && twin.idempotencyKey !== key && (problem.code === "possible_duplicate" || !impatient)) {
       key = twin.idempotencyKey;
       return later(0);
     }

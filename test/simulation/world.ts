@@ -1,5 +1,7 @@
 // Virtual time, seeded chance, and actors that can crash or stall between any two steps.
 
+const MOST_STEPS = 100_000;
+
 export function createWorld(seed) {
   let state = seed;
   // mulberry32
@@ -71,7 +73,8 @@ export function createWorld(seed) {
     },
 
     async run() {
-      while (events.length > 0) {
+      for (let steps = 0; events.length > 0; steps++) {
+        if (steps === MOST_STEPS) return "It never came to rest";
         const { at, run } = events.pop();
         if (!run) continue;
         world.now = at;
