@@ -24,6 +24,10 @@ const quickStart: Plugin = {
     bundler.onResolve({ filter: /^(bowser|@smithy\/core\/event-streams)$/ }, ({ path, kind }) =>
       kind === "dynamic-import" ? { path, external: true } : undefined,
     );
+    // Endpoint discovery is turned off, so its cache is never used.
+    bundler.onResolve({ filter: /^@aws-sdk\/endpoint-cache$/ }, () =>
+      standIn("endpoints", "export class EndpointCache {}"),
+    );
     // The functions pass their credentials, so the SDK never searches for any.
     bundler.onResolve({ filter: /^@aws-sdk\/credential-provider-node$/ }, () =>
       standIn(

@@ -19,6 +19,8 @@ export function openLine(url: URL): Line {
   const host = url.hostname.replace(/^\[|\]$/g, "");
   const socket =
     url.protocol === "https:" ? openSecure(url, host) : connect({ host, port: Number(url.port || 80) });
+  // Or the request could wait a round trip behind the handshake's last packet.
+  socket.setNoDelay(true);
   const line: Line = { socket };
   // An error destroys the socket, which is all that a line in waiting needs to show.
   socket.on("error", () => undefined);

@@ -20,6 +20,8 @@ export async function sendWebhook(
     headers: {
       "content-type": "application/json",
       "user-agent": "netpg-refunds",
+      // A kept connection would die while the function is frozen, and cost the next event an attempt.
+      connection: "close",
       "webhook-id": message.id,
       "webhook-timestamp": String(Math.floor(now.getTime() / 1000)),
       "webhook-signature": secrets.map((each) => new Signer(each).sign(message.id, now, body)).join(" "),

@@ -1,20 +1,10 @@
 import { Agent } from "node:https";
 import type { DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
 
-export type AwsConfig = Pick<
+/** What suits every service's client. */
+export type AwsConfig = Omit<
   DynamoDBClientConfig,
-  | "accountIdEndpointMode"
-  | "authSchemePreference"
-  | "defaultsMode"
-  | "retryMode"
-  | "useDualstackEndpoint"
-  | "useFipsEndpoint"
-  | "userAgentAppId"
-  | "cacheMiddleware"
-  | "credentials"
-  | "maxAttempts"
-  | "retryStrategy"
-  | "requestHandler"
+  "endpointProvider" | "extensions" | "httpAuthSchemeProvider"
 >;
 
 type Strategy = Extract<AwsConfig["retryStrategy"], { recordSuccess: unknown }>;
@@ -77,6 +67,8 @@ export function awsConfig(timeoutMs: number): AwsConfig {
     userAgentAppId: "netpg-refunds",
     authSchemePreference: [],
     accountIdEndpointMode: "disabled",
+    endpointDiscoveryEnabled: false,
+    defaultUserAgentProvider: async () => [],
     cacheMiddleware: true,
     maxAttempts: MAX_ATTEMPTS,
     retryStrategy: retryStrategy(httpsAgent),
