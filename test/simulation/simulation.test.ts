@@ -37,6 +37,7 @@ test("a seed replays exactly", async () => {
 });
 
 // Each row takes a guard out or puts a fault back, and names the check that must notice by itself.
+// A rare fault also names a seed to start from, which only saves time.
 test.each([
   ["no conditional put", "return { ConditionExpression: IS_NEW }", "return {}", "recordedFirst"],
   ["no owner token", "if (own) return own;", "", "recordedFirst"],
@@ -45,12 +46,12 @@ test.each([
   ["no cap", "draft.request.amount > remaining", "false", "neverPastTheSale"],
   [
     "no turns between spellings",
-    "home === crossReference ? undefined",
-    "true ? undefined",
+    "draft.request.crossReference === firstSpelling",
+    "true",
     "neverPastTheSale",
   ],
-  ["no binding of keys", "if (reused) return reused;\n      //", "//", "atMostOnce"],
-  ["no sweep", 'await run("sweep", sweep, 1 / 3);', "", "recordedFirst"],
+  ["no binding of keys", "if (sale === crossReference) continue;", "continue;", "atMostOnce"],
+  ["no sweep", 'await run("sweep", sweep, 1 / 3);', "", "recordedFirst", 230],
   ["no count towards a limit", " || total > ceiling", "", "limits"],
   [
     "an unsent refund that vanishes",
@@ -64,9 +65,10 @@ test.each([
     'failed:    { paid: ["succeeded", "conflict"]',
     'failed: { paid: ["failed", "keep"]',
     "paidOnce",
+    300,
   ],
   ["a row for every retry", "failures.length >= FREE_ATTEMPTS", "false", "fewRows"],
-])("the auditor notices %s", async (_guard, original, replacement, check) => {
+])("the auditor notices %s", async (_guard, original, replacement, check, firstSeed = 1) => {
   let patched = 0;
   const patch = ({ path }) => {
     const source = readFileSync(path, "utf8");
@@ -91,8 +93,7 @@ test.each([
   });
   expect(patched).toBe(1);
 
-  const { stderr } = await run(process.execPath, [outfile, "1000", "1", check]);
-  console.log(_guard, stderr.slice(-200));
+  const { stderr } = await run(process.execPath, [outfile, "2000", String(firstSeed), check]);
   expect(stderr).toContain(`${check}: `);
   expect(stderr).toMatch(/Replay it with: npm run simulate -- 1 \d+/);
 });

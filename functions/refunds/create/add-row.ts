@@ -4,12 +4,12 @@ import { storeLapse } from "../lapse.ts";
 import { LAST_ROW, type Refund } from "../ledger/refund.ts";
 import { asOf } from "../ledger/sale.ts";
 import { addSpelling, readRows } from "../sales.ts";
-import { SAVE_RESERVE_MS } from "../timing.ts";
 import { jitter } from "../update.ts";
 import type { ApiDeps } from "./api-deps.ts";
-import { attemptsOf, standingAttempt } from "./decide.ts";
-import { draftRefund, keyHoldersFor, type Order, type Refusal, type Replay, refuse } from "./order.ts";
-import { saveUnsent } from "./save-outcome.ts";
+import { checkKey } from "./key-binding.ts";
+import { draftRefund, type Order, type Refusal, type Replay, refuse } from "./order.ts";
+import { inTime, saveUnsent } from "./save-outcome.ts";
+import { awaitsRival, nextRow, turnFor } from "./turns.ts";
 
 /** Each lost race is a rival's win, so this many requests can share a sale at once. */
 const MAX_RACES = 40;
@@ -22,51 +22,36 @@ export async function addRow(
   order: Order,
   decide: Decide,
 ): Promise<Refund | Replay | Refusal> {
-  const { store, clock, policy } = deps;
   const { crossReference } = order.request;
   const owner = deps.chance.token();
-  const inTime = <T>(work: Promise<T>): Promise<T> =>
-    clock.within(deps.deadline - clock.now() - SAVE_RESERVE_MS, work);
-
+  const write = (row: Refund): Promise<boolean> => inTime(deps, deps.store.write(row));
   const binding = checkKey(deps, order);
-  let unsure: { draft: Refund; error?: unknown } | undefined;
+  /** A write that was reported as lost or failed, and may have been applied all the same. */
+  let unsure: { draft: Refund; error?: Error } | undefined;
+
   try {
     for (let race = 0; race <= MAX_RACES; race++) {
-      const readAt = clock.now();
-      const spellings = addSpelling(deps, crossReference);
-      const [reused, rows, [home = crossReference]] = await inTime(
-        Promise.all([binding, readRows(deps, crossReference, spellings), spellings]),
-      );
+      const [reused, sale] = await inTime(deps, Promise.all([binding, readForAdding(deps, crossReference)]));
       if (reused) return reused;
-      // A write whose reply was lost is reported as failed. The owner token tells.
+      const { rows, readAt, firstSpelling } = sale;
+      // The owner token tells our own row from a rival's.
       const own = rows.find((row) => row.owner === owner && !row.withdrawn);
       if (own) return own;
       if (unsure?.error) throw unsure.error;
       unsure = undefined;
 
-      const draftUnder = (spelling: string): Refund => {
-        const row = rows.filter(({ request }) => request.crossReference === spelling).length + 1;
-        return draftRefund(
-          deps,
-          { ...order, request: { ...order.request, crossReference: spelling } },
-          owner,
-          row,
-        );
-      };
-      const now = clock.now();
-      const stored = await inTime(
-        Promise.all(rows.map((row) => storeLapse(deps, row, policy.pauseAfterUnknowns))),
-      );
-      const decision = await inTime(decide(asOf(stored, now), draftUnder(crossReference)));
+      const draft = draftRefund(deps, order, owner, nextRow(rows, crossReference));
+      const decision = await inTime(deps, decide(asOf(rows, readAt), draft));
       if (decision === "read again") continue;
       if (decision.kind !== "refund") return decision;
 
-      const turn = home === crossReference ? undefined : asTurn(draftUnder(home));
-      if (Math.max(decision.row, turn?.row ?? 0) > LAST_ROW) return refuse("too_many_refunds");
-      if (!awaitsRival(rows, owner, readAt) && (!turn || (await inTime(store.write(turn))))) {
-        const written = await inTime(store.write(decision)).catch((error: Error) => error);
+      const turn = turnFor(draft, rows, firstSpelling);
+      if (Math.max(draft.row, turn?.row ?? 0) > LAST_ROW) return refuse("too_many_refunds");
+      const hasTurn = !awaitsRival(rows, owner, readAt) && (!turn || (await write(turn)));
+      if (hasTurn) {
+        const written = await write(decision).catch((error: Error) => error);
         if (written === true) return decision;
-        unsure = { draft: decision, error: written };
+        unsure = { draft: decision, error: written || undefined };
       }
       await jitter(deps, race);
     }
@@ -79,38 +64,14 @@ export async function addRow(
   }
 }
 
-/** Rows guard one sale. The binding stops a key from being spent on a second. */
-export async function checkKey(deps: ApiDeps, order: Order): Promise<Refusal | undefined> {
-  const { crossReference } = order.request;
-  // The most widely shared name goes first, so that a refusal leaves the caller's own unbound.
-  for (const holder of keyHoldersFor(order).reverse()) {
-    const sale = await deps.store.bindKey(holder, order.idempotencyKey, crossReference);
-    if (sale === crossReference) continue;
-    return refuse("idempotency_key_reused", { existing: await refundUnderKey(deps, order, sale) });
-  }
-  return undefined;
-}
-
-export async function refundUnderKey(deps: ApiDeps, order: Order, sale: string): Promise<Refund | undefined> {
-  const refunds = asOf(await deps.store.readSale(sale), deps.clock.now());
-  return standingAttempt(attemptsOf(refunds, draftRefund(deps, order, "", 0)));
-}
-
-/**
- * Spellings have a partition each, so their rows cannot collide. A refund under a later spelling
- * therefore first takes the next row under the first spelling, with a row that nobody sees.
- */
-function asTurn(draft: Refund): Refund {
-  return { ...draft, status: "failed", withdrawn: true, holdsTurn: true };
-}
-
-/** A rival has its turn, and its refund is not among these rows yet. Past its lease it cannot send. */
-function awaitsRival(rows: Refund[], owner: string, readAt: number): boolean {
-  return rows.some(
-    (turn) =>
-      turn.holdsTurn &&
-      turn.owner !== owner &&
-      readAt < turn.leaseUntil &&
-      !rows.some((row) => row.owner === turn.owner && !row.withdrawn),
-  );
+async function readForAdding(
+  deps: ApiDeps,
+  crossReference: string,
+): Promise<{ rows: Refund[]; readAt: number; firstSpelling: string }> {
+  const readAt = deps.clock.now();
+  const spellings = addSpelling(deps, crossReference);
+  const stored = await readRows(deps, crossReference, spellings);
+  const rows = await Promise.all(stored.map((row) => storeLapse(deps, row, deps.policy.pauseAfterUnknowns)));
+  const [firstSpelling = crossReference] = await spellings;
+  return { rows, readAt, firstSpelling };
 }

@@ -1,7 +1,7 @@
 import { ACCOUNT_ERRORS, notSent, type Outcome } from "../ledger/outcome.ts";
 import { isRetryable, type Refund } from "../ledger/refund.ts";
 import { supersede } from "../ledger/transitions.ts";
-import { gatewayBudgetMs, SAVE_RESERVE_MS } from "../timing.ts";
+import { gatewayBudgetMs } from "../timing.ts";
 import { update } from "../update.ts";
 import { type Admitted, admit } from "./admit.ts";
 import type { ApiDeps } from "./api-deps.ts";
@@ -9,7 +9,7 @@ import { countTowardsLimit } from "./limits.ts";
 import type { Order, Refusal, Replay } from "./order.ts";
 import { countUnknown } from "./pause.ts";
 import { retryWaitMs } from "./retries.ts";
-import { saveOutcome, spareTimeMs } from "./save-outcome.ts";
+import { inTime, saveOutcome, spareTimeMs } from "./save-outcome.ts";
 
 export type RefundResult = { kind: "attempted"; refund: Refund; retryAfterMs?: number } | Replay | Refusal;
 
@@ -37,8 +37,7 @@ async function stopAtLimit(
   { refund }: Admitted,
 ): Promise<Outcome | undefined> {
   try {
-    const timeMs = deps.deadline - deps.clock.now() - SAVE_RESERVE_MS;
-    const refusal = await deps.clock.within(timeMs, countTowardsLimit(deps, client, refund));
+    const refusal = await inTime(deps, countTowardsLimit(deps, client, refund));
     return refusal && notSent("limit_exceeded", "Other refunds reached the daily limit first.");
   } catch (error) {
     deps.log.error("The store failed before anything was sent", { error });

@@ -7,9 +7,9 @@ import type { Form, FormLink } from "../ledger/records.ts";
 import { isRetryable } from "../ledger/refund.ts";
 import type { Base } from "../ports.ts";
 import { readOr, update } from "../update.ts";
-import { checkKey, refundUnderKey } from "./add-row.ts";
 import type { ApiDeps } from "./api-deps.ts";
 import { createRefund, type RefundResult } from "./create-refund.ts";
+import { checkKey, refundUnderKey } from "./key-binding.ts";
 import { refuseFor } from "./limits.ts";
 import { type Order, type Refusal, refuse } from "./order.ts";
 

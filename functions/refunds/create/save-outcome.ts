@@ -1,6 +1,7 @@
 import { notSent, type Outcome } from "../ledger/outcome.ts";
 import type { Refund } from "../ledger/refund.ts";
 import { settle } from "../ledger/transitions.ts";
+import { SAVE_RESERVE_MS } from "../timing.ts";
 import { update } from "../update.ts";
 import type { ApiDeps } from "./api-deps.ts";
 
@@ -30,6 +31,11 @@ export async function saveUnsent(deps: ApiDeps, refund: Refund): Promise<void> {
   if (refund.status !== "pending") return;
   const outcome = notSent("store_unavailable", "The store did not answer, so it was never sent.");
   if (!(await tryStore(deps, refund, outcome))) await tryQueue(deps, refund, outcome);
+}
+
+/** Gives up on work that would leave no time to save an outcome. */
+export function inTime<T>({ deadline, clock }: ApiDeps, work: Promise<T>): Promise<T> {
+  return clock.within(deadline - clock.now() - SAVE_RESERVE_MS, work);
 }
 
 /** The time that the function can spend on other work and still reply. */
