@@ -34,10 +34,13 @@ export function createStorefront(world, client, customer, { spell, fields, polls
     }
   }
 
-  const underKey = () => [...customer.known.values()].filter(({ idempotencyKey }) => idempotencyKey === key);
-  const standing = () =>
-    underKey().find(({ status }) => status === "succeeded" || status === "unknown") ??
-    underKey().find(({ failure }) => failure?.retryable === false);
+  /** The newest attempt under the current key decides. Undefined means that it is to be sent. */
+  function standing() {
+    const [newest] = [...customer.known.values()]
+      .filter(({ idempotencyKey }) => idempotencyKey === key)
+      .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+    return newest?.status === "pending" || newest?.failure?.retryable ? undefined : newest;
+  }
 
   async function send() {
     const { outcome, refund, problem, retryAfterMs } = await client.refund(bodies.get(key), {
