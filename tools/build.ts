@@ -1,60 +1,14 @@
 // Builds dist/: the functions, the console, the client, the command line and the construct.
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
-import { type BuildOptions, build, type OnResolveResult, type OutputFile, type Plugin } from "esbuild";
+import { type BuildOptions, build, type OutputFile } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { CONSOLE_BUILD } from "./console/build.ts";
 import { licencesOf } from "./licences.ts";
+import { quickStart } from "./quick-start.ts";
 
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, bundle: true, write: false, format: "esm", target: "node20" } as const;
-
-/** Keeps what a function never uses out of its cold start. */
-const quickStart: Plugin = {
-  name: "quick-start",
-  setup(bundler) {
-    const standIn = (path: string, pluginData: string): OnResolveResult => ({
-      path,
-      pluginData,
-      namespace: "stand-in",
-    });
-    bundler.onLoad({ filter: /./, namespace: "stand-in" }, ({ pluginData }) => ({ contents: pluginData }));
-    // The SDK would load these only in a browser, or for a streaming call, which the functions never make.
-    bundler.onResolve({ filter: /^(bowser|@smithy\/core\/event-streams)$/ }, ({ path, kind }) =>
-      kind === "dynamic-import" ? { path, external: true } : undefined,
-    );
-    // Endpoint discovery is turned off, so its cache is never used.
-    bundler.onResolve({ filter: /^@aws-sdk\/endpoint-cache$/ }, () =>
-      standIn("endpoints", "export class EndpointCache {}"),
-    );
-    // The functions pass their credentials, so the SDK never searches for any.
-    bundler.onResolve({ filter: /^@aws-sdk\/credential-provider-node$/ }, () =>
-      standIn(
-        "credentials",
-        'export function defaultProvider() { throw new Error("No credentials were passed"); }',
-      ),
-    );
-    bundler.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) =>
-      isBuiltin(path)
-        ? standIn(`${kind} ${path.replace("node:", "")}`, builtIn(path, kind !== "import-statement"))
-        : undefined,
-    );
-  },
-};
-
-/**
- * Importing a built-in runs all its lazy getters, and for node:http that loads the whole of fetch.
- * This stands in for one, and leaves the bundler to drop the members that nobody imports.
- */
-function builtIn(name: string, isTakenWhole: boolean): string {
-  const load = `process.getBuiltinModule("${name}")`;
-  if (isTakenWhole) return `module.exports = ${load};`;
-  const members = Object.keys(process.getBuiltinModule(name) ?? {}).filter((member) => member !== "default");
-  const exported = (member: string): string =>
-    `const _${member} = /* @__PURE__ */ (() => ${load}.${member})(); export { _${member} as ${member} };`;
-  return [`export default /* @__PURE__ */ ${load};`, ...members.map(exported)].join("\n");
-}
 
 function lambda(name: string, entry = `functions/${name}.ts`): BuildOptions {
   return {

@@ -28,15 +28,16 @@ export async function scale({ bundles, reconcileBundle }) {
       id: refundId({ crossReference, row: 1 }, owner),
       owner,
       request,
-      createdAt: model.createdAt - n * 1000,
+      // Old enough to have been reviewed, which is work that each refund costs once.
+      createdAt: model.createdAt - 3_600_000 - n * 1000,
     };
     return { PutRequest: { Item: toItem({ ...model, ...changes }) } };
   };
   const actions = {
+    "an idle reconcile run": () => reconcile.invoke(),
     "a refund": () => mustRefund(api),
     "a list page": () => api.invoke(httpEvent("/v1/refunds", KEY)),
     "a list of open cases": () => api.invoke(httpEvent("/v1/refunds?case=open", KEY)),
-    "an idle reconcile run": () => reconcile.invoke(),
   };
 
   const rows = {};
@@ -46,6 +47,8 @@ export async function scale({ bundles, reconcileBundle }) {
       const RequestItems = { [env.TABLE_NAME]: Array.from({ length: 25 }, (_, n) => copy(stored + n)) };
       await dynamo.send(new BatchWriteItemCommand({ RequestItems }));
     }
+    // This run looks at the last round's refund, so that the next has nothing to do.
+    await reconcile.invoke();
     for (const [name, act] of Object.entries(actions)) {
       proxy.requests.length = 0;
       await act();

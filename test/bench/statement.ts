@@ -12,6 +12,12 @@ import { workbook } from "../support/workbook.ts";
 const SIZES = [10_000, 100_000];
 const START = Date.UTC(2025, 0, 1);
 
+/** On Linux maxRSS starts from the parent's, so the kernel's own mark is read instead. */
+function peakMb() {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS / 1024;
+  return /VmHWM:\s+(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1] / 1024;
+}
+
 /** Two refunds a sale, of one amount. Of each 100 lines, one settles an unknown and one is an outside refund. */
 const payoutOf = (n) => ({
   crossReference: String(100_000_000 + (n >> 1)),
@@ -113,7 +119,7 @@ async function measure(path, size, reference) {
     "match, ms": Math.round(end - readAt),
     "CPU, ms": Math.round((process.cpuUsage().user + process.cpuUsage().system) / 1000),
     "µs a line": Math.round(((end - start) * 1000) / size),
-    "peak MB": Math.round(process.resourceUsage().maxRSS / 1024),
+    "peak MB": Math.round(peakMb()),
     "API calls": calls,
   };
 }
