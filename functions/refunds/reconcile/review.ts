@@ -30,8 +30,8 @@ export async function review(deps: ReconcileDeps): Promise<void> {
   try {
     for await (const page of pages(deps.store, ALL_REFUNDS, { ...range, limit: 100 })) {
       await reviewAll(deps, await deps.store.readRefunds(idsOf(page)), progress);
-      if (!hasTime(deps)) return;
       reached = page.at(-1)?.position ?? reached;
+      if (!hasTime(deps)) return;
     }
   } finally {
     const [reviewedTo = settled] = [reached, settled].sort();
