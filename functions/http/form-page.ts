@@ -1,7 +1,7 @@
 // The form's pages. They hold our own words and an amount, and nothing that a user wrote.
 import { createHash } from "node:crypto";
 import type { Policy } from "../refunds/create/api-deps.ts";
-import { decimalsOf, toMajorUnits } from "../refunds/ledger/money.ts";
+import { displayMoney } from "../refunds/display-money.ts";
 import type { Reply } from "./call.ts";
 
 const ASK_THE_SHOP = "Ask the shop how your refund stands, rather than for a new one.";
@@ -69,7 +69,7 @@ export function formPage(
     '<!doctype html><html lang="en-GB"><head><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">',
     `<title>${title}</title><style>${STYLE}</style></head><body><main><h1>${title}</h1>`,
-    amount === undefined ? "" : `<p class="amount">${display(amount, currency)}</p>`,
+    amount === undefined ? "" : `<p class="amount">${displayMoney(amount, currency)}</p>`,
     `<p>${text}</p>`,
     sandbox ? "<p><strong>This is a sandbox: no money moves.</strong></p>" : "",
     // With no action, the form posts to this page's own address, token and all.
@@ -82,13 +82,4 @@ export function formPage(
     "content-security-policy": POLICY,
   };
   return { statusCode, headers, body };
-}
-
-function display(amount: number, currency: string): string {
-  const format = new Intl.NumberFormat("en-GB", {
-    style: "currency",
-    currency,
-    minimumFractionDigits: decimalsOf(currency),
-  });
-  return format.format(toMajorUnits(amount, currency) as `${number}`);
 }

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { addDays } from "../../../functions/refunds/days.ts";
 import type { Status } from "../../client/types.ts";
 import { sumOf } from "../../sheets/groups.ts";
 import { go, href, type Query } from "../app/address.ts";
@@ -10,7 +11,7 @@ import { Facts, Section, Tabs } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { count, money } from "../words/figures.ts";
 import { STATUSES } from "../words/refund.ts";
-import { addDays, checkDays, dayName, TIME_ZONE, today } from "../words/time.ts";
+import { checkDays, dayName, TIME_ZONE, today } from "../words/time.ts";
 import { Chart, type Day } from "./chart.tsx";
 
 const DAYS_PER_CALL = 366;

@@ -1,19 +1,9 @@
-import { decimalsOf, toMajorUnits, toMinorUnits } from "../../../functions/refunds/ledger/money.ts";
+import { displayMoney } from "../../../functions/refunds/display-money.ts";
+import { toMajorUnits, toMinorUnits } from "../../../functions/refunds/ledger/money.ts";
 import { me } from "../app/session.ts";
 
-const formats = new Map<string, Intl.NumberFormat>();
-
-/** 123450 is "£1,234.50". `Intl` is given digits, which it formats exactly. */
 export function money(amount: number, currency = me.currency): string {
-  const format =
-    formats.get(currency) ??
-    new Intl.NumberFormat("en-GB", {
-      style: "currency",
-      currency,
-      minimumFractionDigits: decimalsOf(currency),
-    });
-  formats.set(currency, format);
-  return format.format(toMajorUnits(amount, currency) as `${number}`);
+  return displayMoney(amount, currency);
 }
 
 /** Throws unless the text can mean only one amount. Commas pass only before a point, as in "1,234.50". */

@@ -1,7 +1,8 @@
 // Times are shown in the browser's zone. A day is written 2026-01-31, and has no zone of its own.
+import { addDays } from "../../../functions/refunds/days.ts";
+import { dayOf } from "../../../functions/refunds/timing.ts";
 import { count } from "./figures.ts";
 
-const DAY_MS = 86_400_000;
 const DATE = { day: "numeric", month: "short", year: "numeric" } as const;
 const TIME = new Intl.DateTimeFormat("en-GB", { ...DATE, hour: "2-digit", minute: "2-digit" });
 const DAY = new Intl.DateTimeFormat("en-GB", { ...DATE, timeZone: "UTC" });
@@ -21,11 +22,7 @@ export function ago(time: string | number): string {
 }
 
 export function today(): string {
-  return new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-}
-
-export function addDays(day: string, days: number): string {
-  return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
+  return dayOf(Date.now() - new Date().getTimezoneOffset() * 60_000);
 }
 
 export function dayName(day: string): string {
