@@ -10,7 +10,7 @@ import { readOr, update } from "../update.ts";
 import type { ApiDeps } from "./api-deps.ts";
 import { createRefund, type RefundResult } from "./create-refund.ts";
 import { checkKey, refundUnderKey } from "./key-binding.ts";
-import { refuseFor } from "./limits.ts";
+import { checkMaxRefund } from "./limits.ts";
 import { type Order, type Refusal, refuse } from "./order.ts";
 
 const ID_LENGTH = 32;
@@ -37,9 +37,8 @@ export async function createForm(
   { apiKey, retok, retnotok, lifeMs }: Offer,
 ): Promise<{ kind: "link"; token: string; expiresAt: number } | Refusal> {
   const { client, idempotencyKey, request } = order;
-  const { maxRefund = Infinity } = client;
-  if (request.amount > maxRefund)
-    return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, request.amount);
+  const tooLarge = await checkMaxRefund(deps, client, request.amount);
+  if (tooLarge) return tooLarge;
   const reused = await checkKey(deps, order);
   if (reused) return reused;
   const existing = await refundUnderKey(deps, order, request.crossReference);

@@ -20,14 +20,24 @@ export async function checkLimits(
   client: Client,
   amount: number,
 ): Promise<Refusal | undefined> {
-  const { maxRefund = Infinity, dailyLimit } = client;
-  if (amount > maxRefund) return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, amount);
-  if (dailyLimit === undefined) return undefined;
+  const tooLarge = await checkMaxRefund(deps, client, amount);
+  const { dailyLimit } = client;
+  if (tooLarge || dailyLimit === undefined) return tooLarge;
 
   const day = dayOf(deps.clock.now());
   const over = (await readUsage(deps, client, day)).total + amount - dailyLimit;
   if (over <= 0 || over <= (await failedAmount(deps, client, day))) return undefined;
   return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, amount);
+}
+
+export async function checkMaxRefund(
+  deps: ApiDeps,
+  client: Client,
+  amount: number,
+): Promise<Refusal | undefined> {
+  const { maxRefund = Infinity } = client;
+  if (amount <= maxRefund) return undefined;
+  return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, amount);
 }
 
 /** Counts a refund before it is sent. Of rivals that all passed the check, this refuses the extra ones. */
@@ -78,12 +88,7 @@ function wasCounted({ limited, reported, failure }: Refund): boolean {
   return reported !== "not_sent" || failure === "gateway_unreachable";
 }
 
-export async function refuseFor(
-  deps: ApiDeps,
-  client: Client,
-  limit: Limit,
-  amount: number,
-): Promise<Refusal> {
+async function refuseFor(deps: ApiDeps, client: Client, limit: Limit, amount: number): Promise<Refusal> {
   const news = { type: "limit", client: client.name, limit, amount, currency: deps.policy.currency } as const;
   await postNotice(deps, `limit-${client.name}-${dayOf(deps.clock.now())}`, news);
   return refuse("limit_exceeded", { limit });
