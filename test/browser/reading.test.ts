@@ -160,7 +160,10 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
 
     for (const q of ["web-558201", boots.id, boots.gatewayReference]) {
       await fill({ Search: q });
+      // Each search finds the same row, so the row alone cannot show that this one has run.
+      const answered = page.waitForResponse((reply) => new URL(reply.url()).searchParams.get("q") === q);
       await page.keyboard.press("Enter");
+      await answered;
       await page.waitForURL(`**/refunds?q=${q}`);
       await shows("£205.11", "tbody");
       await expect.poll(() => rows().count()).toBe(1);
