@@ -1,4 +1,4 @@
-import type { GatewayOutcome } from "../refunds/ledger/outcome.ts";
+import { type GatewayOutcome, notSent } from "../refunds/ledger/outcome.ts";
 import type { Account } from "../refunds/ports.ts";
 import { type Line, openLine } from "./line.ts";
 import { postOnce } from "./post-once.ts";
@@ -22,8 +22,7 @@ export function netpgAccount(url: URL, merchantid: string): Account {
       takeLine(),
     );
     if (exchange.kind === "not_sent") {
-      const cause = `No connection to NetPG: ${exchange.cause}.`;
-      return { kind: "not_sent", code: "gateway_unreachable", cause };
+      return notSent("gateway_unreachable", `No connection to NetPG: ${exchange.cause}.`);
     }
     const reply = shorten(redact(exchange.body, merchantid));
     const reading = readReply(exchange.body);

@@ -50,7 +50,7 @@ export interface Transport {
   send(request: Request): Promise<{ last: Attempt; earlier: Attempt[] }>;
 }
 
-const REAL_CLOCK: Clock = {
+export const REAL_CLOCK: Clock = {
   now: () => Date.now(),
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
   random: () => Math.random(),

@@ -1,7 +1,7 @@
 // Stands in for API Gateway's HTTP API (payload 2.0) and for Lambda's invocation.
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { HttpEvent, Reply } from "../../functions/http/call.ts";
+import type { HttpEvent } from "../../functions/http/call.ts";
 import type { Handler, Invocation } from "../../functions/http/handler.ts";
 import { readBody } from "./listen.ts";
 
@@ -21,7 +21,7 @@ export async function forward(
 ): Promise<void> {
   const event = toEvent(request, await readBody(request, MAX_BODY_BYTES));
   try {
-    const reply: Reply & { isBase64Encoded?: boolean } = await handler(event, invocation(timeoutMs));
+    const reply = await handler(event, invocation(timeoutMs));
     const body = Buffer.from(reply.body, reply.isBase64Encoded ? "base64" : "utf8");
     response.writeHead(reply.statusCode, { ...reply.headers, "content-length": body.length }).end(body);
   } catch (error) {

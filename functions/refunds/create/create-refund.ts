@@ -23,7 +23,7 @@ export async function createRefund(deps: ApiDeps, order: Order): Promise<RefundR
 
   const [refund] = await Promise.all([
     saveOutcome(deps, admission.refund, outcome),
-    markSuperseded(deps, admission),
+    supersedeLastAttempt(deps, admission),
     outcome.kind === "unknown" && countTowardsPause(deps, admission.refund),
   ]);
   report(deps, refund, outcome);
@@ -57,7 +57,7 @@ async function sendOnce(deps: ApiDeps, { refund, account }: Admitted): Promise<O
 }
 
 /** If this is cut short, reconciling does it. */
-async function markSuperseded(deps: ApiDeps, { refund, failures }: Admitted): Promise<void> {
+async function supersedeLastAttempt(deps: ApiDeps, { refund, failures }: Admitted): Promise<void> {
   const last = failures.at(-1);
   if (!last) return;
   const marking = update(deps, last, (current) => supersede(current, refund.id));

@@ -1,5 +1,6 @@
 // How a long job shares the service, waits for it, and says how far it has come.
 import { ApiError } from "../../client/index.ts";
+import { REAL_CLOCK } from "../../client/transport.ts";
 
 /** Enough for 1,000 slow refunds in under three minutes, and within a new AWS account's 10 Lambdas. */
 export const AT_ONCE = 8;
@@ -13,11 +14,6 @@ export interface Pacing {
   signal?: AbortSignal;
   clock?: { now(): number; sleep(ms: number): Promise<void> };
 }
-
-export const REAL_CLOCK: NonNullable<Pacing["clock"]> = {
-  now: () => Date.now(),
-  sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
-};
 
 /** Reads through a throttle or a blip that outlasts the client's own few attempts. */
 export async function patiently<T>(

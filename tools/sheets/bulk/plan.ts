@@ -2,13 +2,14 @@
 import pLimit from "p-limit";
 import { saleKey } from "../../../functions/refunds/ledger/spelling.ts";
 import type { Client, Identity, Page, Sale } from "../../client/index.ts";
+import { REAL_CLOCK } from "../../client/transport.ts";
 import { sumOf } from "../groups.ts";
 import type { BulkRow } from "../read/bulk-rows.ts";
 import { API_WORDS, type Words } from "../words.ts";
 import { checkRows } from "./check.ts";
 import { judgeSale, type Rules } from "./judge.ts";
 import { batchOf, bySale, type Line, toLines } from "./lines.ts";
-import { AT_ONCE, type Pacing, patiently, REAL_CLOCK } from "./pacing.ts";
+import { AT_ONCE, type Pacing, patiently } from "./pacing.ts";
 
 export interface BatchOptions extends Pacing {
   name: string;

@@ -1,10 +1,11 @@
 // Pays a plan: a few sales at a time, and one row at a time within a sale.
 import pLimit from "p-limit";
 import type { ApiError, Client, RefundResult } from "../../client/index.ts";
+import { REAL_CLOCK } from "../../client/transport.ts";
 import { reasonToStop, withAnswer } from "./answer.ts";
 import { judgeSale } from "./judge.ts";
 import { bySale, contentOf, type Line } from "./lines.ts";
-import { AT_ONCE, type Pacing, patiently, REAL_CLOCK, SILENCE_MS } from "./pacing.ts";
+import { AT_ONCE, type Pacing, patiently, SILENCE_MS } from "./pacing.ts";
 import type { Plan } from "./plan.ts";
 import { isOpen } from "./tally.ts";
 
@@ -24,7 +25,7 @@ export interface Results {
 interface Run extends Pacing {
   client: Client;
   plan: Plan;
-  clock: typeof REAL_CLOCK;
+  clock: NonNullable<Pacing["clock"]>;
   stopped?: string;
   silentSince?: number;
   misses: number;
