@@ -8,7 +8,12 @@ const project = (name, options) => ({ extends: true, test: { name, ...options } 
 
 export default defineConfig({
   test: {
+    globalSetup: ["test/support/build-first.ts"],
     setupFiles: ["test/support/offline.ts"],
+    // The tests import little of the source, so watch mode could not tell which of them a change affects.
+    forceRerunTriggers: ["functions", "infra", "tools"].map(
+      (folder) => `${import.meta.dirname}/${folder}/**`,
+    ),
     // Tests start the command dozens of times.
     env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/node` },
     testTimeout: 60_000,
