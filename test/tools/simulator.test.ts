@@ -32,6 +32,14 @@ test("it strips points and commas, and pays a repeated request again", async () 
   expect(ledger.map(({ amount }) => amount)).toEqual([105, 105, 103_445]);
 });
 
+test("999921 refuses each sale once, and then pays it", async () => {
+  const replies = [];
+  for (const sale of ["99992101", "99992102", "99992101", "99992101"])
+    replies.push(await post(`merchantid=0000018&amount=5&crossreference=${sale}`));
+  const [refused, paid] = ["ERROR:ACCOUNT NOT ACTIVE", expect.stringMatching(/^SUCCESS:/)];
+  expect(replies).toEqual([refused, refused, paid, paid]);
+});
+
 test("each trigger does what docs/local.md says", async () => {
   const documented = [
     ...readFileSync("docs/local.md", "utf8").matchAll(/^\| `(\d{6})` \|.*\| (yes|no) \| (\d{3})/gm),

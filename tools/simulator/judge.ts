@@ -3,6 +3,9 @@ import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
 /** Every numeric cross reference is a sale of this amount. */
 const SALE_AMOUNT = 1_000_000;
 
+/** Kept in memory, so a restart or another Lambda instance refuses the same sale once more. */
+const salesRefusedOnce = new Set<string>();
+
 /** NetPG strips points and commas from an amount. */
 export function fieldsOf(form: URLSearchParams): { amount: string; crossReference: string } {
   return {
@@ -20,5 +23,8 @@ export function judge(form: URLSearchParams, merchantId: string): Scenario {
   if (!/^\d{1,10}$/.test(amount)) return SCENARIOS.invalidAmount;
   if (!/^\d+$/.test(crossReference)) return SCENARIOS.invalidCrossReference;
   if (Number(amount) > SALE_AMOUNT) return SCENARIOS.exceedsSale;
-  return TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
+  if (salesRefusedOnce.has(crossReference)) return SCENARIOS.success;
+  const scenario = TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
+  if (scenario === SCENARIOS.refusesOnce) salesRefusedOnce.add(crossReference);
+  return scenario;
 }

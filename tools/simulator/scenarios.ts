@@ -38,6 +38,8 @@ export const SCENARIOS = {
   hangs: { pays: false, answer: () => undefined },
   warnsOnSuccess: pays(`${PHP_WARNING}SUCCESS:`),
   warnsOnUnrecorded: pays(PHP_WARNING + UNRECORDED),
+  /** `judge` plays this to a sale's first request only, and pays the later ones. */
+  refusesOnce: declines("ACCOUNT NOT ACTIVE"),
 } satisfies Record<string, Scenario>;
 
 /** A cross reference that begins with one of these plays its scenario. */
@@ -56,4 +58,5 @@ export const TRIGGERS: Record<string, Scenario> = {
   999914: SCENARIOS.hangs,
   999915: SCENARIOS.warnsOnSuccess,
   999916: SCENARIOS.warnsOnUnrecorded,
+  999921: SCENARIOS.refusesOnce,
 };
