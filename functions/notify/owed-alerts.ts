@@ -1,6 +1,6 @@
 // The words of the alerts that name who is owed.
 import { formatMoney } from "../common/money.ts";
-import { CAUSES } from "../refunds/ledger/intent-view.ts";
+import { reasonFor } from "../refunds/ledger/reasons.ts";
 import type { OwedLine } from "../refunds/ledger/records.ts";
 import { age, type Links, quoted } from "./refund-alerts.ts";
 
@@ -54,5 +54,5 @@ export function owedText(line: OwedLine): string {
     `client ${line.client}`,
     state,
   ];
-  return `  ${line.id}: ${facts.join(", ")}. ${(line.cause && CAUSES[line.cause]) ?? ""}`.trimEnd();
+  return `  ${line.id}: ${facts.join(", ")}. ${reasonFor(line.cause) ?? ""}`.trimEnd();
 }

@@ -220,7 +220,7 @@ test("a decline, a limit and a doubt are told apart", async () => {
   await tab.press("Edit");
   await review(tab, { Sale: newSale(), Amount: "1234.50", "Sale total": "2000" });
   await tab.press("Refund £1,234.50");
-  await tab.shows("Needs a decision. It would pass a limit");
+  await tab.shows("Needs a decision. It is over a refund limit");
 
   const sale = newSale("paysWithHtml");
   await tab.menu("New refund").click();

@@ -81,7 +81,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await press("Close");
 
     await link("£45.00").click();
-    await shows("May already be paid. The sale has since been refunded the same amount");
+    await shows("May already be paid. The sale has had another refund");
     await shows("By phone", "tbody");
     await inspect("intent-warned");
     await press("Pay");

@@ -1,6 +1,7 @@
 import { isoTime } from "../../common/timing.ts";
 import type { Role } from "./client.ts";
-import type { Cause, Intent, IntentEntry, IntentStanding, Step, WaitingFor } from "./intent.ts";
+import type { Intent, IntentEntry, IntentStanding, Step, WaitingFor } from "./intent.ts";
+import { reasonFor } from "./reasons.ts";
 import type { RefundRequest } from "./refund.ts";
 import { type WebhookState, webhookStateOf } from "./view.ts";
 
@@ -40,32 +41,11 @@ const ENDS = {
   cancelled: "It was cancelled. Nothing was paid under it, and nothing will be.",
 };
 
-export const CAUSES: Partial<Record<Cause, string>> = {
-  invalid_cross_reference: "NetPG does not know this sale.",
-  invalid_amount: "NetPG refused the amount.",
-  missing_amount: "NetPG found no amount in the request.",
-  exceeds_sale_amount: "NetPG says that the amount is more than the sale.",
-  exceeds_remaining: "The amount is more than is left of the sale.",
-  too_many_refunds: "The sale has reached its limit of 1,000 refunds.",
-  possible_duplicate: "It looks like a repeat of another refund on the sale.",
-  limit_exceeded: "It would pass a limit of the client that asked for it or approved it.",
-  blocked: "The sale is blocked, as for a chargeback.",
-  other_refund: "Another refund of the sale is under way, or in doubt.",
-  paid_alike:
-    "The sale has since been refunded the same amount, or under the same reference, which may have paid this customer: check that first.",
-  twin_cancelled: "Another request for this same refund has been cancelled.",
-  corrected: "It was shown as paid, and has since been found not to be.",
-  caller_gone: "Its caller was told to send it again, and has not.",
-  client_revoked: "The client that asked for it has been revoked.",
-  too_old: "It has waited seven days.",
-  restored: "The ledger has been restored from a backup, so check that it was not paid in the gap.",
-};
-
 function messageOf({ status, waitingFor, cause, alike }: IntentStanding): string {
   const isOpen = status === "waiting" || status === "offered";
   const state = status === "waiting" ? WAITS[waitingFor ?? "gateway"] : ENDS[status];
   const causes = new Set([cause, isOpen && alike.length > 0 ? "paid_alike" : null] as const);
-  return [...[...causes].flatMap((each) => (each && CAUSES[each]) ?? []), state].join(" ");
+  return [...[...causes].flatMap((each) => reasonFor(each) ?? []), state].join(" ");
 }
 
 export function intentViewOf(intent: Intent, role: Role): IntentView {

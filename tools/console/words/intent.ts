@@ -1,5 +1,5 @@
 // The console calls an intent a request, and its attempts refunds.
-import { CAUSES } from "../../../functions/refunds/ledger/intent-view.ts";
+import { REASONS, reasonFor } from "../../../functions/refunds/ledger/reasons.ts";
 import type { Intent, IntentStatus, WaitingFor } from "../../client/types.ts";
 import type { Tone } from "../ui/notice.tsx";
 
@@ -39,7 +39,7 @@ export function stageOf({ status, waitingFor }: Pick<Intent, "status" | "waiting
 export function badgeOf(intent: Intent): Stage {
   if (!needsCheck(intent)) return stageOf(intent);
   const name = intent.cause === "twin_cancelled" ? "May not be owed" : "May already be paid";
-  return { name, tone: "bad", why: CAUSES.paid_alike };
+  return { name, tone: "bad", why: REASONS.paid_alike };
 }
 
 export function messageOf({ message }: Intent): string {
@@ -47,7 +47,7 @@ export function messageOf({ message }: Intent): string {
 }
 
 export function causeOf({ cause }: Intent): string | undefined {
-  return CAUSES[cause as keyof typeof CAUSES]?.replace("Its caller", "Its sender");
+  return reasonFor(cause);
 }
 
 /** It can be paid or cancelled. One that is in doubt has a case instead. */
@@ -57,6 +57,6 @@ export function isUndecided({ status, waitingFor }: Intent): boolean {
 
 /** Its customer may have had the money some other way, or may no longer be owed it. */
 export function needsCheck(intent: Intent): boolean {
-  const warnings = [CAUSES.paid_alike, CAUSES.possible_duplicate, CAUSES.restored, CAUSES.twin_cancelled];
+  const warnings = [REASONS.paid_alike, REASONS.possible_duplicate, REASONS.restored, REASONS.twin_cancelled];
   return isUndecided(intent) && warnings.some((warning) => warning && intent.message.includes(warning));
 }

@@ -1,4 +1,5 @@
 // The API's codes, in finance's words. Its own `detail` is written for a storefront's developer.
+import { REASONS } from "../../../functions/refunds/ledger/reasons.ts";
 import { ApiError } from "../../client/client.ts";
 import type { Problem } from "../../client/types.ts";
 import type { Words } from "../../sheets/words.ts";
@@ -6,7 +7,8 @@ import { money } from "./figures.ts";
 
 const NO_ANSWER = "The service did not answer. Check your connection, and try again.";
 
-const REASONS: Record<string, string> = {
+const PROBLEMS: Record<string, string> = {
+  ...REASONS,
   unauthorized: "That key is not known. It may have been revoked or replaced.",
   forbidden: "Your key is not allowed to do this.",
   not_found: "Nothing was found at this address. Check the link.",
@@ -14,28 +16,16 @@ const REASONS: Record<string, string> = {
   sale_on_hold: "An earlier refund of this sale may have been paid. Its case must be resolved first.",
   possible_duplicate:
     "This sale already has a refund with the same amount and reference. Only if the customer is owed both, give this one a reference of its own.",
-  too_many_refunds: "This sale has had as many refund attempts as the service allows.",
   idempotency_key_reused: "This was sent before with other details. Look at its sale before doing more.",
   reference_in_use: "This sale already has that reference, with another amount or for another storefront.",
   intent_changed: "This changed after you looked, so it was left alone. Look at it again.",
   not_cancellable: "This has been paid, or may have been, so it cannot be cancelled.",
-  cancelled: "It was cancelled.",
   no_case: "This refund has no case.",
   status_is_final: "This refund already has another outcome or NetPG reference. Look at it again.",
   status_not_final: "This refund is still in doubt. Resolve its case instead.",
   refund_changed: "This refund changed after you looked, so nothing was done. Look at it again.",
-  invalid_cross_reference: "NetPG does not know this sale.",
-  invalid_amount: "NetPG refused the amount.",
-  missing_amount: "NetPG found no amount in the request.",
-  exceeds_sale_amount: "NetPG says that the amount is more than the sale.",
-  resolved_as_failed: "An operator found that no money moved.",
-  missing_merchant_id: "NetPG found no merchant ID in the request.",
-  invalid_merchant_id: "NetPG rejected the merchant ID.",
-  account_not_active: "The NetPG account is not active.",
-  gateway_unreachable: "NetPG could not be reached.",
   gateway_paused: "Refunds are paused, because NetPG is not answering clearly.",
   refunds_stopped: "Refunds have been switched off by whoever runs the service.",
-  store_unavailable: "The service could not reach its records.",
   not_configured: "The service is not fully set up. Tell whoever runs it.",
   internal_error: "The service had a fault.",
 };
@@ -52,7 +42,7 @@ const FIELDS: Record<string, string> = {
 };
 
 export function reasonFor(code = ""): string | undefined {
-  return REASONS[code];
+  return PROBLEMS[code];
 }
 
 export const WORDS: Words = { money, reasonFor };
@@ -66,7 +56,7 @@ function explainProblem(problem: Problem | undefined): string {
     return `This would pass your limit of ${money(limit.amount, currency)} ${scope}.`;
   }
   const faults = Object.entries(errors).map(([field, rule]) => FIELDS[field] ?? rule);
-  return REASONS[code] ?? (faults.join(" ") || detail);
+  return PROBLEMS[code] ?? (faults.join(" ") || detail);
 }
 
 export function explain(error: unknown): string {
