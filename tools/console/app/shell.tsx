@@ -2,8 +2,7 @@ import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { ServiceStatus } from "../../client/types.ts";
 import { CASE_QUEUE } from "../cases/cases.ts";
-import { EntryPage, ReviewPage } from "../hand-refund/hand-refund-page.tsx";
-import { OldAttempts } from "../hand-refund/old-attempts.tsx";
+import { EntryPage, ReviewPage } from "../new-refund/new-refund-page.tsx";
 import { OverviewPage } from "../overview/overview-page.tsx";
 import { IntentPage } from "../owed/intent-page.tsx";
 import { OWED_QUEUE } from "../owed/owed.tsx";
@@ -88,7 +87,6 @@ export function Shell(): VNode {
                 </Notice>
               ),
           )}
-          <OldAttempts />
           {late}
         </div>
         {barred.some((item) => item.path === section) ? (

@@ -8,7 +8,7 @@ import { sumOf } from "../../sheets/groups.ts";
 import type { BulkRow } from "../../sheets/read/bulk-rows.ts";
 import { me, pacedApi } from "../app/session.ts";
 import { useTask } from "../app/use-task.ts";
-import { OnBehalfOf } from "../hand-refund/entry.tsx";
+import { OnBehalfOf } from "../new-refund/entry.tsx";
 import { Button, Field, Form, type Values } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";

@@ -3,7 +3,7 @@ import { ApiError } from "../../client/client.ts";
 import type { Sale } from "../../client/types.ts";
 import { go, href } from "../app/address.ts";
 import { api, me } from "../app/session.ts";
-import { OnBehalfOf } from "../hand-refund/entry.tsx";
+import { OnBehalfOf } from "../new-refund/entry.tsx";
 import { DialogButton, FormDialog } from "../ui/dialog.tsx";
 import { Field, NETPG_REFERENCE, NOTE, type Values } from "../ui/form.tsx";
 import { readAmount } from "../words/figures.ts";

@@ -251,18 +251,25 @@ test("an answer that comes after leaving the page is still shown", async () => {
   await tab.shows("Your refund of £3.00: Not refunded. NetPG says that the amount is more than the sale.");
 });
 
-test("an attempt that release 0.2 left in the tab points to its sale until it is dismissed", async () => {
-  const request = { crossReference: newSale("paysWithHtml"), amount: 4500 };
-  const attempt = { owner: "finance-2", idempotencyKey: "console-1", request, unansweredAt: 1 };
-  await as("finance-2").refund(request, attempt);
-  const { page, shows, press, link, button } = await open("/");
-  await page.evaluate((left) => sessionStorage.setItem("attempts", JSON.stringify([left])), attempt);
-  await page.reload();
-  await shows("finance-2 left a refund of £45.00 unfinished.");
-  await link(request.crossReference).click();
-  await shows("This sale is on hold.");
-  await press("I have looked");
-  await page.reload();
-  await shows("This sale is on hold.");
-  expect(await button("I have looked").count()).toBe(0);
+test("a refund that release 0.2 left unfinished in the tab is not paid again when it is typed anew", async () => {
+  const tab = await open("/new");
+  for (const [scenario, warning] of [
+    ["paysWithHtml", "This sale is on hold."],
+    [undefined, "the customer is owed"],
+  ]) {
+    const request = { crossReference: newSale(scenario), amount: 4500 };
+    const saved = { owner: "finance-1", idempotencyKey: `console-${newSale()}`, request, unansweredAt: 1 };
+    await as("finance-1").refund(request, saved);
+    await tab.page.evaluate((left) => sessionStorage.setItem("attempts", JSON.stringify([left])), saved);
+    await tab.go("/new");
+    await tab.page.reload();
+    await review(tab, { Sale: request.crossReference, Amount: "45", Reference: "RMA-8" });
+    await tab.shows(warning);
+    await tab.shows("£45.00", "tbody");
+    if (!scenario) {
+      await tab.press("Refund £45.00");
+      expect(await tab.page.locator("input:invalid:focus").count()).toBe(1);
+    }
+    expect(netpg.paidOn(request.crossReference)).toEqual([4500]);
+  }
 });
