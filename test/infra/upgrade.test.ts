@@ -1,4 +1,5 @@
-// Compares this release's templates with those that `cdk synth` made at 230dd16 (0.1) and 9a18de3 (0.2).
+// Compares this release's templates with those that `cdk synth` made at 230dd16 (0.1), 9a18de3 (0.2)
+// and dd2518c (0.3).
 import { readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
@@ -38,6 +39,8 @@ describe.each([
   ["0.1-prod", prod, [ACCESS_LOG]],
   ["0.2-prod", prod, [ACCESS_LOG]],
   ["0.2-sandbox", sandbox, [...FUNCTION_URL, ACCESS_LOG]],
+  ["0.3-prod", prod, []],
+  ["0.3-sandbox", sandbox, []],
 ])("an upgrade from %s", (name, { Resources: after, Outputs }, removed) => {
   const released = JSON.parse(readFileSync(`test/fixtures/templates/${name}.json`, "utf8"));
   const before = released.Resources;
@@ -64,6 +67,8 @@ describe.each([
     expect(added.filter((id) => after[id].DeletionPolicy === "Retain")).toEqual([]);
   });
 
+  // Only an upgrade from before 0.3 adds the log group that has a chosen name.
+  if (!removed.includes(ACCESS_LOG)) return;
   test("can be tried again even if a log group was left behind", () => {
     const names = added.flatMap(
       (id) => (after[id].Type === "AWS::Logs::LogGroup" && after[id].Properties.LogGroupName) || [],
