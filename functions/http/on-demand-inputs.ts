@@ -25,12 +25,30 @@ export const noteInput = {
   rules: acknowledgeInput.rules,
 };
 
+const disputedAmount = z.optional(refundInput.schema.shape.amount);
+
 export const blockInput = {
-  schema: z.strictObject({ note: text(1000), dispute: z.optional(text(128)) }),
+  schema: z.strictObject({ note: text(1000), dispute: z.optional(text(128)), amount: disputedAmount }),
   rules: {
     ...noteInput.rules,
     dispute: "Names one chargeback, which then blocks the sale only once. Give up to 128 characters.",
+    amount: `How much is disputed. ${refundInput.rules.amount}`,
   },
+  readers: { amount: asWhole },
+};
+
+export const unblockInput = {
+  schema: z.strictObject({
+    note: text(1000),
+    outcome: z.optional(z.enum(["won", "lost"])),
+    amount: disputedAmount,
+  }),
+  rules: {
+    ...noteInput.rules,
+    outcome: 'Give "lost" if the customer keeps the disputed money, or "won" if it came back.',
+    amount: `How much was lost, if that is not the sale's \`disputedAmount\`. ${refundInput.rules.amount}`,
+  },
+  readers: { amount: asWhole },
 };
 
 const count = z.int().check(z.gte(0));

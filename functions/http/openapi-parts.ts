@@ -13,6 +13,7 @@ import {
   outsideInput,
   payInput,
   restoredInput,
+  unblockInput,
 } from "./on-demand-inputs.ts";
 import { PROBLEMS, type ProblemCode } from "./problems.ts";
 import { REPLY_SCHEMAS } from "./reply-schemas.ts";
@@ -28,6 +29,7 @@ export const INPUTS = {
   Acknowledgement: acknowledgeInput,
   Note: noteInput,
   Block: blockInput,
+  Unblock: unblockInput,
   BatchReport: batchInput,
   Resolution: findingInput,
   OutsideRefund: outsideInput,

@@ -24,6 +24,7 @@ const NOT_ON_REFUND: ProblemCode[] = [
   "refund_changed",
   "too_many_changes",
   "reference_in_use",
+  "sale_changed",
   "intent_changed",
   "not_cancellable",
   "refunds_not_stopped",
@@ -229,9 +230,9 @@ function paths(): object {
     "/v1/sales/{crossReference}/unblock": post(
       "unblockSale",
       "Lift a block (operators)",
-      ["Note", "Sale"],
+      ["Unblock", "Sale"],
       [sale],
-      ["too_many_changes"],
+      ["too_many_changes", "sale_changed", "request_in_progress", "too_many_refunds"],
     ),
     "/v1/batches": post(
       "reportBatch",

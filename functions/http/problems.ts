@@ -49,6 +49,7 @@ export const PROBLEMS = {
     409,
     "This sale already has this reference, with another amount or for another storefront. Nothing was stored. Only if the customer is owed both, give this one a reference of its own.",
   ],
+  sale_changed: [409, "This sale has changed since you looked at it. Look at it again before you decide."],
   intent_changed: [409, "This intent has changed since that version. Look at it again before you decide."],
   not_cancellable: [409, "This intent has been paid, or may have been, so it cannot be cancelled."],
   refunds_not_stopped: [409, "Intents are put back only while refunds are stopped for a restore."],

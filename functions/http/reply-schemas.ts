@@ -135,6 +135,10 @@ export const REPLY_SCHEMAS = {
     remaining: described(z.nullable(minorUnits), "Null until a saleAmount is given."),
     onHold: described(z.boolean(), "A doubt or a block stops new refunds."),
     blocked: z.boolean(),
+    disputedAmount: described(
+      z.nullable(minorUnits),
+      "Null unless it is blocked, and the block gave an amount.",
+    ),
     blocks: described(
       z.optional(
         z.array(
@@ -144,6 +148,8 @@ export const REPLY_SCHEMAS = {
             blocked: z.boolean(),
             note: z.string(),
             dispute: maybeText,
+            amount: described(z.optional(minorUnits), "What was disputed, or on an unblock what was lost."),
+            outcome: z.optional(z.enum(["won", "lost"])),
           }),
         ),
       ),

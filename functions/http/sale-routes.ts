@@ -5,12 +5,12 @@ import { isLive } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { balanceOf, linkAttempts } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
-import { changeBlock } from "../refunds/operate/blocks.ts";
+import { type BlockResult, changeBlock, disputedAmountOf, unblockAsLost } from "../refunds/operate/blocks.ts";
 import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { parseFields } from "./fields.ts";
 import { GATEWAY_REFERENCE_RULE, gatewayReference } from "./inputs.ts";
-import { blockInput, noteInput } from "./on-demand-inputs.ts";
+import { blockInput, unblockInput } from "./on-demand-inputs.ts";
 import { invalid, problem } from "./problems.ts";
 
 /** Lambda's reply, escaped once more, must fit in 6 MB. */
@@ -42,6 +42,7 @@ export async function getSale(call: Call): Promise<Reply> {
     ...balance,
     onHold: balance.onHold || blocked,
     blocked,
+    disputedAmount: disputedAmountOf(sale.block),
     ...(client.role !== "storefront" && { blocks }),
     refunds,
     intents,
@@ -49,24 +50,51 @@ export async function getSale(call: Call): Promise<Reply> {
   });
 }
 
-export function postBlock(call: Call): Promise<Reply> {
-  const { note, dispute = null } = parseFields(fieldsOfBody(call.event), blockInput);
-  return change(call, { blocked: true, note, dispute });
+export async function postBlock(call: Call): Promise<Reply> {
+  const { dispute = null, ...given } = parseFields(fieldsOfBody(call.event), blockInput);
+  const change = { actor: call.client.name, blocked: true, dispute, ...given };
+  return replyToChange(call, await changeBlock(call.deps, saleIn(call), change));
 }
 
-export function postUnblock(call: Call): Promise<Reply> {
-  const { note } = parseFields(fieldsOfBody(call.event), noteInput);
-  return change(call, { blocked: false, note, dispute: null });
+export async function postUnblock(call: Call): Promise<Reply> {
+  const { deps, event, client } = call;
+  const given = parseFields(fieldsOfBody(event), unblockInput);
+  if (given.outcome === "lost") {
+    const result = await unblockAsLost(deps, saleIn(call), client, given);
+    if (typeof result === "string") return replyToChange(call, result);
+    if (result.code === "idempotency_key_reused") return replyToChange(call, "block_changed");
+    return problem(result.code, {
+      detail: "The lost dispute could not be recorded, so the sale stays blocked.",
+    });
+  }
+  if (given.amount !== undefined) throw invalid(["amount", 'Give it only with the outcome "lost".']);
+  const change = { actor: client.name, blocked: false, dispute: null, ...given };
+  return replyToChange(call, await changeBlock(deps, saleIn(call), change));
 }
 
-async function change(
-  call: Call,
-  given: { blocked: boolean; note: string; dispute: string | null },
-): Promise<Reply> {
-  if (await changeBlock(call.deps, saleIn(call), { ...given, actor: call.client.name })) return getSale(call);
-  return problem("too_many_changes", {
-    detail: "This sale's history of blocks is full, so it stays blocked.",
-  });
+async function replyToChange(call: Call, result: BlockResult): Promise<Reply> {
+  switch (result) {
+    case "done":
+      return getSale(call);
+    case "history_full":
+      return problem("too_many_changes", {
+        detail: "This sale's history of blocks is full, so it stays blocked.",
+      });
+    case "block_changed":
+      return problem("sale_changed", {
+        detail: "Someone else changed this sale's block at the same moment. Look at the sale again.",
+      });
+    case "not_blocked":
+      throw invalid([
+        "outcome",
+        "This sale is not blocked. Record the chargeback as an outside refund instead.",
+      ]);
+    case "amount_unknown":
+      throw invalid([
+        "amount",
+        "The block does not say how much was disputed. Give the amount that was lost.",
+      ]);
+  }
 }
 
 function saleIn({ parameter }: Call): string {

@@ -34,6 +34,7 @@ interface Pairs {
   acknowledge: [Body<"acknowledge">, Input<typeof more.acknowledgeInput>];
   addNote: [Body<"addNote">, Input<typeof more.noteInput>];
   blockSale: [Body<"blockSale">, Input<typeof more.blockInput>];
+  unblockSale: [Body<"unblockSale">, Input<typeof more.unblockInput>];
   payIntent: [Body<"payIntent">, Input<typeof more.payInput>];
   cancelIntent: [Body<"cancelIntent">, Input<typeof more.cancelInput>];
   Filters: [Api.Filters, Omit<Input<typeof queries.listQuery>, Paging>];

@@ -56,6 +56,16 @@ test("a block holds an intent, which is paid once the sale is unblocked", async 
   expect(d.netpg.paidOn(sale)).toEqual([1250]);
 });
 
+test("a lost dispute is recorded with the amount that the block was given", async () => {
+  const sale = newSale();
+  expect((await command("sales", "block", sale, "--note", "Bank", "--amount", "3000")).stdout).toMatch(
+    /disputed +GBP 30.00/,
+  );
+  expect((await command("sales", "unblock", sale, "--note", "Bank", "--outcome", "lost")).stdout).toMatch(
+    /refunded +GBP 30.00[\s\S]*unblocked \(lost\)/,
+  );
+});
+
 test("a finding says that the shop was not told, and never tells an operator to refund anew", async () => {
   const body = owed("paysWithHtml");
   const [unheard, heard] = await Promise.all([d.direct(body, "k", "till"), d.direct(owed("paysWithHtml"))]);

@@ -33,9 +33,8 @@ export interface Client {
   cancelIntent(id: string, options: Noted & { version?: number }): Promise<Api.Intent>;
   /** Puts an exported intent back, to wait for a person. Only while refunds are stopped. */
   restoreIntent(request: Api.RestoredIntentRequest, options?: CallOptions): Promise<Api.Intent>;
-  /** A `dispute` names the chargeback. Each blocks a sale once, so a repeat does not undo an unblock. */
-  blockSale(crossReference: string, options: Noted & { dispute?: string }): Promise<Api.Sale>;
-  unblockSale(crossReference: string, options: Noted): Promise<Api.Sale>;
+  blockSale(crossReference: string, options: Api.Block & CallOptions): Promise<Api.Sale>;
+  unblockSale(crossReference: string, options: Api.Unblock & CallOptions): Promise<Api.Sale>;
   reportBatch(progress: Api.BatchProgress, options?: CallOptions): Promise<Api.BatchProgress>;
   addNote(id: string, options: Noted): Promise<Api.Refund>;
   refund(request: Api.RefundRequest, options: Keyed): Promise<RefundResult>;

@@ -235,7 +235,23 @@ export interface Page {
   nextCursor: string | null;
 }
 
-/** A sale under all its spellings. */
+export interface Block {
+  note: string;
+  /** Names the chargeback. Each name blocks a sale only once, so a repeat does not undo an unblock. */
+  dispute?: string;
+  /** How much is disputed. */
+  amount?: number;
+}
+
+export interface Unblock {
+  note: string;
+  /** A lost dispute is recorded as an outside refund before the block is lifted. */
+  outcome?: "won" | "lost";
+  /** How much was lost. The default is the sale's `disputedAmount`. */
+  amount?: number;
+}
+
+/** A sale, however its reference was written: `005006` and `5006` are one sale. */
 export interface Sale {
   crossReference: string;
   saleAmount: number | null;
@@ -245,8 +261,10 @@ export interface Sale {
   /** A doubt or a block stops new refunds. */
   onHold: boolean;
   blocked: boolean;
+  /** Null unless it is blocked, and the block gave an amount. */
+  disputedAmount: number | null;
   /** Each block and unblock, oldest first. Not for storefronts. */
-  blocks?: { at: string; actor: string; blocked: boolean; note: string; dispute: string | null }[];
+  blocks?: (Unblock & { at: string; actor: string; blocked: boolean; dispute: string | null })[];
   refunds: Refund[];
   /** Those that are waiting, and links that are live. */
   intents: Intent[];

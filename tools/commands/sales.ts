@@ -1,27 +1,40 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/common/money.ts";
-import type { Client, Sale } from "../client/index.ts";
+import type { Client, Sale, Unblock } from "../client/index.ts";
 import { type Connection, connect, withConnection } from "./api-client.ts";
+import { minorUnits } from "./numbers.ts";
 import { printColumns, printJson, printSection } from "./print.ts";
 import { intentSummaryOf, printRefunds } from "./print-refund.ts";
 
 export function salesCommand(): Command {
   const sales = new Command("sales").description("look at sales and block them, over the API");
-  const add = (name: string, call: (client: Client, sale: string, note: string) => Promise<Sale>): Command =>
+  const add = (
+    name: string,
+    call: (client: Client, sale: string, given: Unblock) => Promise<Sale>,
+  ): Command =>
     withConnection(sales.command(`${name} <cross-reference>`)).action(
-      async (crossReference: string, options: Connection & { note: string }) => {
+      async (crossReference: string, options: Connection & Unblock) => {
         const client = await connect(options);
-        const sale = await call(client, crossReference, options.note);
+        const sale = await call(client, crossReference, options);
         if (options.json) printJson(sale);
         else printSale(sale, (await client.me()).currency);
       },
     );
   add("show", (client, sale) => client.sale(sale)).description("show a sale's balance, refunds and intents");
-  add("block", (client, sale, note) => client.blockSale(sale, { note }))
+  add("block", (client, sale, { note, amount }) => client.blockSale(sale, { note, amount }))
     .description("stop all refunds of a sale, as for a chargeback")
+    .option("--amount <minor units>", "how much is disputed", minorUnits)
     .requiredOption("--note <text>", "why");
-  add("unblock", (client, sale, note) => client.unblockSale(sale, { note }))
-    .description("lift a block; the service then sends the sale's waiting refunds")
+  add("unblock", (client, sale, { note, outcome, amount }) =>
+    client.unblockSale(sale, { note, outcome, amount }),
+  )
+    .description(
+      "lift a block; unless the dispute was lost, the service then sends the sale's waiting refunds",
+    )
+    .addOption(
+      new Option("--outcome <outcome>", "a lost dispute is recorded as a refund").choices(["won", "lost"]),
+    )
+    .option("--amount <minor units>", "how much was lost (default: the disputed amount)", minorUnits)
     .requiredOption("--note <text>", "why");
   return sales;
 }
@@ -36,9 +49,10 @@ function printSale(sale: Sale, currency: string): void {
     ["refunded", money(sale.refunded)],
     ["may have been paid", money(sale.reserved)],
     ["left", money(sale.remaining)],
+    ...(sale.blocked ? [["disputed", money(sale.disputedAmount)]] : []),
     ["on hold", sale.onHold ? hold : "no"],
-    ...(sale.blocks ?? []).map(({ at, actor, blocked, note }) => [
-      blocked ? "blocked" : "unblocked",
+    ...(sale.blocks ?? []).map(({ at, actor, blocked, note, outcome }) => [
+      blocked ? "blocked" : `unblocked${outcome ? ` (${outcome})` : ""}`,
       `${at} by ${actor}: ${note}`,
     ]),
   ]);

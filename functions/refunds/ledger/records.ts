@@ -108,6 +108,10 @@ export interface BlockChange {
   note: string;
   /** Names the chargeback, if a statement showed one. */
   dispute: string | null;
+  /** On a block, what is disputed. On an unblock, what was lost. */
+  amount?: number;
+  /** On an unblock: how the dispute ended. */
+  outcome?: "won" | "lost";
 }
 
 /** Whether a sale is blocked, in all its spellings. */
