@@ -2,6 +2,7 @@
 // commands and the alerts all take their words from here.
 import { displayMoney } from "../../common/display-money.ts";
 import type { Cause, IntentStatus } from "./intent.ts";
+import type { Limit } from "./records.ts";
 
 /** Each states a fact. What to do about it depends on who is reading, so it is said elsewhere. */
 export const REASONS = {
@@ -57,41 +58,29 @@ export interface Warning {
   text: string;
 }
 
-/** The fields of an intent's view that decide its warnings. An older service leaves out the last three. */
+/** The fields of an intent's view that decide its warnings. An older service leaves out the last two. */
 export interface WarningFacts {
   status: IntentStatus;
   cause: string | null;
   currency: string;
   alike?: string[];
-  limit?: number | null;
-  wasCorrected?: boolean;
+  limit?: Limit | null;
 }
 
 /** What to check before paying an intent, the gravest first. Its page, alert and command show them all. */
-export function warningsOf({
-  status,
-  cause,
-  currency,
-  alike = [],
-  limit,
-  wasCorrected,
-}: WarningFacts): Warning[] {
+export function warningsOf({ status, cause, currency, alike = [], limit }: WarningFacts): Warning[] {
   if (status === "paid" || status === "cancelled") return [];
-  // An intent has only one cause, but these can be true whatever it is.
-  const alsoTrue: Partial<Record<Warning["code"], boolean>> = {
-    paid_alike: alike.length > 0 && cause !== "possible_duplicate",
-    corrected: wasCorrected,
-    limit_exceeded: typeof limit === "number",
-  };
-  const details: Partial<Record<Warning["code"], string>> = {
-    corrected: "Pay it only on proof that the customer has not had the money.",
-    limit_exceeded: `${typeof limit === "number" ? `The limit is ${displayMoney(limit, currency)}. ` : ""}Check the amount.`,
-  };
+  // An intent has only one cause, but these two can be true whatever it is.
+  const codes = [cause, limit && "limit_exceeded"];
+  if (alike.length > 0 && cause !== "possible_duplicate") codes.push("paid_alike");
   return (Object.keys(WARNING_TITLES) as Warning["code"][])
-    .filter((code) => code === cause || alsoTrue[code])
-    .map((code) => ({
-      code,
-      title: WARNING_TITLES[code],
-      text: `${REASONS[code]} ${details[code] ?? ""}`.trim(),
-    }));
+    .filter((code) => codes.includes(code))
+    .map((code) => {
+      const figure = code === "limit_exceeded" && limit ? ` The limit is ${limitText(limit, currency)}.` : "";
+      return { code, title: WARNING_TITLES[code], text: REASONS[code] + figure };
+    });
+}
+
+export function limitText({ kind, amount }: Limit, currency: string): string {
+  return `${displayMoney(amount, currency)} ${kind === "maxRefund" ? "for one refund" : "a day"}`;
 }
