@@ -2,7 +2,6 @@
 // commands and the alerts all take their words from here.
 import { displayMoney } from "../../common/display-money.ts";
 import type { Cause, IntentStatus } from "./intent.ts";
-import type { Limit } from "./records.ts";
 
 /** Each states a fact. What to do about it depends on who is reading, so it is said elsewhere. */
 export const REASONS = {
@@ -64,23 +63,21 @@ export interface WarningFacts {
   cause: string | null;
   currency: string;
   alike?: string[];
-  limit?: Limit | null;
+  limit?: number | null;
 }
 
 /** What to check before paying an intent, the gravest first. Its page, alert and command show them all. */
 export function warningsOf({ status, cause, currency, alike = [], limit }: WarningFacts): Warning[] {
   if (status === "paid" || status === "cancelled") return [];
   // An intent has only one cause, but these two can be true whatever it is.
-  const codes = [cause, limit && "limit_exceeded"];
+  const figure = typeof limit === "number" ? ` The limit is ${displayMoney(limit, currency)}.` : "";
+  const codes = [cause, figure && "limit_exceeded"];
   if (alike.length > 0 && cause !== "possible_duplicate") codes.push("paid_alike");
   return (Object.keys(WARNING_TITLES) as Warning["code"][])
     .filter((code) => codes.includes(code))
-    .map((code) => {
-      const figure = code === "limit_exceeded" && limit ? ` The limit is ${limitText(limit, currency)}.` : "";
-      return { code, title: WARNING_TITLES[code], text: REASONS[code] + figure };
-    });
-}
-
-export function limitText({ kind, amount }: Limit, currency: string): string {
-  return `${displayMoney(amount, currency)} ${kind === "maxRefund" ? "for one refund" : "a day"}`;
+    .map((code) => ({
+      code,
+      title: WARNING_TITLES[code],
+      text: REASONS[code] + (code === "limit_exceeded" ? figure : ""),
+    }));
 }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { REASONS, reasonFor, warningsOf } from "../../../functions/refunds/ledger/reasons.ts";
 
 const waiting = { status: "waiting", cause: null, currency: "GBP" } as const;
-const limit = { kind: "maxRefund", amount: 50_000 } as const;
+const limit = 50_000;
 
 test("no reason uses a word that only developers know", () => {
   expect(Object.values(REASONS).join(" ")).not.toMatch(/intent|attempt|caller|client|sender/i);
@@ -19,7 +19,7 @@ test.each([
   [{ cause: "paid_alike", alike: ["rf_1"] }, ["paid_alike"]],
   [{ cause: "possible_duplicate", alike: ["rf_1"] }, ["possible_duplicate"]],
   [{ cause: "cancel_asked" }, ["cancel_asked"]],
-  [{ cause: "too_old", limit }, ["limit_exceeded"]],
+  [{ cause: "too_old", limit: 0 }, ["limit_exceeded"]],
   [{ cause: "corrected", limit, alike: ["rf_1"] }, ["paid_alike", "corrected", "limit_exceeded"]],
   [{ status: "paid", limit }, []],
 ] as const)("an intent with %j warns of %j", (facts, codes) => {
@@ -28,5 +28,5 @@ test.each([
 });
 
 test("the warning about a limit gives its figure", () => {
-  expect(warningsOf({ ...waiting, limit })[0]?.text).toContain("The limit is £500.00 for one refund.");
+  expect(warningsOf({ ...waiting, limit })[0]?.text).toContain("The limit is £500.00.");
 });
