@@ -12,6 +12,7 @@ import { addHttpApi } from "./http-api.ts";
 import { addMonitoring } from "./monitoring.ts";
 import { type Outputs, outputDescription } from "./outputs.ts";
 import type { Settings } from "./props.ts";
+import { refuseOtherRegions } from "./regions.ts";
 import { addSimulator } from "./sandbox.ts";
 import { resolveSettings } from "./settings.ts";
 import { addStorage } from "./storage.ts";
@@ -29,6 +30,7 @@ export class NetpgRefunds extends Construct {
   constructor(scope: Construct, id: string, props: Settings = {}) {
     super(scope, id);
     const settings = resolveSettings(props, this.node.path);
+    refuseOtherRegions(this, settings);
     const { stackName, region } = Stack.of(this);
     const deployment = id === "Default" ? stackName : `${stackName}-${id.replace(/[^\w-]/g, "")}`;
     const storage = addStorage(this, settings);

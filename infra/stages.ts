@@ -3,6 +3,7 @@ import { AwsSolutionsChecks } from "cdk-nag";
 import * as z from "zod";
 import { NetpgRefunds } from "./netpg-refunds.ts";
 import { stackNameOf } from "./outputs.ts";
+import { refuseOtherRegions } from "./regions.ts";
 import { resolveSettings } from "./settings.ts";
 
 const STAGES = ["dev", "staging", "prod"] as const;
@@ -44,6 +45,9 @@ export function addStage(app: App): Stack {
     env: { account, region },
     terminationProtection: production,
   });
+  // A stage that names no region goes to the shell's, which the CDK's command line passes on.
+  const shellRegion = process.env.CDK_DEFAULT_REGION;
+  if (!region && shellRegion) refuseOtherRegions(stack, settings, shellRegion);
   Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
   // The CDK leaves the ID "Default" out of logical IDs and output names.
   new NetpgRefunds(stack, "Default", settings);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { CfnQueue } from "aws-cdk-lib/aws-sqs";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { SEND_WINDOW_MS } from "../../functions/common/timing.ts";
 import { resolveSettings } from "../../infra/settings.ts";
 import { run, scratch } from "../support/runtime.ts";
@@ -245,6 +245,28 @@ test.each([
   ["sandbox", "prod", { sandbox: true, alertEmail: "ops@example.com" }],
 ])("synth fails, naming %s", (name, ...args) => {
   expect(() => synth(...args)).toThrow(name);
+});
+
+test.each([
+  ["alertTopicArn", { alertTopicArn: OPTIONAL.alertTopicArn }],
+  ["domain.certificateArn", { domain: OPTIONAL.domain }],
+  ["merchantSecretArn", { merchantSecretArn: OPTIONAL.merchantSecretArn }],
+])("%s from another region is refused, however the stack's region is chosen", (name, settings) => {
+  const problem = `${name} is in eu-west-2, but must be in the stack's region`;
+  expect(() => synth("dev", { ...settings, region: "eu-west-1" })).toThrow(`${problem}, eu-west-1.`);
+  expect(Object.values(custom.template.Rules).flatMap(({ Assertions }) => Assertions)).toContainEqual({
+    Assert: { "Fn::Equals": [{ Ref: "AWS::Region" }, "eu-west-2"] },
+    AssertDescription: problem,
+  });
+
+  vi.stubEnv("CDK_DEFAULT_REGION", "us-east-1");
+  onTestFinished(vi.unstubAllEnvs);
+  expect(() => synth("dev", settings)).toThrow(`${problem}, us-east-1.`);
+});
+
+test("the same ARNs pass in their own region", () => {
+  const { template } = synth("dev", { ...OPTIONAL, region: "eu-west-2" });
+  expect(Object.keys(template.Rules)).toEqual(["CheckBootstrapVersion"]);
 });
 
 test.each([
