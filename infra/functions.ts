@@ -34,7 +34,7 @@ export function addApiFunction(scope: Construct, wiring: Wiring, gateway: Gatewa
 export function addSendFunction(scope: Construct, wiring: Wiring, gateway: Gateway): Lambda {
   const send = addPayer(scope, "Send", wiring, gateway, { extraMs: SEND_WINDOW_MS, memorySize: 512 });
   // In a sandbox each send holds a simulator function too, and a new account may run only 10 in all.
-  if (wiring.settings.sandbox) send.addEnvironment("SENDS_AT_ONCE" satisfies keyof ApiEnvironment, "2");
+  if (wiring.settings.sandbox) send.addEnvironment("SENDS_AT_ONCE" satisfies keyof ApiEnvironment, "1");
   runEveryMinute(scope, "SendSchedule", send);
   return send;
 }

@@ -21,7 +21,7 @@ export interface Settings {
   duplicateWindowSeconds?: number;
   /** Default 5. 0 is off. */
   pauseAfterUnknowns?: number;
-  /** Requests a second, and at once. Default 50 and 100. */
+  /** Requests a second, and at once. Default 50 and 100, or 10 and 20 in a sandbox. */
   throttle?: { rateLimit: number; burstLimit: number };
   /** Default 30. */
   logRetentionDays?: number;

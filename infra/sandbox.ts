@@ -5,10 +5,10 @@ import type { Construct } from "constructs";
 import { addLambda } from "./lambda.ts";
 import type { Resolved } from "./settings.ts";
 
-/** So that a hang outlasts the api function's patience. */
+/** The simulator lives longer than the gateway timeout, so that a simulated hang ends in that timeout. */
 const HANG_MARGIN_MS = 2000;
-/** Requests a second that the sender may add to the API's. */
-const SENDER_RATE = 50;
+/** Requests a second for the sender, which sends one refund at a time here, and for probes. */
+const SENDER_RATE = 10;
 
 /** Deploys the simulator, and gives its URL. It is public, as NetPG's is, and can only write its own log. */
 export function addSimulator(scope: Construct, settings: Resolved, name: string): string {
@@ -19,9 +19,10 @@ export function addSimulator(scope: Construct, settings: Resolved, name: string)
     createDefaultStage: false,
     defaultIntegration: new HttpLambdaIntegration("Function", simulator),
   });
-  // A 429 here would put a refund in doubt. So there is room for a probe and a refund from every request.
+  // A 429 here would put a refund in doubt, so there is room for all that the service can send. There is
+  // no more, because anyone can call it, and one call can hold a Lambda for the whole timeout.
   const { rateLimit, burstLimit } = settings.throttle;
-  const throttle = { rateLimit: 2 * rateLimit + SENDER_RATE, burstLimit: 2 * burstLimit + SENDER_RATE };
+  const throttle = { rateLimit: rateLimit + SENDER_RATE, burstLimit: burstLimit + SENDER_RATE };
   const stage = new HttpStage(scope, "SimulatorStage", { httpApi, autoDeploy: true, throttle });
   Validations.of(httpApi).acknowledge({ id: "AwsSolutions-APIG4", reason: "NetPG is public too." });
   Validations.of(stage).acknowledge({ id: "AwsSolutions-APIG1", reason: "The simulator logs what it pays." });

@@ -7,6 +7,9 @@ const RETENTION_DAYS = [
   1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
 ];
 
+const THROTTLE = { rateLimit: 50, burstLimit: 100 };
+const SANDBOX_THROTTLE = { rateLimit: 10, burstLimit: 20 };
+
 /** A CDK token stands for a value that is known only at deployment, so its form cannot be checked. */
 const shaped = (pattern: RegExp, expected: string): z.ZodString =>
   z.string().refine((text) => text.includes("${Token[") || pattern.test(text), `Expected ${expected}`);
@@ -29,9 +32,7 @@ const schema = z
     netpgTimeoutMs: z.int().min(1000).max(21_000).default(DEFAULT_GATEWAY_TIMEOUT_MS),
     duplicateWindowSeconds: z.int().min(0).default(120),
     pauseAfterUnknowns: z.int().min(0).max(1000).default(5),
-    throttle: z
-      .strictObject({ rateLimit: z.int().min(1), burstLimit: z.int().min(1) })
-      .default({ rateLimit: 50, burstLimit: 100 }),
+    throttle: z.strictObject({ rateLimit: z.int().min(1), burstLimit: z.int().min(1) }).optional(),
     logRetentionDays: z.literal(RETENTION_DAYS).default(30),
     domain: z
       .strictObject({
@@ -54,7 +55,11 @@ const schema = z
   .refine(({ production, alertEmail, alertTopicArn }) => !production || alertEmail || alertTopicArn, {
     path: ["alertEmail"],
     error: "Production needs somewhere to send alerts: set alertEmail (-c alertEmail=…) or alertTopicArn",
-  }) satisfies z.ZodType<Settings, Settings>;
+  })
+  .transform(({ throttle, ...settings }) => ({
+    ...settings,
+    throttle: throttle ?? (settings.sandbox ? SANDBOX_THROTTLE : THROTTLE),
+  })) satisfies z.ZodType<Settings, Settings>;
 
 export type Resolved = z.output<typeof schema>;
 

@@ -216,8 +216,9 @@ test("a sandbox keeps the stage's merchant secret, and nothing in it can find or
 test("a sandbox's simulator is reached only through a throttle, which is wider than the service's", () => {
   const callers = new Set(sandbox.all("Lambda::Permission").map(({ Principal }) => Principal));
   expect([...callers]).toEqual(["apigateway.amazonaws.com", "events.amazonaws.com"]);
+  expect(resolveSettings({ sandbox: true }, "a test").throttle).toEqual({ rateLimit: 10, burstLimit: 20 });
   expect(sandbox.all("ApiGatewayV2::Stage").map(({ DefaultRouteSettings }) => DefaultRouteSettings)).toEqual([
-    { ThrottlingRateLimit: 70, ThrottlingBurstLimit: 90 },
+    { ThrottlingRateLimit: 20, ThrottlingBurstLimit: 30 },
     { ThrottlingRateLimit: 10, ThrottlingBurstLimit: 20 },
   ]);
 });
@@ -225,7 +226,7 @@ test("a sandbox's simulator is reached only through a throttle, which is wider t
 test("the sender has the api function's settings, and goes slower in a sandbox", () => {
   const environment = ({ named }, name) => named("Lambda::Function", name).Environment.Variables;
   expect(environment(prod, "Send")).toEqual(environment(prod, "Api"));
-  expect(environment(sandbox, "Send")).toEqual({ ...environment(sandbox, "Api"), SENDS_AT_ONCE: "2" });
+  expect(environment(sandbox, "Send")).toEqual({ ...environment(sandbox, "Api"), SENDS_AT_ONCE: "1" });
 });
 
 test("a domain, an existing secret and topic, and a restored table are all used", () => {
