@@ -34,6 +34,8 @@ export interface Settings {
   };
   /** The complete ARN of a secret that holds the merchant ID already. */
   merchantSecretArn?: string;
+  /** Keeps backups of the table outside production too, so that a restore can be rehearsed. */
+  pointInTimeRecovery?: boolean;
   /** A table restored from a backup, which the functions then use in place of the stack's own. */
   restoredTableName?: string;
 }

@@ -42,6 +42,7 @@ const schema = z
       })
       .optional(),
     merchantSecretArn: shaped(/^arn:[\w-]+:secretsmanager:.+-\w{6}$/, "a secret's complete ARN").optional(),
+    pointInTimeRecovery: z.boolean().optional(),
     restoredTableName: shaped(/^[\w.-]{3,255}$/, "a table's name").optional(),
   })
   .refine(({ sandbox, production }) => !(sandbox && production), {
@@ -51,6 +52,10 @@ const schema = z
   .refine(({ sandbox, netpgUrl, merchantSecretArn }) => !(sandbox && (netpgUrl || merchantSecretArn)), {
     path: ["sandbox"],
     error: "A sandbox has its own gateway and merchant ID: remove netpgUrl and merchantSecretArn",
+  })
+  .refine(({ production, pointInTimeRecovery }) => !(production && pointInTimeRecovery === false), {
+    path: ["pointInTimeRecovery"],
+    error: "It is always on in production",
   })
   .refine(({ production, alertEmail, alertTopicArn }) => !production || alertEmail || alertTopicArn, {
     path: ["alertEmail"],

@@ -32,7 +32,7 @@ export interface Storage {
 
 export function addStorage(scope: Construct, settings: Resolved): Storage {
   const { production, restoredTableName, merchantSecretArn } = settings;
-  const ownTable = addTable(scope, production);
+  const ownTable = addTable(scope, settings);
   const firstMerchantId = production ? undefined : TEST_MERCHANT_ID;
 
   const kept = {
@@ -56,7 +56,7 @@ export function addStorage(scope: Construct, settings: Resolved): Storage {
   };
 }
 
-function addTable(scope: Construct, production: boolean): Table {
+function addTable(scope: Construct, { production, pointInTimeRecovery = production }: Resolved): Table {
   const keys = ({
     partitionKey,
     sortKey,
@@ -67,7 +67,7 @@ function addTable(scope: Construct, production: boolean): Table {
   const table = new Table(scope, "Table", {
     ...keys(TABLE_KEYS),
     billingMode: BillingMode.PAY_PER_REQUEST,
-    pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: production },
+    pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: pointInTimeRecovery },
     deletionProtection: production,
     // Retained even by a failed first deploy, whose rollback could not delete a protected table.
     removalPolicy: production ? RemovalPolicy.RETAIN : RemovalPolicy.DESTROY,
@@ -76,7 +76,7 @@ function addTable(scope: Construct, production: boolean): Table {
     const projection = { projectionType: ProjectionType.INCLUDE, nonKeyAttributes: index.attributes };
     table.addGlobalSecondaryIndex({ indexName: index.name, ...keys(index), ...projection });
   }
-  if (!production) {
+  if (!pointInTimeRecovery) {
     Validations.of(table).acknowledge({
       id: "AwsSolutions-DDB3",
       reason: "Outside production it holds test data.",

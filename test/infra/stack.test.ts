@@ -30,7 +30,8 @@ async function synthByCommand(stage, ...flags) {
 }
 
 const prod = await synthByCommand("prod", "-c", "alertEmail=ops@example.com");
-const [dev, staging, custom] = [synth("dev"), synth("staging"), synth("prod", OPTIONAL)];
+const [dev, custom] = [synth("dev"), synth("prod", OPTIONAL)];
+const staging = synth("staging", { pointInTimeRecovery: true });
 const sandbox = synth("dev", { sandbox: true });
 
 test("cdk synth ends cleanly, and fails on a misspelt flag", async () => {
@@ -164,6 +165,15 @@ test("prod protects its data, refuses the test ID and alerts someone", () => {
   expect(prod.all("SNS::Subscription")).toMatchObject([{ Protocol: "email", Endpoint: "ops@example.com" }]);
 });
 
+test("another stage can keep backups, and is still deleted with its stack", () => {
+  const tableOf = (stack) => stack.named("DynamoDB::Table", "Table");
+  expect(tableOf(dev).PointInTimeRecoverySpecification).toEqual({ PointInTimeRecoveryEnabled: false });
+  expect(tableOf(staging)).toMatchObject({
+    PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true },
+    DeletionPolicy: "Delete",
+  });
+});
+
 test("the stop and the closed default endpoint are off until set", () => {
   const read = ({ named, template }) => [
     named("Lambda::Function", "Api").Environment.Variables.REFUNDS_STOPPED,
@@ -276,6 +286,7 @@ test.each([
   ["netpgUrl", { netpgUrl: "http://netpg.example.com/" }],
   ["logRetentionDays", { logRetentionDays: 31 }],
   ["alertEmail", { alertEmail: "ops" }],
+  ["pointInTimeRecovery", { production: true, alertEmail: "ops@example.com", pointInTimeRecovery: false }],
   ["merchantSecretArn", { merchantSecretArn: "netpg" }],
   ["sandbox", { sandbox: true, netpgUrl: "https://netpg.example.com/" }],
   ["sandbox", { sandbox: true, merchantSecretArn: OPTIONAL.merchantSecretArn }],
