@@ -4,7 +4,11 @@ import type { Construct } from "constructs";
 import type { Resolved } from "./settings.ts";
 
 /** Throws if the region is known. If it is not, CloudFormation checks it before it changes anything. */
-export function refuseOtherRegions(scope: Construct, settings: Resolved, region = Stack.of(scope).region): void {
+export function refuseOtherRegions(
+  scope: Construct,
+  settings: Resolved,
+  region = Stack.of(scope).region,
+): void {
   const arns = {
     alertTopicArn: settings.alertTopicArn,
     "domain.certificateArn": settings.domain?.certificateArn,

@@ -12,7 +12,7 @@ const sandbox = synth("dev", { sandbox: true }).template;
 
 /** Properties that CloudFormation changes in place. A change to any other is taken to replace its resource. */
 const IN_PLACE = {
-  "AWS::ApiGatewayV2::Stage": ["AccessLogSettings"],
+  "AWS::ApiGatewayV2::Stage": ["AccessLogSettings", "DefaultRouteSettings"],
   "AWS::CloudWatch::Alarm": [
     "AlarmDescription",
     "MetricName",
