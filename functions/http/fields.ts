@@ -13,6 +13,9 @@ const asText: Reader = (value) =>
 export const asWhole: Reader = (value) =>
   "text" in value && /^\d+$/.test(value.text) ? Number(value.text) : null;
 
+export const asBoolean: Reader = (value) =>
+  "text" in value && /^(true|false)$/.test(value.text) ? value.text === "true" : null;
+
 /** A number past 2^53 may have been rounded by its sender, into some other sale's reference. */
 export const asTextOrWhole: Reader = (value) =>
   value.type === "number" && Number.isSafeInteger(asWhole(value)) ? value.text : asText(value);

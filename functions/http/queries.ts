@@ -4,7 +4,7 @@ import { isTimeZone, TIME_ZONE_RULE } from "../common/days.ts";
 import { INTENT_STATUSES, WAITING_FOR } from "../refunds/ledger/intent.ts";
 import { STATUSES } from "../refunds/ledger/refund.ts";
 import { CASE_FILTERS } from "../refunds/operate/search.ts";
-import { asWhole } from "./fields.ts";
+import { asBoolean, asWhole } from "./fields.ts";
 import { GATEWAY_REFERENCE_RULE, gatewayReference, text } from "./inputs.ts";
 
 export const time = z.optional(z.union([z.iso.date(), z.iso.datetime({ offset: true })]));
@@ -23,11 +23,12 @@ export const listQuery = {
     from: time,
     to: time,
     timeZone,
+    perCustomer: z.optional(z.boolean()),
     limit: z.optional(z.int().check(z.gte(1), z.lte(100))),
     cursor: z.optional(text(200)),
   }),
   rules: {
-    q: "Give up to 128 characters: part of an ID, sale, reference, NetPG's reference, reason or metadata value, in any letter case and with or without accents. An amount, such as 35.00, finds that amount.",
+    q: "Give up to 128 characters: part of an ID, or words in any order from a sale, reference, NetPG's reference, reason or metadata value. Letter case, accents and apostrophes are ignored. An amount, such as 35.00, finds that amount.",
     crossReference: GATEWAY_REFERENCE_RULE,
     reference: "Give a refund's whole reference, of up to 128 characters.",
     status: `Give one of ${STATUSES.join(", ")}.`,
@@ -35,10 +36,11 @@ export const listQuery = {
     from: `The earliest creation time, included. ${TIME_RULE}`,
     to: `The latest creation time, included. ${TIME_RULE}`,
     timeZone: ZONE_OF_DAYS,
+    perCustomer: "Give true to leave out the failed attempts that a later attempt or payment has replaced.",
     limit: "Give a whole number from 1 to 100. The default is 50.",
     cursor: "Give the last page's nextCursor unchanged, with the same filters.",
   },
-  readers: { limit: asWhole },
+  readers: { limit: asWhole, perCustomer: asBoolean },
 };
 
 const { q, crossReference, reference, limit, cursor } = listQuery.schema.shape;
@@ -72,12 +74,14 @@ export const totalsQuery = {
     from: z.optional(z.iso.date()),
     to: z.optional(z.iso.date()),
     timeZone,
+    perCustomer: z.optional(z.boolean()),
   }),
   rules: {
     days: "How many days, in place of `from`. Give a whole number from 1 to 31. The default is 7.",
     from: "The first day, as 2026-01-01. The period can be up to 366 days.",
     to: "The last day, as 2026-01-31. The default is today.",
     timeZone: ZONE_OF_DAYS,
+    perCustomer: "Give true to count a failure only if its customer is still unpaid.",
   },
-  readers: { days: asWhole },
+  readers: { days: asWhole, perCustomer: asBoolean },
 };

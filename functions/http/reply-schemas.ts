@@ -124,7 +124,11 @@ const Problem = z.object({
 
 export const REPLY_SCHEMAS = {
   Refund,
-  RefundPage: z.object({ data: z.array(Refund), nextCursor }),
+  RefundPage: z.object({
+    data: z.array(Refund),
+    intents: described(z.optional(z.array(Intent)), "With `perCustomer`: the intents of the failed refunds."),
+    nextCursor,
+  }),
   Intent,
   IntentPage: z.object({ data: z.array(Intent), nextCursor }),
   Sale: z.object({
@@ -176,8 +180,8 @@ export const REPLY_SCHEMAS = {
     lastReconciledAt: z.nullable(time),
     cause: described(z.nullable(z.enum(TROUBLES)), "Why `gateway` is `failing`."),
     owed: described(
-      z.object({ count, amount: minorUnits, forPerson: count }),
-      "The intents that are waiting.",
+      z.object({ count, amount: minorUnits, forPerson: count, forCaller: count, forService: count }),
+      "The intents that are waiting. `forService` counts those that wait for the gateway, their sale or a resend.",
     ),
     cases: described(count, "Those that are not closed."),
     unfinishedBatches: z.array(z.extend(BatchProgress, { operator: z.string(), updatedAt: time })),

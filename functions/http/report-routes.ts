@@ -1,6 +1,8 @@
 import { addDays, dayIn, startOfDay } from "../common/days.ts";
 import { DAY_MS, isoTime, SECOND_MS } from "../common/timing.ts";
-import { viewOf } from "../refunds/ledger/view.ts";
+import { maySee } from "../refunds/ledger/client.ts";
+import { type IntentView, intentViewOf } from "../refunds/ledger/intent-view.ts";
+import { type RefundView, viewOf } from "../refunds/ledger/view.ts";
 import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
 import { statusOf } from "../refunds/operate/status.ts";
 import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";
@@ -24,7 +26,10 @@ export async function listRefunds({ deps, event, client }: Call): Promise<Reply>
   const page = await searchRefunds(deps, client, filters, { limit, before });
   const data = page.found.map((refund) => viewOf(refund, client.role));
   const nextCursor = page.next && cursorAt(page.next, scope);
-  if (!/\btext\/csv\b/i.test(event.headers.accept ?? "")) return json(200, { data, nextCursor });
+  if (!/\btext\/csv\b/i.test(event.headers.accept ?? "")) {
+    const intents = given.perCustomer ? await intentsOfFailures({ deps, client }, data) : undefined;
+    return json(200, { data, intents, nextCursor });
+  }
 
   const headers: Reply["headers"] = {
     "content-type": "text/csv; charset=utf-8",
@@ -38,10 +43,26 @@ export async function listRefunds({ deps, event, client }: Call): Promise<Reply>
   return { statusCode: 200, headers, body: toCsv(data, timeZone) };
 }
 
+/** A failed attempt does not say whether its customer is still owed. Its intent does. */
+async function intentsOfFailures(
+  { deps, client }: Pick<Call, "deps" | "client">,
+  refunds: RefundView[],
+): Promise<IntentView[]> {
+  const ids = refunds.flatMap(({ status, intent }) => (status === "failed" && intent ? intent : []));
+  const intents = await deps.store.readIntents([...new Set(ids)]);
+  return intents
+    .filter((intent) => maySee(client, intent))
+    .map((intent) => intentViewOf(intent, client.role));
+}
+
 export async function getTotals({ deps, event }: Call): Promise<Reply> {
-  const { timeZone = "UTC", ...period } = parseFields(fieldsOfForm(event.rawQueryString), totalsQuery);
+  const {
+    timeZone = "UTC",
+    perCustomer,
+    ...period
+  } = parseFields(fieldsOfForm(event.rawQueryString), totalsQuery);
   const days = daysOf(period, dayIn(deps.clock.now(), timeZone));
-  const totals = await totalsOf(deps, { days, timeZone }, deps.deadline - 2 * SECOND_MS).catch(
+  const totals = await totalsOf(deps, { days, timeZone, perCustomer }, deps.deadline - 2 * SECOND_MS).catch(
     (error: unknown) => {
       throw error instanceof TooManyToAdd
         ? invalid(["from", "The period has too many refunds to add up in time. Ask for a shorter one."])

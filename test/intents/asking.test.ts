@@ -176,7 +176,12 @@ test("lists filter, page, and show a storefront only its own", async () => {
     data: [{ id: ids[2] }],
     nextCursor: null,
   });
-  expect((await d.get("/v1/status")).owed).toEqual({ count: 3, amount: 3750, forPerson: 0 });
+  expect((await d.get("/v1/status")).owed).toMatchObject({
+    count: 3,
+    amount: 3750,
+    forPerson: 0,
+    forService: 3,
+  });
   await d.send();
   expect(await idsIn({ status: "waiting" })).toEqual([]);
 });

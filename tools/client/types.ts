@@ -218,7 +218,7 @@ export interface IntentProblem extends Omit<Problem, "existing"> {
 }
 
 export interface Filters {
-  /** Part of an ID, sale, reference, NetPG's reference, reason or metadata value. */
+  /** Part of an ID, or words in any order from a sale, reference, NetPG's reference, reason or metadata value. */
   q?: string;
   crossReference?: string;
   reference?: string;
@@ -228,10 +228,14 @@ export interface Filters {
   to?: string;
   /** The IANA zone of days in `from` and `to`. The default is UTC. */
   timeZone?: string;
+  /** Leaves out the failed attempts that a later attempt or payment has replaced. */
+  perCustomer?: boolean;
 }
 
 export interface Page {
   data: Refund[];
+  /** With `perCustomer`: the intents of the failed refunds. */
+  intents?: Intent[];
   nextCursor: string | null;
 }
 
@@ -277,6 +281,8 @@ export interface Period {
   from?: string;
   to?: string;
   timeZone?: string;
+  /** Counts a failure only if its customer is still unpaid. */
+  perCustomer?: boolean;
 }
 
 export interface Totals {
@@ -294,8 +300,8 @@ export interface ServiceStatus {
   lastReconciledAt: string | null;
   /** Why `gateway` is `failing`. */
   cause: "unreachable" | "account_refused" | "unclear_answers" | null;
-  /** The intents that are waiting, and how many of them wait for a person. */
-  owed: { count: number; amount: number; forPerson: number };
+  /** The intents that are waiting, and how many of them wait for a person, their caller or the service. */
+  owed: { count: number; amount: number; forPerson: number; forCaller: number; forService: number };
   /** The cases that are not closed. */
   cases: number;
   unfinishedBatches: (BatchProgress & { operator: string; updatedAt: string })[];

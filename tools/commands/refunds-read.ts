@@ -52,14 +52,15 @@ function withFilters(command: Command): Command {
     .option("--reference <text>", "with this reference")
     .option("--status <status>", "pending, succeeded, failed or unknown")
     .option("--case <filter>", "open, acknowledged, closed, unclosed, or a kind of case")
+    .option("--per-customer", "leave out failed attempts that a later attempt or payment has replaced")
     .option("--from <time>", "created on or after")
     .option("--to <time>", "created on or before")
-    .option("--time-zone <zone>", "of --from, --to and an export's last column, such as Europe/London");
+    .option("--time-zone <zone>", "of --from, --to and an export's createdAtLocal, such as Europe/London");
 }
 
 function filtersOf(options: Filters): Filters {
-  const { q, crossReference, reference, status, from, to, timeZone } = options;
-  return { q, crossReference, reference, status, case: options.case, from, to, timeZone };
+  const { q, crossReference, reference, status, from, to, timeZone, perCustomer } = options;
+  return { q, crossReference, reference, status, case: options.case, from, to, timeZone, perCustomer };
 }
 
 export async function collect<T>(

@@ -47,10 +47,11 @@ export function totalsCommand(): Command {
     .option("--from <day>", "or the first day, such as 2026-01-01")
     .option("--to <day>", "and the last")
     .option("--time-zone <zone>", "of the days, such as Europe/London (default UTC)")
+    .option("--per-customer", "count a failure only if its customer is still unpaid")
     .action(async (options: Connection & Period) => {
-      const { days, from, to, timeZone } = options;
+      const { days, from, to, timeZone, perCustomer } = options;
       const client = await connect(options);
-      const totals = await client.totals({ days, from, to, timeZone });
+      const totals = await client.totals({ days, from, to, timeZone, perCustomer });
       if (options.json) return printJson(totals);
       const cells = (rows: typeof totals.data): string[] =>
         STATUSES.map((status) => {

@@ -6,11 +6,11 @@ import { linkAttempts } from "../ledger/sale.ts";
 import type { Ports } from "../ports.ts";
 import { asTheyStand } from "../records/lapse.ts";
 import { type Page, type Paging, pageOf, walk } from "./paging.ts";
+import { withoutReplacedAttempts } from "./per-customer.ts";
 
 export const CASE_FILTERS = [...CASE_STATES, "unclosed", ...CASE_KINDS] as const;
 
 export interface Filters {
-  /** Part of an ID, sale, reference, NetPG's reference, reason or metadata value. */
   q?: string;
   crossReference?: string;
   reference?: string;
@@ -18,6 +18,7 @@ export interface Filters {
   case?: (typeof CASE_FILTERS)[number];
   from?: number;
   to?: number;
+  perCustomer?: boolean;
 }
 
 /** Newest first. What the client may see is checked on each row, whatever `before` holds. */
@@ -27,8 +28,10 @@ export async function searchRefunds(
   filters: Filters,
   { limit, before }: Paging,
 ): Promise<Page<Refund>> {
-  const wanted = async (rows: Refund[]): Promise<Refund[]> =>
-    (await asTheyStand(deps, rows)).filter((r) => maySee(client, r) && matches(r, filters));
+  const wanted = async (rows: Refund[]): Promise<Refund[]> => {
+    const found = (await asTheyStand(deps, rows)).filter((r) => maySee(client, r) && matches(r, filters));
+    return filters.perCustomer ? withoutReplacedAttempts(deps, found) : found;
+  };
 
   // A whole ID holds its row's address, so it is found however old it is.
   const named = filters.q === undefined || before ? undefined : await deps.store.read("refund", filters.q);
@@ -76,6 +79,8 @@ function matches(refund: Refund, filters: Filters): boolean {
     (q === undefined || mentions({ ...refund, ...refund.request }, q)) &&
     (reference === undefined || refund.request.reference === reference) &&
     (status === undefined || refund.status === status) &&
+    // A customer whose refund was cancelled is not waiting to be paid.
+    !(filters.perCustomer && status === "failed" && refund.cancelled) &&
     (wantedCase === undefined ||
       (found !== null && (found.kind === wantedCase || isState(found.state, wantedCase)))) &&
     refund.createdAt >= from &&

@@ -13,7 +13,7 @@ export interface ServiceStatus {
   stopped: boolean;
   lastAttemptAt: number | null;
   lastReconciledAt: number | null;
-  owed: { count: number; amount: number; forPerson: number };
+  owed: { count: number; amount: number; forPerson: number; forCaller: number; forService: number };
   cases: number;
   unfinishedBatches: Batch[];
 }
@@ -21,19 +21,16 @@ export interface ServiceStatus {
 /** It sends no probe, so reading needs no power over NetPG. */
 export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
   const { stopped } = deps.policy;
-  const [account, pause, probe, attempts, { lastRunAt }, owed, forPerson, cases, batches] = await Promise.all(
-    [
-      deps.openAccount(),
-      readPauseInForce(deps),
-      deps.store.read("probe", "gateway"),
-      latestAttempts(deps),
-      readProgress(deps),
-      addUp(deps, intentsWithStatus("waiting")),
-      addUp(deps, intentsWaitingFor("person")),
-      addUp(deps, ...UNCLOSED_CASES),
-      unfinishedBatches(deps),
-    ],
-  );
+  const [account, pause, probe, attempts, { lastRunAt }, owed, cases, batches] = await Promise.all([
+    deps.openAccount(),
+    readPauseInForce(deps),
+    deps.store.read("probe", "gateway"),
+    latestAttempts(deps),
+    readProgress(deps),
+    countOwed(deps),
+    addUp(deps, ...UNCLOSED_CASES),
+    unfinishedBatches(deps),
+  ]);
   const cause = troubleOf(attempts, probe);
   let gateway: ServiceStatus["gateway"] = cause ? "failing" : "ok";
   if (stopped || pause.until !== null) gateway = "paused";
@@ -44,10 +41,20 @@ export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
     stopped,
     lastAttemptAt: attempts[0]?.createdAt ?? null,
     lastReconciledAt: lastRunAt,
-    owed: { ...owed, forPerson: forPerson.count },
+    owed,
     cases: cases.count,
     unfinishedBatches: batches,
   };
+}
+
+async function countOwed(deps: Ports): Promise<ServiceStatus["owed"]> {
+  const [all, person, caller, service] = await Promise.all([
+    addUp(deps, intentsWithStatus("waiting")),
+    addUp(deps, intentsWaitingFor("person")),
+    addUp(deps, intentsWaitingFor("caller")),
+    addUp(deps, ...(["gateway", "resend", "sale"] as const).map(intentsWaitingFor)),
+  ]);
+  return { ...all, forPerson: person.count, forCaller: caller.count, forService: service.count };
 }
 
 async function addUp({ store }: Ports, ...indexKeys: IndexKey[]): Promise<{ count: number; amount: number }> {

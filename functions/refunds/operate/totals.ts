@@ -2,8 +2,9 @@ import { addDays, startOfDay } from "../../common/days.ts";
 import { ALL_REFUNDS, startOf } from "../ledger/indexes.ts";
 import type { Totals } from "../ledger/records.ts";
 import { STATUSES } from "../ledger/refund.ts";
-import type { Ports } from "../ports.ts";
-import { pages } from "../records/pages.ts";
+import type { Entry, Ports } from "../ports.ts";
+import { idsOf, pages } from "../records/pages.ts";
+import { withoutReplacedAttempts } from "./per-customer.ts";
 
 /** The most walks of the index that run at once. */
 const WALKS = 8;
@@ -14,29 +15,36 @@ export interface Period {
   /** Consecutive days, oldest first. */
   days: string[];
   timeZone: string;
+  /** Count a failure only if its customer is still unpaid. */
+  perCustomer?: boolean;
 }
 
 /** Counts and sums the refunds created on each day, by their present status. Superseded attempts are left out. */
-export async function totalsOf(deps: Ports, { days, timeZone }: Period, stopAt: number): Promise<Totals[]> {
+export async function totalsOf(deps: Ports, period: Period, stopAt: number): Promise<Totals[]> {
+  const { days } = period;
   const size = Math.ceil(days.length / WALKS);
   const stretches = Array.from({ length: Math.ceil(days.length / size) }, (_, n) =>
     days.slice(n * size, (n + 1) * size),
   );
   return (
-    await Promise.all(stretches.map((stretch) => addUp(deps, { days: stretch, timeZone }, stopAt)))
+    await Promise.all(stretches.map((stretch) => addUp(deps, { ...period, days: stretch }, stopAt)))
   ).flat();
 }
 
-async function addUp({ store, clock }: Ports, { days, timeZone }: Period, stopAt: number): Promise<Totals[]> {
+async function addUp(
+  deps: Ports,
+  { days, timeZone, perCustomer }: Period,
+  stopAt: number,
+): Promise<Totals[]> {
   const sums = days.map((day) => ({
     start: startOf(startOfDay(day, timeZone)),
     end: startOf(startOfDay(addDays(day, 1), timeZone)),
     totals: Object.fromEntries(STATUSES.map((status) => [status, { count: 0, amount: 0 }])) as Totals,
   }));
-  const range = { after: sums[0]?.start, before: sums.at(-1)?.end, limit: 3000 };
-  for await (const page of pages(store, ALL_REFUNDS, range)) {
-    if (clock.now() > stopAt) throw new TooManyToAdd(`No time was left to add up ${days[0]}`);
-    for (const { status, amount, position } of page) {
+  const range = { after: sums[0]?.start, before: sums.at(-1)?.end, limit: perCustomer ? 1000 : 3000 };
+  for await (const page of pages(deps.store, ALL_REFUNDS, range)) {
+    if (deps.clock.now() > stopAt) throw new TooManyToAdd(`No time was left to add up ${days[0]}`);
+    for (const { status, amount, position } of perCustomer ? await onePerCustomer(deps, page) : page) {
       const total = status && sums.find(({ end }) => position < end)?.totals[status];
       if (!total || !amount) continue;
       total.count += 1;
@@ -44,4 +52,14 @@ async function addUp({ store, clock }: Ports, { days, timeZone }: Period, stopAt
     }
   }
   return sums.map(({ totals }) => totals);
+}
+
+async function onePerCustomer(deps: Ports, entries: Entry[]): Promise<Entry[]> {
+  const failed = await deps.store.readRefunds(idsOf(entries.filter(({ status }) => status === "failed")));
+  const unpaid = await withoutReplacedAttempts(
+    deps,
+    failed.filter(({ cancelled }) => !cancelled),
+  );
+  const unpaidIds = new Set(unpaid.map(({ id }) => id));
+  return entries.filter(({ id, status }) => status !== "failed" || unpaidIds.has(id));
 }
