@@ -1,128 +1,109 @@
-// Of what users wrote, alerts hold only references and batches' names, and those are quoted.
-import { formatMoney } from "../common/money.ts";
-import { isoTime } from "../common/timing.ts";
-import { STATUSES } from "../refunds/ledger/refund.ts";
+// Alerts are read by staff, who need not know the API. Of what users wrote, they hold only
+// references and the names of batches, and those are quoted.
+import { displayMoney } from "../common/display-money.ts";
+import type { BlockChange } from "../refunds/ledger/records.ts";
 import type { Alert } from "../refunds/reconcile/deps.ts";
-import { describeOwed, owedText } from "./owed-alerts.ts";
-import { age, describeCases, describeChanges, type Links, quoted } from "./refund-alerts.ts";
+import { type AlertText, describeItems, type Links, nameOf, pageOf, quoted, timeOf } from "./layout.ts";
+import { owedItem } from "./owed-alerts.ts";
+import { changeItem, describeCases } from "./refund-alerts.ts";
+import { describeDay } from "./summary-text.ts";
 
-export interface AlertText {
-  subject: string;
-  message: string;
-}
-
-export interface Whereabouts {
+export interface Deployment {
   apiUrl: string;
   /** The flags that point the command line at this deployment. */
   commandTarget?: string;
 }
 
-export function alertText(alert: Alert, { apiUrl, commandTarget }: Whereabouts): AlertText {
+export function alertText(alert: Alert, { apiUrl, commandTarget }: Deployment): AlertText {
   const links: Links = {
     page: (path) => `${apiUrl}/console#/${path}`,
     command: (words) => `netpg-refunds ${words} ${commandTarget ?? `--url ${apiUrl}`}`,
   };
-  // A local service has no stack, and takes these from its options.
-  const change = (words: string): string =>
-    commandTarget ? `  ${links.command(words)}` : "  Change the setting, and start the service again.";
-  const pageOf = (id: string): string => links.page(`${id.startsWith("ri_") ? "intents" : "refunds"}/${id}`);
+  // A local service has no stack, and takes these settings from its options.
+  const forAdmin = (purpose: string, words: string): string =>
+    `\nFor whoever runs the service, ${purpose}:\n  ${commandTarget ? links.command(words) : "Change the setting, and start the service again."}`;
   const text = (subject: string, ...lines: string[]): AlertText => ({ subject, message: lines.join("\n") });
 
   switch (alert.type) {
     case "cases":
-      return describeCases(alert.refunds, alert.now, links);
+      return describeCases(alert.refunds, links);
     case "changes":
-      return describeChanges(alert.refunds, links);
+      return describeItems(alert.refunds.map(changeItem), links);
     case "owed":
-      return describeOwed(alert.owed, links);
+      return describeItems(alert.owed.map(owedItem), links);
+    case "summary":
+      return describeDay(alert, links);
     case "paused":
       return text(
         "Refunds paused: NetPG is not answering clearly",
-        `New refunds were paused at ${isoTime(alert.at)}, after a burst of unknown outcomes.`,
-        "Intents wait, and will be sent. Direct requests get 503 gateway_paused, and can safely be retried.",
-        "Do not refund by hand meanwhile. Each unknown refund has its own alert.",
-        "After 60 seconds the service probes NetPG, and a documented reply lifts the pause.",
-        `If it lasts, tell NetPG's support. The cases: ${links.page("cases")}`,
+        `New refunds were paused on ${timeOf(alert.at)}, because several in a row got no clear answer from NetPG.`,
+        "The service checks NetPG every minute, and starts again by itself. Refunds that are asked for meanwhile are kept on To do.",
+        "What to do: Do not refund anyone in NetPG's own pages. If the pause lasts, tell NetPG's support.",
+        links.page("todo"),
       );
     case "receiver_dead":
+    case "receiver_gone": {
+      const isGone = alert.type === "receiver_gone";
       return text(
-        `Webhook receiver is down: ${alert.client}`,
-        `The webhook receiver of client ${alert.client} keeps failing (${alert.cause}), as for ${pageOf(alert.refundId)}`,
-        "That storefront may not know how its refunds ended. Do not refund again on its word.",
-        "Each event is retried for three days. Ask its owner to repair the receiver, or change its URL:",
-        change(`clients update ${alert.client} --webhook-url <url>`),
+        `${isGone ? "Updates have stopped" : "Updates are not arriving"}: ${alert.client}`,
+        `The service cannot tell ${alert.client} how its refunds ended, so it may show a paid refund as unpaid.`,
+        isGone
+          ? "It has asked for no more updates, so none will be sent until its webhook's address or secret is changed."
+          : "Each update is tried again for three days.",
+        "What to do: Ask whoever runs it to repair its webhook, and to catch up on its refunds. Until then, look a refund up in the console before you refund again.",
+        `One of the refunds: ${pageOf(alert.refundId, links)}`,
+        forAdmin(
+          `to change the address${isGone ? "" : ` (its last error was ${alert.cause})`}`,
+          `clients update ${alert.client} --webhook-url <url>`,
+        ),
       );
-    case "receiver_gone":
-      return text(
-        `Webhooks stopped: ${alert.client}`,
-        `The webhook receiver of client ${alert.client} answered 410 Gone, for ${pageOf(alert.refundId)}`,
-        "Its events are dropped from now on, so it may not know how its refunds ended. Do not refund again on its word.",
-        "Tell its owner, who must catch up by listing their refunds. A new URL or secret starts the events again:",
-        change(`clients update ${alert.client} --webhook-url <url>`),
-      );
+    }
     case "limit": {
+      const { client, limit, amount, currency, crossReference } = alert;
       const [name, flag] =
-        alert.limit.kind === "maxRefund"
-          ? ["limit for one refund", "max-refund"]
-          : ["daily limit", "daily-limit"];
-      const money = (amount: number): string => formatMoney(amount, alert.currency);
+        limit.kind === "maxRefund" ? ["limit for one refund", "max-refund"] : ["daily limit", "daily-limit"];
+      const refund = crossReference
+        ? nameOf({ ...alert, crossReference })
+        : `${displayMoney(amount, currency)}, from ${client}`;
       return text(
-        `Refund limit reached: ${alert.client}`,
-        `Client ${alert.client} was refused ${money(alert.amount)}: its ${name} is ${money(alert.limit.amount)}. Nothing was sent.`,
-        "Later refusals by this limit today raise no alert. Do not make these refunds anew: they wait in Owed, where an operator can pay or cancel each.",
-        `Check that they are genuine: ${links.page("owed")}`,
-        "If they are not, have its key replaced at once. If they are, pay them there. To raise its limit for later ones:",
-        change(`clients update ${alert.client} --${flag} <minor units>`),
+        `Refund limit reached: ${client}`,
+        `${refund}.`,
+        `It was not sent, because their ${name} is ${displayMoney(limit.amount, currency)}. Others that this limit stops today may get no alert like this one.`,
+        "What to do: Check each one on To do against its order, and pay or cancel it there. Do not make new refunds for them. If they are not genuine, have this key replaced at once.",
+        links.page("todo"),
+        forAdmin("to raise the limit", `clients update ${client} --${flag} <minor units>`),
       );
     }
     case "block": {
       const { id, blocked, history } = alert.block;
+      const unblocked =
+        history.at(-1)?.outcome === "lost"
+          ? "The lost amount now counts as refunded. What to do: Check any refunds that were waiting, since the chargeback may have paid them."
+          : "Its waiting refunds will now be sent. What to do: If a chargeback has paid the customer, block it again at once.";
       return text(
         `Sale ${blocked ? "blocked" : "unblocked"}: ${id}`,
-        ...history
-          .slice(-5)
-          .map(
-            ({ actor, at, blocked }) =>
-              `${actor} ${blocked ? "blocked" : "unblocked"} sale ${id} at ${isoTime(at)}.`,
-          ),
+        ...history.slice(-5).map((change) => describeBlockChange(id, change, alert.currency)),
         blocked
-          ? "The service sends no refund on it. Do not refund it in NetPG's own pages: a chargeback has paid the customer already."
-          : "Its waiting refunds will now be sent. If a chargeback has paid the customer, block it again at once.",
-        `Its notes: ${links.page(`sales/${id}`)}`,
+          ? "The service sends no refund on it. What to do: Do not refund it in NetPG's own pages either, since a chargeback pays the customer."
+          : unblocked,
+        links.page(`sales/${id}`),
       );
     }
     case "batch": {
       const { name, operator, rows, left, updatedAt } = alert.batch;
       return text(
         `Batch left unfinished: ${left} of ${rows} rows`,
-        `Batch ${quoted(name)} has ${left} of its ${rows} rows left. ${operator} last ran it at ${isoTime(updatedAt)}.`,
-        "Run the same file under the same name. Rows that were paid are not paid again.",
-        `Do not pay the rest by hand, or under another name. ${links.page("bulk")}`,
+        `Batch ${quoted(name)} has ${left} of its ${rows} rows left. ${operator} last ran it on ${timeOf(updatedAt)}.`,
+        "What to do: Run the same file under the same name. Rows that were paid are not paid again. Do not pay the rest one by one, or under another name.",
+        links.page("bulk"),
       );
     }
-    case "summary":
-      return describeDay(alert, links);
   }
 }
 
-function describeDay(
-  { day, currency, totals, cases, owed = [], part, parts }: Alert & { type: "summary" },
-  links: Links,
-): AlertText {
-  const message = [
-    `Refunds created on ${day} (UTC):`,
-    ...STATUSES.map((s) => `  ${s}: ${totals[s].count}, ${formatMoney(totals[s].amount, currency)}`),
-    "",
-    cases.length === 0 && part === 1 ? "Every case is closed." : "Cases not yet closed, oldest first:",
-    ...cases.map((line) => {
-      const money = formatMoney(line.amount, line.currency);
-      return `  ${line.id}: sale ${line.crossReference}, ${money}, ${line.kind}, ${line.state}, ${age(line.ageMs)}`;
-    }),
-    "",
-    owed.length === 0 && part === 1 ? "No refund is owed." : "Refunds that are owed, oldest first:",
-    ...owed.map(owedText),
-    "",
-    `Console: ${links.page("cases")}`,
-  ].join("\n");
-  return { subject: `Daily summary for ${day}${parts > 1 ? ` (${part} of ${parts})` : ""}`, message };
+function describeBlockChange(sale: string, change: BlockChange, currency: string): string {
+  const { actor, at, blocked, amount, outcome } = change;
+  const dispute = amount ? `A dispute over ${displayMoney(amount, currency)}` : "The dispute";
+  const detail = outcome || amount ? ` ${dispute} was ${outcome ?? "opened"}.` : "";
+  return `${actor} ${blocked ? "blocked" : "unblocked"} sale ${sale} on ${timeOf(at)}.${detail}`;
 }

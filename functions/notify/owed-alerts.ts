@@ -1,58 +1,86 @@
-// The words of the alerts that name who is owed.
-import { formatMoney } from "../common/money.ts";
-import { reasonFor } from "../refunds/ledger/reasons.ts";
-import type { OwedLine } from "../refunds/ledger/records.ts";
-import { age, type Links, quoted } from "./refund-alerts.ts";
+// The words of the alerts about customers who are still owed their refund.
+import type { WaitingFor } from "../refunds/ledger/intent.ts";
+import { reasonFor, type Warning, type WarningFacts, warningsOf } from "../refunds/ledger/reasons.ts";
+import type { Refund } from "../refunds/ledger/refund.ts";
+import type { OwedIntent } from "../refunds/reconcile/deps.ts";
+import { type Item, nameOf, timeOf } from "./layout.ts";
+import { STATUS_NAMES, tellTheShop } from "./refund-alerts.ts";
 
-export function describeOwed(owed: OwedLine[], links: Links): { subject: string; message: string } {
-  const forPerson = owed.filter(({ waitingFor }) => waitingFor === "person");
-  const slow = owed.filter(({ status, waitingFor }) => status === "waiting" && waitingFor !== "person");
-  const unheard = owed.filter(({ status }) => status !== "waiting");
-  const section = (lines: OwedLine[], ...advice: string[]): string[] =>
-    lines.length === 0
-      ? []
-      : [
-          ...advice,
-          "",
-          ...lines.flatMap((line) => [owedText(line), `    ${links.page(`intents/${line.id}`)}`]),
-          "",
-        ];
+/** Keeps a digest under SNS's 256 KB. The page lists them all. */
+const MOST_OTHERS_NAMED = 2;
 
-  const message = [
-    ...section(
-      forPerson,
-      "These refunds will not be paid until an operator pays or cancels each one. Look at its sale first.",
-      "Do not make a new refund for them, here or in NetPG's own pages. Use their pages, or:",
-      `  ${links.command("intents pay <id>")}`,
-      `  ${links.command('intents cancel <id> --note "why"')}`,
-    ),
-    ...section(
-      slow,
-      "These refunds have waited for over an hour. Remove what they wait for, and do not refund them another way.",
-    ),
-    ...section(
-      unheard,
-      "These refunds have ended, but their client's webhook did not take the news. Tell its owner.",
-    ),
-    `All that is owed: ${links.page("owed")}`,
-  ].join("\n");
+// biome-ignore format: it reads as a table
+const NEXT_STEPS: Record<WaitingFor, string> = {
+  gateway: "Look at the console's Overview to see why refunds are not going out. The service will send this one as soon as it can.",
+  sale: "Look at its sale, and resolve any case there. The service will then send it. If a chargeback has paid the customer, cancel it.",
+  answer: "Resolve its case, since it may already have been paid.",
+  resend: "Nothing. It was found not to be paid, and the service will send it again shortly.",
+  caller: "Nothing yet. It could not be paid at the time, and whoever asked for it may try again.",
+  person: "Look at its sale. Pay it from its page if the customer is still owed it, or else cancel it.",
+};
 
-  const [only, another] = owed;
-  const need =
-    forPerson.length > 0 ? "a person is needed" : slow.length > 0 ? "over an hour" : "the shop was not told";
-  const subject = only && !another ? `Refund on sale ${only.crossReference}` : `${owed.length} refunds`;
-  return { subject: `${subject} ${unheard.length === owed.length ? "ended" : "owed"}: ${need}`, message };
+const CHECK_OTHERS =
+  'If another refund of the sale was this customer\'s money, press "Yes, that refund paid it". Pay this one only if the customer is owed both.';
+const CHECK_CANCELLATION =
+  "Find out why someone cancelled, and cancel it too unless the customer is still owed it.";
+
+/** What to do about the gravest warning, in place of the usual next step. */
+const CHECKS: Record<Warning["code"], string> = {
+  paid_alike: CHECK_OTHERS,
+  possible_duplicate: CHECK_OTHERS,
+  restored:
+    "Wait until the restore is finished. Pay it only if NetPG's statement shows that it was not paid.",
+  corrected: "Pay it only on proof that the customer has not had the money.",
+  twin_cancelled: CHECK_CANCELLATION,
+  cancel_asked: CHECK_CANCELLATION,
+  client_revoked: "Check it against the order. Pay it if it is genuine, or else cancel it.",
+  limit_exceeded: "Check the amount against the order. Pay it if it is right, or else cancel it.",
+  currency_changed: "Cancel it, and have the shop ask for the right amount in the new currency.",
+};
+
+export function owedItem(intent: OwedIntent): Item {
+  const { id, status, waitingFor, version, others } = intent;
+  if (!waitingFor) {
+    return {
+      refund: intent,
+      title: `Now ${status}`,
+      advice: [`It is now ${status}.`, tellTheShop(intent.client)],
+    };
+  }
+  const facts = [...reasonsOf(intent), ...others.slice(0, MOST_OTHERS_NAMED).map(describeOther)];
+  if (others.length > MOST_OTHERS_NAMED) facts.push(`Its page lists all ${others.length}.`);
+  const advise = (state: string, step: string): string[] => [
+    state,
+    ...facts,
+    `What to do: ${step} Do not make a new refund for it, here or in NetPG's own pages.`,
+  ];
+  if (waitingFor !== "person") {
+    return {
+      refund: intent,
+      title: "Delayed",
+      advice: advise("It has waited for over an hour.", NEXT_STEPS[waitingFor]),
+    };
+  }
+  const [gravest] = warningsOf(intent);
+  const step = gravest ? CHECKS[gravest.code] : NEXT_STEPS.person;
+  // A command that could pay a customer twice is not put where it can be pasted.
+  const decide = step === CHECK_OTHERS ? `settle ${id} --refund <id> --note "how you know"` : `pay ${id}`;
+  return {
+    refund: intent,
+    title: gravest?.title ?? "Needs a decision",
+    advice: advise("It will not be sent until someone decides.", step),
+    commands: [decide, `cancel ${id} --note "why"`].map((words) => `intents ${words} --version ${version}`),
+  };
 }
 
-export function owedText(line: OwedLine): string {
-  const reference = line.reference === null ? "no reference" : `reference ${quoted(line.reference)}`;
-  const state = line.waitingFor ? `waiting for ${line.waitingFor}, ${age(line.ageMs)}` : line.status;
-  const facts = [
-    `sale ${line.crossReference}`,
-    formatMoney(line.amount, line.currency),
-    reference,
-    `client ${line.client}`,
-    state,
-  ];
-  return `  ${line.id}: ${facts.join(", ")}. ${reasonFor(line.cause) ?? ""}`.trimEnd();
+/** Why it waits, and every warning that its page shows. */
+export function reasonsOf(intent: WarningFacts): string[] {
+  const warnings = warningsOf(intent);
+  const reason = !warnings.some(({ code }) => code === intent.cause) && reasonFor(intent.cause);
+  return [...(reason ? [reason] : []), ...warnings.map(({ text }) => `Warning: ${text}`)];
+}
+
+function describeOther({ request, currency, client, madeBy, status, outside, createdAt }: Refund): string {
+  const name = nameOf({ ...request, currency, client: madeBy ?? client });
+  return `The other refund: ${name}, ${STATUS_NAMES[status]}${outside ? " elsewhere" : ""} on ${timeOf(createdAt)}.`;
 }

@@ -1,134 +1,90 @@
-// The words of the alerts that are about particular refunds.
-import { formatMoney } from "../common/money.ts";
-import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from "../common/timing.ts";
+// The words of the alerts about cases, and about refunds whose outcome has changed.
 import { movedMoney } from "../refunds/ledger/outcome.ts";
-import type { Case, CaseKind, Refund } from "../refunds/ledger/refund.ts";
+import type { Case, Refund, Status } from "../refunds/ledger/refund.ts";
 import { supportMessage } from "../refunds/ledger/support-message.ts";
 import { viewOf, webhookStateOf } from "../refunds/ledger/view.ts";
-
-export interface Links {
-  page(path: string): string;
-  command(words: string): string;
-}
+import { type AlertText, describeItems, type Item, type Links, timeOf } from "./layout.ts";
 
 type WithCase = Refund & { case: Case };
-type Text = { subject: string; message: string };
 
-const RULE = `\n\n${"=".repeat(60)}\n\n`;
-
-const CASES: Record<CaseKind, { title: string; happened: string; doNot: string; close: string }> = {
-  unrecorded: {
-    title: "Refund paid but not recorded by NetPG",
-    happened: "NetPG paid this refund, but says that it did not record it.",
-    doNot: "Do not refund again. The customer has been paid, though NetPG's records may not show it.",
-    close:
-      "When NetPG confirms that it is recorded, resolve it as succeeded. If support cannot find it, it was still paid.",
-  },
-  unknown: {
-    title: "Refund outcome unknown",
-    happened: "This refund may or may not have been paid. The sale is on hold until it is resolved.",
-    doNot: "Do not refund again, here or in NetPG's own pages, and do not tell the customer that it failed.",
-    close: "When NetPG says whether it was paid, resolve it as succeeded or as failed.",
-  },
-  conflict: {
-    title: "Refund outcome conflicts with the sale's records",
-    happened:
-      "This refund's status is disputed, or leaves its sale paid twice or past its total. Its history says which. The sale is on hold.",
-    doNot:
-      "Do not refund again by hand. If NetPG answered that it paid, believe that over its records. Look at the sale's other refunds: the customer may have been paid twice, or the storefront may be about to try again.",
-    close: "Tell the storefront's owner what you find, then resolve it with its present status.",
-  },
+export const STATUS_NAMES: Record<Status, string> = {
+  succeeded: "paid",
+  failed: "not paid",
+  unknown: "in doubt",
+  pending: "being sent",
 };
 
-/** Closing this conflict as it stands would let the shop's new key pay. */
-const DENIED = {
-  happened:
-    "This refund has been marked as not paid, but NetPG answered that it paid it. The sale is on hold.",
-  doNot:
-    "Do not refund again. NetPG's support cannot find a refund that NetPG did not record, so that is no proof. Leave it as failed only if the customer's bank shows no money: once the case is closed, the storefront will pay them again.",
-  close: "Unless the bank shows that, correct it back to succeeded, which closes the case.",
-};
+export const CASES = {
+  unknown: [
+    "In doubt",
+    "It may or may not have been paid, because no clear answer came from NetPG. Its sale is on hold.",
+    "Ask NetPG's support whether it was paid, using the message below, and then resolve the case. Do not refund again, here or in NetPG's own pages, and do not tell the customer that it failed.",
+  ],
+  unrecorded: [
+    "Paid, but not recorded by NetPG",
+    "The customer has been paid, but NetPG says that it did not record the refund.",
+    "Ask NetPG's support to record it, using the message below, and then resolve the case as paid. Do not refund again: even if support cannot find it, it was paid.",
+  ],
+  conflict: [
+    "Records disagree",
+    "An operator and NetPG disagree about it, or its sale may have been refunded twice or past its total. Its page says which. The sale is on hold.",
+    "Look at the sale's other refunds to see whether the customer was paid twice or is still owed. Tell the shop what you find, and then resolve the case. Do not refund again. If NetPG answered that it paid, believe that answer over its records.",
+  ],
+  // A conflict that must not be closed as it stands, since the shop would then pay the customer again.
+  denied: [
+    "Records disagree",
+    "It has been marked as not paid, but NetPG answered that it paid. The sale is on hold.",
+    "Correct it back to paid, unless the customer's bank shows that no money arrived. NetPG's support cannot find a refund that NetPG did not record, so their answer is no proof. Do not refund again. If you close the case as not paid, it will be sent again.",
+  ],
+} as const;
 
-export function describeCases(refunds: WithCase[], now: number, links: Links): Text {
-  const texts = refunds.map((refund) => describeCase(refund, now, links));
-  const [only, another] = refunds;
-  if (!only || another) {
-    const advice = `Look for a common cause first. The console can handle them together: ${links.page("cases")}`;
-    return { subject: `${texts.length} refunds need attention`, message: [advice, ...texts].join(RULE) };
+export function describeCases(refunds: WithCase[], links: Links): AlertText {
+  const message = supportMessage(...refunds.map((refund) => viewOf(refund, "operator")));
+  return describeItems(refunds.map(caseItem), links, `The message for NetPG's support:\n\n${message}`);
+}
+
+function caseItem(refund: WithCase): Item {
+  const { id, status } = refund;
+  const isDenied = status === "failed" && movedMoney(refund.reported);
+  const [title, happened, todo] = CASES[isDenied ? "denied" : refund.case.kind];
+  const outcome = status === "unknown" ? "<succeeded|failed>" : isDenied ? "succeeded" : status;
+  return {
+    refund: viewOf(refund, "operator"),
+    title: refund.case.alertsSent > 0 ? `Reminder: ${title}` : title,
+    advice: [happened, `What to do: ${todo}`, "To stop these reminders meanwhile, acknowledge the case."],
+    commands: [
+      `refunds acknowledge ${id}`,
+      `refunds ${isDenied ? "correct" : "resolve"} ${id} --outcome ${outcome} --note "how you know"`,
+    ],
+  };
+}
+
+export function changeItem(refund: Refund): Item {
+  const view = viewOf(refund, "operator");
+  const advice = correctionsOf(refund);
+  const outcome = refund.cancelled ? "cancelled" : STATUS_NAMES[refund.status];
+  const title = advice.length > 0 ? "Corrected" : `Now ${outcome}`;
+  advice.push(
+    advice.length > 0
+      ? "What to do: Have a second person check the note on its page, and the sale's other refunds. A refund that is wrongly marked as not paid can be paid twice, and one that is wrongly marked as paid never reaches the customer. If it is owed again, it will be on To do."
+      : `It is now ${outcome}.`,
+  );
+  if (!refund.heardByIntent && ["none", "dropped"].includes(webhookStateOf(refund))) {
+    advice.push(tellTheShop(refund.client));
   }
-  const { kind, alertsSent } = only.case;
-  const subject = `${alertsSent > 0 ? "Reminder: " : ""}${CASES[kind].title}, sale ${only.request.crossReference}`;
-  return { subject, message: texts.join("") };
+  return { refund: view, title, advice };
 }
 
-function describeCase(refund: WithCase, now: number, links: Links): string {
-  const { kind, openedAt } = refund.case;
-  const isDenied = refund.status === "failed" && movedMoney(refund.reported);
-  const { happened, doNot, close } = isDenied ? DENIED : CASES[kind];
-  const outcome = refund.status === "unknown" ? "<succeeded|failed>" : isDenied ? "succeeded" : refund.status;
-  return [
-    happened,
-    doNot,
-    "",
-    ...facts(refund, links),
-    `Case: ${kind}, open for ${age(now - openedAt)}`,
-    "",
-    `To close it, send the message below. ${close} Use its page, or:`,
-    `  ${links.command(`refunds acknowledge ${refund.id}`)}    # stops reminders`,
-    `  ${links.command(`refunds ${isDenied ? "correct" : "resolve"} ${refund.id} --outcome ${outcome} --note "what NetPG said"`)}`,
-    "",
-    supportMessage(viewOf(refund, "operator")),
-  ].join("\n");
-}
-
-export function describeChanges(refunds: Refund[], links: Links): Text {
-  const message = refunds.map((refund) => describeChange(refund, links)).join(RULE);
-  const [only, another] = refunds;
-  if (!only || another) return { subject: `${refunds.length} refunds were corrected or settled`, message };
-  const settled = only.status === "succeeded" ? "Refund was paid" : "Refund was not paid";
-  const title = correctionsOf(only).length > 0 ? "Refund corrected" : settled;
-  return { subject: `${title}, sale ${only.request.crossReference}`, message };
-}
-
-function describeChange(refund: Refund, links: Links): string {
-  const corrections = correctionsOf(refund);
-  const check =
-    "A second person should check its note, and the sale's other refunds for a second payout. A wrong failed pays twice, and a wrong succeeded never pays.";
-  const settled =
-    refund.status === "succeeded"
-      ? "This refund has turned out to be paid."
-      : "This refund has turned out not to be paid.";
-  const isUnheard = !refund.heardByIntent && ["none", "dropped"].includes(webhookStateOf(refund));
-  const tell = `Client ${refund.client} has no webhook that works, so it has not been told. Tell its owner to read this refund, and to do only as it says.`;
-  const lines = corrections.length > 0 ? [...corrections, check] : [settled];
-  return [...lines, ...(isUnheard ? [tell] : []), "", ...facts(refund, links)].join("\n");
+export function tellTheShop(name: string): string {
+  return `The service could not tell ${name}.\nWhat to do: Ask whoever runs it to look this refund up and update their records. Do not make a new refund for it.`;
 }
 
 function correctionsOf({ history }: Refund): string[] {
   return history.flatMap(({ event, actor, at, status }, index) => {
-    const before = history[index - 1]?.status;
+    const before = history[index - 1]?.status ?? status;
     if (event !== "corrected" || (actor === "system" && before === status)) return [];
-    const change = before === status ? "its reference" : `it from ${before} to ${status}`;
-    return [`${actor} corrected ${change} at ${isoTime(at)}.`];
+    const change =
+      before === status ? "NetPG's reference" : `it from ${STATUS_NAMES[before]} to ${STATUS_NAMES[status]}`;
+    return [`${actor} corrected ${change} on ${timeOf(at)}.`];
   });
-}
-
-function facts({ id, status, client, request, currency }: Refund, links: Links): string[] {
-  return [
-    `Refund: ${id} (status ${status}, client ${client})`,
-    `Page: ${links.page(`refunds/${id}`)}`,
-    `Sale: ${request.crossReference}`,
-    `Amount: ${formatMoney(request.amount, currency)}`,
-  ];
-}
-
-/** A user's text, on one line and in quotes, so that it cannot pass for the alert's own words or be a link. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, " ").replace(/:\/\/|(?<=www)\./gi, "[$&]"));
-}
-
-export function age(ms: number): string {
-  const whole = (unitMs: number): number => Math.floor(Math.max(0, ms) / unitMs);
-  if (ms < HOUR_MS) return `${whole(MINUTE_MS)} min`;
-  return ms < 2 * DAY_MS ? `${whole(HOUR_MS)} h` : `${whole(DAY_MS)} days`;
 }

@@ -68,8 +68,8 @@ test("the alert of a denied unrecorded refund gives no command that frees it to 
   await d.find(id, "correct", "failed");
   await d.reconcile();
   const { message } = d
-    .alertsAbout(`Refund: ${id}`)
-    .find((alert) => alert.message.includes("Case: conflict"));
+    .alertsAbout(`refunds/${id}`)
+    .find((alert) => alert.subject.includes("Records disagree"));
   expect(message).not.toContain(`resolve ${id} --outcome failed`);
   expect(message).toContain(`correct ${id} --outcome succeeded`);
 });

@@ -35,7 +35,7 @@ test("a paid refund that bounces is corrected, alerted and paid again", async ()
     });
   }
   await d.reconcile();
-  expect(d.alertsAbout(`Refund: ${id}`)).toHaveLength(1);
+  expect(d.alertsAbout(`refunds/${id}`)).toHaveLength(1);
   expect(d.netpg.sentFor(request.crossReference)).toBe(1);
   expect((await d.direct(request)).status).toBe(201);
 });
@@ -64,7 +64,7 @@ describe("an unrecorded refund that support denies", () => {
     for (const intent of (await saleOf(body)).intents) await d.pay(intent.id);
     await d.send(DAY);
     expect(paidOn(body)).toEqual([1250]);
-    expect(await alertsOn(`Refund: ${id}`)).toContain("Case: conflict");
+    expect(await alertsOn(`refunds/${id}`)).toContain("Correct it back to paid");
   });
 
   test("is not paid again when its conflict is settled by believing NetPG", async () => {
@@ -182,13 +182,13 @@ describe("when a shop cannot hear of a finding, a person is told to tell it", ()
   test.each(["succeeded", "failed"])("with no webhook: resolved as %s", async (outcome) => {
     const id = await inDoubt(owed(), "till");
     expect((await d.find(id, "resolve", outcome)).body.webhook).toBe("none");
-    expect(await alertsOn(`Refund: ${id}`)).toMatch(/Client till .* has not been told. Tell its owner/);
+    expect(await alertsOn(`refunds/${id}`)).toContain("could not tell till");
   });
 
   test("with no webhook: corrected", async () => {
     const { id } = (await d.direct(owed(), undefined, "till")).body;
     await d.find(id, "correct", "failed");
-    expect(await alertsOn(`Refund: ${id}`)).toMatch(/Client till .* has not been told. Tell its owner/);
+    expect(await alertsOn(`refunds/${id}`)).toContain("could not tell till");
   });
 
   test("with a stopped webhook", async () => {
@@ -199,16 +199,14 @@ describe("when a shop cannot hear of a finding, a person is told to tell it", ()
     await gone.find(id, "resolve", "succeeded");
     for (const _ of [1, 2]) await gone.reconcile();
     expect((await gone.get(`/v1/refunds/${id}`)).webhook).toBe("dropped");
-    expect(gone.alertsAbout("Client shop has no webhook that works")).toMatchObject([
-      { message: expect.stringContaining(id) },
-    ]);
+    expect(gone.alertsAbout("could not tell shop")).toMatchObject([{ message: expect.stringContaining(id) }]);
   });
 
   test("but not when its webhook takes the news", async () => {
     const body = owed();
     const id = await inDoubt(body, "shop");
     await d.find(id, "resolve", "succeeded");
-    expect(await alertsOn(`Refund: ${id}`)).not.toContain("Tell its owner");
+    expect(await alertsOn(`refunds/${id}`)).not.toContain("Tell its owner");
     expect(d.eventsOn(body.crossReference).at(-1).type).toBe("refund.succeeded");
     expect((await d.get(`/v1/refunds/${id}`)).webhook).toBe("delivered");
   });

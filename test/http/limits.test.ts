@@ -92,7 +92,7 @@ test("each of a client's two limits has its own alert on one day", async () => {
   const pay = limited("both", { maxRefund: 500, dailyLimit: 600 });
   for (const amount of [501, 500, 101]) await pay(amount);
   await d.reconcile();
-  const limits = d.alertsAbout("limit reached: both").map(({ message }) => /its (.+?) is/.exec(message)[1]);
+  const limits = d.alertsAbout("limit reached: both").map(({ message }) => /their (.+?) is/.exec(message)[1]);
   expect(limits.sort()).toEqual(["daily limit", "limit for one refund"]);
 });
 

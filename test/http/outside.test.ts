@@ -79,7 +79,7 @@ test.each([
   const { body: intent } = await d.ask(body);
   await d.send(DAY);
   await d.reconcile();
-  expect(d.alertsAbout(`Refund: ${doubt.id}`)).toHaveLength(1);
+  expect(d.alertsAbout(`refunds/${doubt.id}`)).toHaveLength(1);
   expect(d.netpg.sentFor(body.crossReference)).toBe(0);
 
   await d.find(doubt.id, "resolve", outcome);

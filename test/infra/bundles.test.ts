@@ -101,7 +101,7 @@ test("a refund, an unrecorded alert and a resolution", async () => {
   expect(await refund(newSale())).toMatchObject({ status: "succeeded", case: null });
   const { id, crossReference } = await unrecordedRefund();
   await reconcile.invoke();
-  expect(alerts.filter((message) => message.includes(`Refund: ${id}`))).toHaveLength(1);
+  expect(alerts.filter((message) => message.includes(`refunds/${id}`))).toHaveLength(1);
   const resolved = await call(`/v1/refunds/${id}/resolve`, { outcome: "succeeded", note: "Recorded" });
   expect([resolved.case, paidOn(crossReference)]).toEqual([{ kind: "unrecorded", state: "closed" }, 1]);
 });

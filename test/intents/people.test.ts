@@ -151,7 +151,7 @@ describe("a direct request", () => {
     }
     expect(paidOn(body)).toEqual([]);
     expect(d.alertsAbout(intent.id)).toMatchObject([
-      { subject: expect.stringContaining("a person is needed") },
+      { subject: expect.stringContaining("Needs a decision") },
     ]);
     expect((await d.direct(body, "lazy")).status).toBe(201);
     expect((await d.store.read("intent", intent.id)).standing.status).toBe("paid");

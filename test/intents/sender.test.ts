@@ -110,8 +110,8 @@ test.each([
     expect(paidOn(body)).toEqual(before);
     expect(await d.intent(id)).toMatchObject({ status: "waiting", waitingFor: "person", cause });
     await d.reconcile();
-    expect(d.alertsAbout("a person is needed")).toMatchObject([
-      { message: expect.stringContaining(`${id}: sale ${body.crossReference}, GBP 12.50, reference "R-1"`) },
+    expect(d.alertsAbout("until someone decides")).toMatchObject([
+      { message: expect.stringContaining(`intents cancel ${id}`) },
     ]);
   },
 );
@@ -152,13 +152,13 @@ test("a long wait is one digest, and stays in the daily summary until it ends", 
   ];
   d.advance(59 * MINUTE);
   await d.reconcile();
-  expect(d.alertsAbout("owed:")).toEqual([]);
+  expect(d.alertsAbout("Delayed:")).toEqual([]);
   for (const minutes of [16, 60, 1440]) {
     d.advance(minutes * MINUTE);
     await d.reconcile();
   }
   await d.reconcile();
-  const [digest, ...more] = d.alertsAbout("8 refunds owed");
+  const [digest, ...more] = d.alertsAbout("Delayed: 8 refunds");
   const [summary] = d.alertsAbout("Daily summary for 2030-01-01");
   expect(more).toEqual([]);
   for (const id of ids)

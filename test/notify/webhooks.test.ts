@@ -66,7 +66,7 @@ test("a redirect is not followed, but retried after 5 s and then for three days,
   expect((times[1] - times[0]) / 1000).toBeCloseTo(5, 0);
   expect(times.at(-1) - times[0]).toBeGreaterThan(3 * 86_400_000);
   expect(new Set(requests.map(({ url, headers, body }) => url + headers["webhook-id"] + body)).size).toBe(1);
-  expect(h.alertsAbout("Webhook receiver is down: shop")[0].message).toContain("HTTP 307");
+  expect(h.alertsAbout("Updates are not arriving: shop")[0].message).toContain("HTTP 307");
   expect(JSON.stringify([h.logs, h.alertsAbout("")])).not.toMatch(/hidden|whsec_/);
 });
 
@@ -80,7 +80,7 @@ test("a receiver that hangs is timed out, and holds up no other client and no al
 
   const running = h.reconcile({ stopAt: h.clock.now() + 4000 });
   await expect
-    .poll(() => [live.requests.length, h.alertsAbout(`Refund: ${refund.id}`).length])
+    .poll(() => [live.requests.length, h.alertsAbout(`refunds/${refund.id}`).length])
     .toEqual([1, 1]);
   expect(timedOut()).toEqual([]);
   await running;
@@ -125,8 +125,8 @@ test("each correction is a new event, even to a status that it had before", asyn
   await h.reconcile();
   expect(typesOf(requests)).toEqual(["refund.succeeded", "refund.failed", "refund.succeeded"]);
   expect(new Set(requests.map(({ headers }) => headers["webhook-id"])).size).toBe(3);
-  expect(h.alertsAbout("Refund corrected")[0].message).toMatch(
-    /ops corrected it from succeeded to failed.*\n.*from failed to succeeded/,
+  expect(h.alertsAbout("Corrected: ")[0].message).toMatch(
+    /ops corrected it from paid to not paid.*\n.*from not paid to paid/,
   );
 });
 
@@ -161,7 +161,7 @@ test("Retry-After is honoured, and a 410 stops a receiver until it is changed", 
   expect(await after(10_000)).toBe(2);
   await h.refund({ crossReference: "2" }, { client });
   expect(await after(3_600_000)).toBe(2);
-  expect(h.alertsAbout("Webhooks stopped: shop")).toHaveLength(1);
+  expect(h.alertsAbout("Updates have stopped: shop")).toHaveLength(1);
 
   status = 200;
   client.webhook.url += "2";

@@ -19,7 +19,7 @@ test("a refund past the client's most is refused, with one alert a day", async (
   ]);
   await h.reconcile();
   expect(h.alertsAbout("limit reached: small")).toMatchObject([
-    { message: expect.stringContaining("refused GBP 5.01") },
+    { message: expect.stringContaining("£5.01") },
   ]);
 });
 

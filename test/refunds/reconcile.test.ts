@@ -8,7 +8,8 @@ import { newSale } from "../support/runtime.ts";
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const unrecorded = async (h) => (await h.refund({ crossReference: newSale("unrecorded") })).refund;
-const caseAlerts = (h, { id }) => h.alertsAbout(`Refund: ${id}`);
+const caseAlerts = (h, { id }) =>
+  h.alertsAbout(`refunds/${id}`).filter(({ subject }) => !subject.includes("summary"));
 
 async function reconcileAfter(h, ms) {
   h.advance(ms);
@@ -58,7 +59,7 @@ test("overlapping runs tell of a backlog once, in a few digests that SNS accepts
   await Promise.all([h.reconcile(), h.reconcile()]);
 
   expect(refunds.map((refund) => caseAlerts(h, refund).length)).toEqual(Array(120).fill(1));
-  expect(h.alertsAbout("Refund: ").length).toBeLessThan(12);
+  expect(h.alertsAbout("did not record the refund").length).toBeLessThan(12);
   for (const { subject, message } of h.alertsAbout("")) {
     expect(subject).toMatch(/^[ -~]{1,99}$/);
     expect(Buffer.byteLength(message)).toBeLessThan(256 * 1024);
@@ -70,7 +71,7 @@ test("single alerts are paced below SNS's email limit", async () => {
   for (let n = 0; n < 5; n++) await unrecorded(h);
   const start = h.clock.now();
   await h.reconcile();
-  expect(h.alertsAbout("Refund: ")).toHaveLength(5);
+  expect(h.alertsAbout("did not record the refund")).toHaveLength(5);
   expect(h.clock.now() - start).toBeGreaterThanOrEqual(4 * 200);
 });
 
@@ -78,9 +79,9 @@ test("a run stops at its deadline, and the next takes up the rest", async () => 
   const h = await createHarness();
   for (let n = 0; n < 5; n++) await unrecorded(h);
   await h.reconcile({ stopAt: h.clock.now() + 500 });
-  expect(h.alertsAbout("Refund: ").length).toBeLessThan(5);
+  expect(h.alertsAbout("did not record the refund").length).toBeLessThan(5);
   await h.reconcile();
-  expect(h.alertsAbout("Refund: ")).toHaveLength(5);
+  expect(h.alertsAbout("did not record the refund")).toHaveLength(5);
 });
 
 test("the sweep passes pages of damaged rows and a dead queue, and spares a live lease", async () => {
@@ -117,10 +118,10 @@ test("each day gets one summary, and a week-old unknown is still in it", async (
   const days = h.alertsAbout("Daily summary").map(({ subject }) => subject.slice(-10));
   expect(days).toEqual(["2029-12-31", ...[1, 2, 3, 4, 5, 6, 7].map((day) => `2030-01-0${day}`)]);
   expect(h.alertsAbout("summary for 2030-01-01")[0].message).toMatch(
-    /succeeded: 2, GBP 12.55\n.*failed: 1, GBP 3.00\n.*unknown: 1, GBP 7.00/,
+    /paid: 2, £12.55\n.*not paid: 1, £3.00\n.*in doubt: 1, £7.00/,
   );
   expect(h.alertsAbout("summary for 2030-01-07")[0].message).toContain(
-    `${refund.id}: sale ${refund.request.crossReference}, GBP 7.00, unknown, acknowledged, 7 days`,
+    `£7.00 on sale ${refund.request.crossReference}, from shop. In doubt, for 7 days.`,
   );
   expect((await h.read(refund.id)).status).toBe("unknown");
 });
@@ -157,7 +158,7 @@ describe("a reply that arrives after the lease", () => {
       failure: null,
       case: { kind: "conflict", state: "open" },
     });
-    expect(h.alertsAbout("conflicts")).toHaveLength(1);
+    expect(h.alertsAbout("Records disagree")).toHaveLength(1);
     expect(await h.totals()).toMatchObject({ succeeded: { amount: 600 }, failed: { amount: 0 } });
 
     expect(await resolveCase(h, id, "ops", mistake)).toMatchObject({ objection: "status_is_final" });
@@ -181,8 +182,8 @@ test("a person is told when an unknown turns out unpaid, and its maker has no we
   });
   for (const _ of [1, 2]) await reconcileAfter(h, MINUTE);
   expect(caseAlerts(h, refund).map(({ subject }) => subject)).toEqual([
-    "[test] Refund outcome unknown, sale 1",
-    "[test] Refund was not paid, sale 1",
+    "[test] In doubt: GBP 1.00 on sale 1",
+    "[test] Now not paid: GBP 1.00 on sale 1",
   ]);
 });
 

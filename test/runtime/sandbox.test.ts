@@ -67,7 +67,7 @@ test("a lost answer becomes a case, which is alerted and resolved", async () => 
   const { waitingFor, refunds } = await shop.createIntent({ crossReference, amount: 100, reference: "lost" });
   expect(waitingFor).toBe("answer");
   await reconcile.invoke(SCHEDULED);
-  expect(alerts.filter((alert) => alert.includes(`Refund: ${refunds[0]}`))).toHaveLength(1);
+  expect(alerts.filter((alert) => alert.includes(`refunds/${refunds[0]}`))).toHaveLength(1);
   const resolved = await operator.resolve(refunds[0], { outcome: "succeeded", note: "It is in the log" });
   expect([resolved.case.state, paidOn(crossReference)]).toEqual(["closed", [100]]);
 });

@@ -125,9 +125,9 @@ test("every record reads, the day's count goes on, its alerts are sent, and its 
       .sort(),
   ).toEqual([
     "Daily summary for 2026-12-19",
+    `In doubt: GBP 4.00 on sale ${crossReference}`,
     "Refund limit reached: storefront",
-    `Refund outcome unknown, sale ${crossReference}`,
-    `Reminder: Refund outcome unknown, sale ${crossReference}`,
+    `Reminder: In doubt: GBP 4.00 on sale ${crossReference}`,
   ]);
 
   // It had counted 5100. That includes its failures, which stay counted until the day ends.

@@ -41,7 +41,8 @@ test("a table in format 1 opens whole, and its work goes on", async () => {
   expect(await old.refund({ crossReference: UNKNOWN })).toMatchObject({ code: "sale_on_hold" });
   old.advance(2 * 3_600_000);
   await old.reconcile();
-  for (const sale of [UNKNOWN, UNRECORDED, "1002"]) expect(old.alertsAbout(`Sale: ${sale}`)).toHaveLength(1);
+  for (const sale of [UNKNOWN, UNRECORDED, "1002"])
+    expect(old.alertsAbout(`cross reference: ${sale}`)).toHaveLength(1);
   expect((await readSale(old, "1003")).refunds).toEqual([]);
   expect(old.netpg.requests).toEqual([]);
 });

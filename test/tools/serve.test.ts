@@ -24,7 +24,7 @@ test.concurrent("killed while NetPG pays: one payout, an unknown, an alert, a re
     .poll(async () => (await second.refund(request, "order-1")).status, { interval: 500 })
     .toBe(202);
   const { id } = (await second.refund(request, "order-1")).body;
-  await expect.poll(() => second.alertsAbout(`Refund: ${id}`)).toHaveLength(1);
+  await expect.poll(() => second.alertsAbout(`refunds/${id}`)).toHaveLength(1);
   const rest = { crossReference: "1001", amount: 400 };
   expect((await second.refund(rest)).body.code).toBe("sale_on_hold");
   expect(netpg.paidOn("1001")).toEqual([600]);

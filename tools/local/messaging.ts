@@ -1,7 +1,7 @@
 import { CreateTopicCommand, SNSClient } from "@aws-sdk/client-sns";
 import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { buildApp } from "fauxqs";
-import type { AlertText } from "../../functions/notify/alert-text.ts";
+import type { AlertText } from "../../functions/notify/layout.ts";
 import { localConfig } from "./aws-environment.ts";
 import type { Running } from "./listen.ts";
 

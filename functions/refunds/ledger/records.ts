@@ -8,24 +8,26 @@ export interface Limit {
   amount: number;
 }
 
-export interface CaseLine {
+/** A refund or an intent, as the daily summary names it. A summary that 0.3 stored lacks the optional fields. */
+export interface SummaryLine {
   id: string;
   crossReference: string;
   amount: number;
   currency: string;
+  reference?: string | null;
+  client?: string;
+}
+
+export interface CaseLine extends SummaryLine {
   kind: CaseKind;
   state: CaseState;
   ageMs: number;
 }
 
-export interface OwedLine extends Step {
-  id: string;
-  client: string;
-  crossReference: string;
-  amount: number;
-  currency: string;
-  reference: string | null;
+export interface OwedLine extends SummaryLine, Step {
   ageMs: number;
+  alike?: string[];
+  limit?: number | null;
 }
 
 /** Something to tell operators that is not about one refund. */
@@ -33,7 +35,7 @@ export type News =
   | { type: "paused"; at: number }
   | { type: "receiver_dead"; client: string; refundId: string; cause: string }
   | { type: "receiver_gone"; client: string; refundId: string }
-  | { type: "limit"; client: string; limit: Limit; amount: number; currency: string }
+  | ({ type: "limit"; client: string; limit: Limit; amount: number; currency: string } & Partial<SummaryLine>)
   | {
       type: "summary";
       day: string;
@@ -41,6 +43,10 @@ export type News =
       totals: Totals;
       cases: CaseLine[];
       owed?: OwedLine[];
+      declined?: OwedLine[];
+      /** Equal refunds that may have paid one customer twice. */
+      pairs?: [SummaryLine, SummaryLine][];
+      uncheckedSales?: number;
       part: number;
       parts: number;
     };

@@ -42,8 +42,8 @@ export function supportMessageFor(refunds: Query[]): { to: string; subject: stri
   return { to: SUPPORT_ADDRESS, subject: `NetPG refund query, ${about}`, body: sections.join("\n\n") };
 }
 
-export function supportMessage(refund: Query): string {
-  const { to, subject, body } = supportMessageFor([refund]);
+export function supportMessage(...refunds: Query[]): string {
+  const { to, subject, body } = supportMessageFor(refunds);
   return `To: ${to}\nSubject: ${subject}\n\n${body}`;
 }
 

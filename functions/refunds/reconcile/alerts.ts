@@ -28,16 +28,8 @@ function caseAlerts(deps: ReconcileDeps): Channel<Refund> {
     get: (refund) => refund.case?.alert,
     set: (refund, alert) => ({ ...refund, case: refund.case && { ...refund.case, alert } }),
     send(claimed, failures) {
-      const now = deps.clock.now();
-      return publish(
-        deps,
-        {
-          type: "cases",
-          refunds: claimed.map((refund) => upToDate(refund, now)).filter(hasUnclosedCase),
-          now,
-        },
-        failures,
-      );
+      const refunds = claimed.map((refund) => upToDate(refund, deps.clock.now())).filter(hasUnclosedCase);
+      return publish(deps, { type: "cases", refunds }, failures);
     },
     finish: (refund) => ({ ...refund, case: refund.case && afterAlert(refund.case, deps.clock.now()) }),
   };
@@ -68,13 +60,14 @@ function changeAlerts(deps: ReconcileDeps): Channel<Refund> {
   };
 }
 
-/** The alerts that are each about one record, which is not a refund. */
+/** Sends the alerts that are about something other than a refund or an intent. */
 export async function deliverNotices(deps: ReconcileDeps): Promise<void> {
   const notices: Channel<Notice | Block | Batch> = {
     name: "notice",
     get: (record) => record.delivery,
     set: (record, delivery) => ({ ...record, delivery }),
-    send: async ([record], failures) => record && publish(deps, newsOf(record), failures),
+    send: async ([record], failures) =>
+      record && publish(deps, alertOf(record, deps.policy.currency), failures),
     finish: (record) => ({ ...record, delivery: null }),
   };
   for (const kind of ["notice", "block", "batch"] as const) {
@@ -88,9 +81,11 @@ export async function deliverNotices(deps: ReconcileDeps): Promise<void> {
   }
 }
 
-function newsOf(record: Notice | Block | Batch): Alert {
+function alertOf(record: Notice | Block | Batch, currency: string): Alert {
   if (record.kind === "notice") return record.news;
-  return record.kind === "block" ? { type: "block", block: record } : { type: "batch", batch: record };
+  return record.kind === "block"
+    ? { type: "block", block: record, currency }
+    : { type: "batch", batch: record };
 }
 
 /** After a failure, the wait doubles up to five minutes. It never gives up. */

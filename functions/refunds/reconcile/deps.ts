@@ -1,18 +1,23 @@
 import type { Client, Webhook } from "../ledger/client.ts";
 import type { IntentView } from "../ledger/intent-view.ts";
-import type { Batch, Block, News, OwedLine } from "../ledger/records.ts";
+import type { Batch, Block, News } from "../ledger/records.ts";
 import type { Case, Refund } from "../ledger/refund.ts";
 import type { RefundView } from "../ledger/view.ts";
 import type { UnsavedOutcome } from "../ports.ts";
 import type { RunPorts } from "../records/work.ts";
 
+export interface OwedIntent extends IntentView {
+  /** The refunds that may have paid it. */
+  others: Refund[];
+}
+
 export type Alert =
   | News
-  | { type: "owed"; owed: OwedLine[] }
-  | { type: "block"; block: Block }
+  | { type: "owed"; owed: OwedIntent[] }
+  | { type: "block"; block: Block; currency: string }
   | { type: "batch"; batch: Batch }
   | { type: "changes"; refunds: Refund[] }
-  | { type: "cases"; refunds: (Refund & { case: Case })[]; now: number };
+  | { type: "cases"; refunds: (Refund & { case: Case })[] };
 
 export interface WebhookMessage {
   id: string;

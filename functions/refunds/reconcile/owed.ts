@@ -1,15 +1,15 @@
-// Intents that time has moved on, and the alerts that name who is owed.
+// Brings up to date the intents whose wait has run out, and sends the alerts about those that are still owed.
 import { refresh } from "../intents/record.ts";
 import { INTENTS_DUE } from "../ledger/indexes.ts";
 import type { Intent } from "../ledger/intent.ts";
-import type { OwedLine } from "../ledger/records.ts";
+import { intentViewOf } from "../ledger/intent-view.ts";
 import { dueIds, isolated, withShare } from "../records/work.ts";
 import { publish } from "./alerts.ts";
 import { type Channel, deliver } from "./delivery.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
 /** Keeps a message under SNS's 256 KB. */
-export const OWED_PER_MESSAGE = 200;
+const OWED_PER_MESSAGE = 75;
 const AT_ONCE = 25;
 
 export async function alertOwed(deps: ReconcileDeps): Promise<void> {
@@ -17,33 +17,28 @@ export async function alertOwed(deps: ReconcileDeps): Promise<void> {
     name: "owed alert",
     get: ({ alert }) => alert,
     set: (intent, alert) => ({ ...intent, alert }),
-    send: (intents, failures) =>
-      publish(
-        deps,
-        { type: "owed", owed: intents.map((intent) => owedLine(intent, deps.clock.now())) },
-        failures,
-      ),
+    async send(intents, failures) {
+      const others = await deps.store.readRefunds(intents.flatMap(({ standing }) => standing.alike));
+      const owed = intents.map((intent) => ({
+        ...intentViewOf(intent, "operator"),
+        others: others.filter(({ id }) => intent.standing.alike.includes(id)),
+      }));
+      // Those that wait for a person come first.
+      owed.sort((a, b) => Number(b.waitingFor === "person") - Number(a.waitingFor === "person"));
+      return publish(deps, { type: "owed", owed }, failures);
+    },
     finish: (intent) => ({ ...intent, alert: null }),
   };
   const due: Intent[] = [];
   for await (const ids of dueIds(withShare(deps, 2 / 3), INTENTS_DUE, AT_ONCE)) {
-    // Nobody is asked to pay one that has been paid since it was last looked at.
-    const looks = (await deps.store.readIntents(ids)).map(async (intent) => {
+    // Each is checked against its sale first, so that nobody is asked to pay one that has since been paid.
+    const checks = (await deps.store.readIntents(ids)).map(async (intent) => {
       const fresh = await isolated(deps, { step: "owed", id: intent.id }, () => refresh(deps, intent));
       const latest = fresh ?? intent;
       if (latest.alert && latest.alert.dueAt <= deps.clock.now()) due.push(latest);
     });
-    await Promise.all(looks);
+    await Promise.all(checks);
     if (due.length >= OWED_PER_MESSAGE) await deliver(deps, channel, due.splice(0, OWED_PER_MESSAGE));
   }
   await deliver(deps, channel, due);
-}
-
-export function owedLine(intent: Intent, now: number): OwedLine {
-  const { id, client, currency, request, standing, createdAt, handOver } = intent;
-  const { crossReference, amount, reference } = request;
-  const { status, waitingFor, cause } = standing;
-  // A link is not owed until it is pressed.
-  const ageMs = now - (handOver?.how === "pressed" ? handOver.at : createdAt);
-  return { id, client, crossReference, amount, currency, reference, status, waitingFor, cause, ageMs };
 }

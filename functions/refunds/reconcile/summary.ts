@@ -1,18 +1,21 @@
 import { DAY_MS, dayOf, MINUTE_MS } from "../../common/timing.ts";
-import { intentsWithStatus, UNCLOSED_CASES } from "../ledger/indexes.ts";
-import type { CaseLine, OwedLine } from "../ledger/records.ts";
-import { hasUnclosedCase } from "../ledger/refund.ts";
+import { type IndexKey, intentsWithStatus, startOf, UNCLOSED_CASES } from "../ledger/indexes.ts";
+import type { Intent } from "../ledger/intent.ts";
+import { intentViewOf } from "../ledger/intent-view.ts";
+import type { CaseLine, OwedLine, SummaryLine } from "../ledger/records.ts";
+import { hasUnclosedCase, type Refund } from "../ledger/refund.ts";
 import { totalsOf } from "../operate/totals.ts";
 import { postNotice } from "../records/notices.ts";
 import { idsOf, pages } from "../records/pages.ts";
 import { hasTime } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
-import { OWED_PER_MESSAGE, owedLine } from "./owed.ts";
 
 /** Lets the day's last refunds end, and reach the index. */
 const SETTLING_MS = 5 * MINUTE_MS;
 /** Keeps a message under SNS's 256 KB. */
-const CASES_PER_PART = 500;
+const LINES_PER_PART = 150;
+/** Intents are indexed by when they were made, and a link can be pressed, and declined, 30 days after that. */
+const DECLINED_WITHIN_MS = 31 * DAY_MS;
 
 /** Posts the summary of the next UTC day that has ended, so days missed in an outage catch up. */
 export async function postSummary(deps: ReconcileDeps): Promise<void> {
@@ -21,56 +24,83 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
   if (mark && mark.lastDay >= lastEnded) return;
 
   const day = mark ? dayOf(Date.parse(mark.lastDay) + DAY_MS) : lastEnded;
-  const period = { days: [day], timeZone: "UTC" };
-  const [[totals], all, allOwed] = await Promise.all([
-    totalsOf(deps, period, deps.stopAt),
+  const [[totals], cases, owed, declined] = await Promise.all([
+    totalsOf(deps, { days: [day], timeZone: "UTC" }, deps.stopAt),
     unclosedCases(deps),
     waitingIntents(deps),
+    intentsDeclinedOn(deps, day),
   ]);
   if (!totals) return;
-  const parts = Math.max(
-    1,
-    Math.ceil(all.length / CASES_PER_PART),
-    Math.ceil(allOwed.length / OWED_PER_MESSAGE),
-  );
+
+  // The lists run on from one part into the next.
+  const lines = [...cases, ...owed, ...declined];
+  const parts = Math.max(1, Math.ceil(lines.length / LINES_PER_PART));
   for (let part = 1; part <= parts; part++) {
-    const cases = all.slice((part - 1) * CASES_PER_PART, part * CASES_PER_PART);
-    const owed = allOwed.slice((part - 1) * OWED_PER_MESSAGE, part * OWED_PER_MESSAGE);
-    const summary = { day, currency: deps.policy.currency, totals, cases, owed, part, parts };
+    const inPart = new Set<unknown>(lines.slice((part - 1) * LINES_PER_PART, part * LINES_PER_PART));
+    const cut = <Line>(list: Line[]): Line[] => list.filter((line) => inPart.has(line));
+    const lists = { cases: cut(cases), owed: cut(owed), declined: cut(declined) };
+    const summary = { day, currency: deps.policy.currency, totals, ...lists, part, parts };
     await postNotice(deps, `summary-${day}-${part}`, { type: "summary", ...summary });
   }
   const revision = (mark?.revision ?? 0) + 1;
   await deps.store.write({ kind: "summary", id: "daily", revision, lastDay: day });
 }
 
-async function waitingIntents(deps: ReconcileDeps): Promise<OwedLine[]> {
-  const lines: OwedLine[] = [];
-  for await (const page of pages(deps.store, intentsWithStatus("waiting"), { limit: 100 })) {
-    if (!hasTime(deps)) throw new Error("No time was left to list what is owed");
-    const intents = await deps.store.readIntents(idsOf(page));
-    lines.push(...intents.map((intent) => owedLine(intent, deps.clock.now())));
-  }
-  return lines.filter(({ status }) => status === "waiting");
-}
-
 async function unclosedCases(deps: ReconcileDeps): Promise<CaseLine[]> {
-  const lines = new Map<string, CaseLine>();
-  for (const indexKey of UNCLOSED_CASES) {
-    for await (const page of pages(deps.store, indexKey, { limit: 100 })) {
-      if (!hasTime(deps)) throw new Error("No time was left to list the cases");
-      for (const refund of (await deps.store.readRefunds(idsOf(page))).filter(hasUnclosedCase)) {
-        const { id, currency, request } = refund;
-        const { kind, state, openedAt } = refund.case;
-        const { crossReference, amount } = request;
-        const ageMs = deps.clock.now() - openedAt;
-        lines.set(id, { id, crossReference, amount, currency, kind, state, ageMs });
-      }
-    }
-  }
-  return [...lines.values()].sort((a, b) => b.ageMs - a.ageMs);
+  const found = await Promise.all(UNCLOSED_CASES.map((key) => readAll(deps, key, deps.store.readRefunds)));
+  // A case that is acknowledged during the reading is under both keys.
+  const refunds = new Map(found.flat().map((refund) => [refund.id, refund]));
+  const lines = [...refunds.values()].filter(hasUnclosedCase).map((refund) => {
+    const { kind, state, openedAt } = refund.case;
+    return { ...lineOf(refund), kind, state, ageMs: deps.clock.now() - openedAt };
+  });
+  return lines.sort((a, b) => b.ageMs - a.ageMs);
 }
 
-/** The age of the case of the oldest refund that nobody has acknowledged, for the alarm. */
+async function waitingIntents(deps: ReconcileDeps): Promise<OwedLine[]> {
+  const intents = await readAll(deps, intentsWithStatus("waiting"), deps.store.readIntents);
+  return intents.map((intent) => owedLine(deps, intent)).filter(({ status }) => status === "waiting");
+}
+
+async function intentsDeclinedOn(deps: ReconcileDeps, day: string): Promise<OwedLine[]> {
+  const after = startOf(Date.parse(day) - DECLINED_WITHIN_MS);
+  const intents = await readAll(deps, intentsWithStatus("declined"), deps.store.readIntents, after);
+  const wasDeclinedThatDay = ({ history }: Intent): boolean => {
+    const decline = history[history.findLastIndex(({ status }) => status !== "declined") + 1];
+    return decline !== undefined && dayOf(decline.at) === day;
+  };
+  return intents.filter(wasDeclinedThatDay).map((intent) => owedLine(deps, intent));
+}
+
+async function readAll<R>(
+  deps: ReconcileDeps,
+  indexKey: IndexKey,
+  read: (ids: string[]) => Promise<R[]>,
+  after?: string,
+): Promise<R[]> {
+  const records: R[] = [];
+  for await (const page of pages(deps.store, indexKey, { after, limit: 100 })) {
+    if (!hasTime(deps)) throw new Error(`No time was left to list ${indexKey.key} for the summary`);
+    records.push(...(await read(idsOf(page))));
+  }
+  return records;
+}
+
+function lineOf({ id, client, currency, request }: Refund | Intent): SummaryLine {
+  const { crossReference, amount, reference } = request;
+  return { id, client, crossReference, amount, currency, reference };
+}
+
+function owedLine({ clock }: ReconcileDeps, intent: Intent): OwedLine {
+  const { status, waitingFor, cause } = intentViewOf(intent, "operator");
+  // A link is not owed until it is pressed.
+  const since = intent.handOver?.how === "pressed" ? intent.handOver.at : intent.createdAt;
+  // The summary only needs to know that there is one.
+  const alike = intent.standing.alike.slice(0, 1);
+  return { ...lineOf(intent), status, waitingFor, cause, alike, ageMs: clock.now() - since };
+}
+
+/** Reports how long the oldest unacknowledged case has been open, for its alarm. */
 export async function measureOldestCase({ store, clock, log }: ReconcileDeps): Promise<void> {
   const entries = await store.queryIndex({ index: "byCase", key: "open" }, { limit: 5 });
   const openedAt = (await store.readRefunds(idsOf(entries))).flatMap((refund) =>
