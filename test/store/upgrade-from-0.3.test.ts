@@ -139,8 +139,9 @@ test("its block, its hold and its cap still stop new refunds", async () => {
   expect(await codeOn("paid", 1501)).toBe("exceeds_remaining");
 });
 
-test("its guard still holds a third click under a new reference", async () => {
-  const { body } = await d.ask({ ...fieldsOf("click-1"), reference: "click-3" }, "storefront");
-  expect(body).toMatchObject({ status: "waiting", waitingFor: "person", cause: "possible_duplicate" });
-  expect(d.netpg.sentFor(saleOf("click-1"))).toBe(0);
+test("its guard still holds a second click under a new reference", async () => {
+  const click = (reference) => d.ask({ crossReference: "4100", amount: 1000, reference }, "storefront");
+  expect((await click("A")).body.status).toBe("paid");
+  expect((await click("B")).body).toMatchObject({ waitingFor: "person", cause: "possible_duplicate" });
+  expect(d.netpg.paidOn("4100")).toEqual([1000]);
 });
