@@ -1,5 +1,5 @@
 import type { APIGatewayProxyEventV2 } from "aws-lambda";
-import type { Client } from "../refunds/ledger/client.ts";
+import type { Client, Role } from "../refunds/ledger/client.ts";
 import type { PayingPorts } from "../refunds/ports.ts";
 
 export type HttpEvent = Pick<
@@ -35,6 +35,11 @@ export interface Reply {
   /** For the log line. */
   facts?: { refundId?: string; intentId?: string; code?: string };
 }
+
+export type Route = { method: "GET" | "POST"; path: string } & (
+  | { roles: "public"; run(call: PublicCall): Promise<Reply> }
+  | { roles: readonly Role[]; run(call: Call): Promise<Reply> }
+);
 
 export function json(statusCode: number, body: unknown, headers?: Reply["headers"]): Reply {
   return {

@@ -11,6 +11,6 @@ export function cursorAt(position: string, scope: string): string {
 export function positionIn(cursor: string, scope: string): string {
   const [position = ""] = Buffer.from(cursor, "base64url").toString().split("|");
   const valid = /^[\dT:.-]{23}Z#[a-z0-9]+$/.test(position) && cursorAt(position, scope) === cursor;
-  if (!valid) throw invalid(["cursor", listQuery.rules.cursor]);
+  if (!valid) throw invalid(["cursor", listQuery.cursor.rule]);
   return position;
 }

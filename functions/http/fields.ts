@@ -1,17 +1,28 @@
-// Checks fields against a schema, after forgiving the spellings that can mean only one thing.
-import type * as z from "zod/mini";
+// Checks the fields of a body or a query. It forgives a way of writing that can mean only one thing.
+import * as z from "zod/mini";
 import type { Field, Value } from "./body.ts";
 import { invalid } from "./problems.ts";
 
-/** How a field's value is read. Whatever a reader cannot read comes back as null, to be refused. */
-export type Reader = (value: Value) => unknown;
+/** Turns a value into what the schema checks. It gives null for one that it cannot read, which is then refused. */
+type Reader = (value: Value) => unknown;
+
+export interface FieldSpec<Schema extends z.ZodMiniType = z.ZodMiniType> {
+  schema: Schema;
+  /** What a good value is, as said in errors and in the OpenAPI document. */
+  rule: string;
+  read: Reader;
+}
+
+/** The fields that a route takes, by name. */
+export type Input = Record<string, FieldSpec>;
+
+export type Parsed<I extends Input> = z.output<z.ZodMiniObject<{ [Name in keyof I]: I[Name]["schema"] }>>;
 
 const asText: Reader = (value) =>
   // Half a surrogate pair has no UTF-8 form, so it could not be stored as it was sent.
   value.type === "text" && !/\p{Cs}/u.test(value.text) ? value.text : null;
 
-export const asWhole: Reader = (value) =>
-  "text" in value && /^\d+$/.test(value.text) ? Number(value.text) : null;
+const asWhole: Reader = (value) => ("text" in value && /^\d+$/.test(value.text) ? Number(value.text) : null);
 
 export const asBoolean: Reader = (value) =>
   "text" in value && /^(true|false)$/.test(value.text) ? value.text === "true" : null;
@@ -32,38 +43,63 @@ export const asTextMap: Reader = (value) => {
   return Object.fromEntries(given.map(([name, member]) => [name, asLabel(member)]));
 };
 
-export interface Input<Shape extends z.core.$ZodShape> {
-  schema: z.ZodMiniObject<Shape, z.core.$strict>;
-  /** For each field: what a good value is, as said in errors and in the OpenAPI document. */
-  rules: Record<keyof Shape, string>;
-  readers?: Partial<Record<keyof Shape, Reader>>;
+export function field<Schema extends z.ZodMiniType>(
+  schema: Schema,
+  rule: string,
+  read = asText,
+): FieldSpec<Schema> {
+  return { schema, rule, read };
+}
+
+export function optional<Schema extends z.ZodMiniType>(
+  spec: FieldSpec<Schema>,
+): FieldSpec<z.ZodMiniOptional<Schema>> {
+  return { ...spec, schema: z.optional(spec.schema) };
+}
+
+export function stringUpTo(maxLength: number): z.ZodMiniString<string> {
+  return z.string().check(z.minLength(1), z.maxLength(maxLength));
+}
+
+export function text(maxLength: number, rule: string, read = asText): FieldSpec<z.ZodMiniString<string>> {
+  return field(stringUpTo(maxLength), rule, read);
+}
+
+export function whole(min: number, max: number, rule: string): FieldSpec<z.ZodMiniNumberFormat> {
+  return field(z.int().check(z.gte(min), z.lte(max)), rule, asWhole);
+}
+
+export function schemaOf(input: Input): z.ZodMiniType {
+  return z.strictObject(
+    Object.fromEntries(Object.entries(input).map(([name, { schema }]) => [name, schema])),
+  );
 }
 
 /** No message quotes a value, so none can echo a secret. */
-export function parseFields<Shape extends z.core.$ZodShape>(
-  fields: Field[],
-  { schema, rules, readers }: Input<Shape>,
-): z.output<Input<Shape>["schema"]> {
-  const known = Object.keys(rules);
+export function parseFields<I extends Input>(fields: Field[], input: I): Parsed<I> {
+  const specs = Object.entries(input);
   const errors = new Map<string, string>();
   const values = new Map<string, unknown>();
 
   for (const [given, value] of fields) {
-    const name = known.find((candidate) => fold(candidate) === fold(given));
+    const [name, spec] = specs.find(([candidate]) => fold(candidate) === fold(given)) ?? [];
     if (fold(given) === "merchantid") errors.set(given, "Leave it out: the service holds the merchant ID.");
-    else if (!name) errors.set(given, `There is no such field. The fields are ${known.join(", ")}.`);
+    else if (!name)
+      errors.set(given, `There is no such field. The fields are ${Object.keys(input).join(", ")}.`);
     else if (values.has(name)) errors.set(name, "It is given twice. Give it once.");
-    else values.set(name, value.type === "absent" ? undefined : (readers?.[name] ?? asText)(value));
+    else values.set(name, value.type === "absent" ? undefined : spec?.read(value));
   }
 
-  const result = schema.safeParse(Object.fromEntries(values));
-  for (const { path } of result.error?.issues ?? []) {
-    const name = String(path[0]);
-    const missing = values.get(name) === undefined ? "It is required. " : "";
-    if (!errors.has(name)) errors.set(name, `${missing}${rules[name]}`);
+  const parsed: Record<string, unknown> = {};
+  for (const [name, { schema, rule }] of specs) {
+    const value = values.get(name);
+    const { success, data } = schema.safeParse(value);
+    if (!success && !errors.has(name))
+      errors.set(name, value === undefined ? `It is required. ${rule}` : rule);
+    if (data !== undefined) parsed[name] = data;
   }
-  if (!result.success || errors.size > 0) throw invalid(...errors);
-  return result.data;
+  if (errors.size > 0) throw invalid(...errors);
+  return parsed as Parsed<I>;
 }
 
 function fold(name: string): string {

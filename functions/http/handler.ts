@@ -3,10 +3,10 @@ import type { Context } from "aws-lambda";
 import { sha256 } from "../common/hash.ts";
 import type { Client } from "../refunds/ledger/client.ts";
 import { StoreError } from "../refunds/ports.ts";
-import type { HttpDeps, HttpEvent, Reply } from "./call.ts";
+import type { HttpDeps, HttpEvent, Reply, Route } from "./call.ts";
 import { Problem, problem } from "./problems.ts";
 import { postRefund } from "./refund-routes.ts";
-import { matchRoute, type Route } from "./routes.ts";
+import { matchRoute } from "./routes.ts";
 
 export type Invocation = Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">;
 export type Handler = (event: HttpEvent, context: Invocation) => Promise<Reply>;

@@ -4,69 +4,78 @@ import type { Submission } from "../refunds/create/submission.ts";
 import type { Client } from "../refunds/ledger/client.ts";
 import type { RefundRequest } from "../refunds/ledger/refund.ts";
 import type { Call, HttpEvent } from "./call.ts";
-import { asLabel, asTextMap, asTextOrWhole, asWhole } from "./fields.ts";
+import {
+  asLabel,
+  asTextMap,
+  asTextOrWhole,
+  type FieldSpec,
+  field,
+  optional,
+  type Parsed,
+  stringUpTo,
+  text,
+  whole,
+} from "./fields.ts";
 import { invalid, Problem } from "./problems.ts";
 
+const MAX_AMOUNT = 9_999_999_999;
 const MAX_METADATA_ENTRIES = 20;
-const MINOR_UNITS =
-  "Give whole minor units from 1 to 9999999999, in digits only: 1250 for 12.50. No point, comma, sign, symbol or exponent.";
 
-export const GATEWAY_REFERENCE_RULE = "Give 1 to 64 letters and digits, as a string.";
-export const gatewayReference = z.string().check(z.regex(/^[A-Za-z0-9]{1,64}$/));
-export const text = (max: number): z.ZodMiniString<string> =>
-  z.string().check(z.minLength(1), z.maxLength(max));
-const minorUnits = z.int().check(z.gte(1), z.lte(9_999_999_999));
+export const minorUnits = (meaning: string, min = 1): FieldSpec<z.ZodMiniNumberFormat> =>
+  whole(
+    min,
+    MAX_AMOUNT,
+    `${meaning} Give whole minor units from ${min} to ${MAX_AMOUNT}, in digits only: 1250 for 12.50. No point, comma, sign, symbol or exponent.`,
+  );
+
+export const netpgReference = (meaning: string): FieldSpec<z.ZodMiniString<string>> =>
+  field(
+    z.string().check(z.regex(/^[A-Za-z0-9]{1,64}$/)),
+    `${meaning} Give 1 to 64 letters and digits, as a string.`,
+    asTextOrWhole,
+  );
+
+const metadata = field(
+  z
+    .record(stringUpTo(40), stringUpTo(500))
+    .check(z.refine((map) => Object.keys(map).length <= MAX_METADATA_ENTRIES)),
+  "Give up to 20 strings of up to 500 characters, under distinct names of up to 40 (not __proto__).",
+  asTextMap,
+);
+
+/** What a direct refund, an intent and a link all take. */
+export const sharedFields = {
+  crossReference: netpgReference("The sale's reference at NetPG."),
+  amount: minorUnits("What to refund."),
+  saleAmount: optional(minorUnits("The sale's total, which caps the sum of its refunds.")),
+  currency: optional(text(3, "Give the deployment's three-letter currency code, or leave it out.")),
+  reference: optional(
+    text(128, "Your own ID for this refund. Give a string of up to 128 characters.", asLabel),
+  ),
+  reason: optional(text(500, "Give a string of up to 500 characters.", asLabel)),
+  metadata: optional(metadata),
+  onBehalfOf: optional(
+    text(64, "Operators only. Give the name of the storefront that is to see this refund and hear of it."),
+  ),
+};
 
 export const refundInput = {
-  schema: z.strictObject({
-    crossReference: gatewayReference,
-    amount: minorUnits,
-    saleAmount: z.optional(minorUnits),
-    currency: z.optional(text(3)),
-    reference: z.optional(text(128)),
-    reason: z.optional(text(500)),
-    metadata: z.optional(
-      z.record(text(40), text(500)).check(z.refine((map) => Object.keys(map).length <= MAX_METADATA_ENTRIES)),
-    ),
-    onBehalfOf: z.optional(text(64)),
-    batch: z.optional(text(64)),
-  }),
-  rules: {
-    crossReference: `The sale's reference at NetPG. ${GATEWAY_REFERENCE_RULE}`,
-    amount: MINOR_UNITS,
-    saleAmount: `The sale's total, which caps the sum of its refunds. ${MINOR_UNITS}`,
-    currency: "Give the deployment's three-letter currency code, or leave it out.",
-    reference: "Your own ID for this refund. Give a string of up to 128 characters.",
-    reason: "Give a string of up to 500 characters.",
-    metadata:
-      "Give up to 20 strings of up to 500 characters, under distinct names of up to 40 (not __proto__).",
-    onBehalfOf: "Operators only. Give the name of the storefront that is to see this refund and hear of it.",
-    batch: "Give a name of up to 64 characters. Operators share the idempotency keys of a batch.",
-  },
-  readers: {
-    crossReference: asTextOrWhole,
-    amount: asWhole,
-    saleAmount: asWhole,
-    reference: asLabel,
-    reason: asLabel,
-    metadata: asTextMap,
-  },
+  ...sharedFields,
+  batch: optional(
+    text(64, "Give a name of up to 64 characters. Operators share the idempotency keys of a batch."),
+  ),
 };
-
-const { batch: _shape, ...unbatched } = refundInput.schema.shape;
-const { batch: _rule, ...unbatchedRules } = refundInput.rules;
 
 export const intentInput = {
-  schema: z.strictObject({ ...unbatched, reference: text(128) }),
-  rules: {
-    ...unbatchedRules,
-    reference:
-      "Your own ID for this one refund, the same each time you ask. Give a string of up to 128 characters.",
-  },
-  readers: refundInput.readers,
+  ...sharedFields,
+  reference: text(
+    128,
+    "Your own ID for this one refund, the same each time you ask. Give a string of up to 128 characters.",
+    asLabel,
+  ),
 };
 
-type Given = z.output<typeof refundInput.schema>;
+type Given = Parsed<typeof refundInput>;
 
 export function requestOf(given: Given, currency: string): RefundRequest {
   if (given.currency !== undefined && given.currency.toUpperCase() !== currency) {

@@ -73,7 +73,7 @@ function pastTime(text: string, now: number): number {
   const time = Date.parse(text);
   // Today's date east of Greenwich can be tomorrow's in UTC, and clocks differ a little.
   const leewayMs = text.includes("T") ? 5 * MINUTE_MS : DAY_MS;
-  if (time < Date.UTC(2000, 0) || time > now + leewayMs) throw invalid(["paidAt", outsideInput.rules.paidAt]);
+  if (time < Date.UTC(2000, 0) || time > now + leewayMs) throw invalid(["paidAt", outsideInput.paidAt.rule]);
   return time;
 }
 

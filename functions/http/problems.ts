@@ -7,8 +7,8 @@ import { json, type Reply } from "./call.ts";
 
 const NOT_SENT = "This request sent nothing. Retry later with the same idempotency key.";
 
-/** Every error code, with its HTTP status and what the caller should do next. */
-export const PROBLEMS = {
+/** The errors that a direct refund can give, each with its HTTP status and what the caller should do next. */
+const REFUND_PROBLEMS = {
   invalid_request: [400, "Correct the request and send it again."],
   missing_idempotency_key: [
     400,
@@ -20,8 +20,6 @@ export const PROBLEMS = {
     403,
     "This refund would pass a limit of this client's, and was not sent. Send it again under the same key when the limit allows.",
   ],
-  not_found: [404, "There is nothing here for this key. Check the path and the ID."],
-  method_not_allowed: [405, "Use a method from the Allow header."],
   request_in_progress: [
     409,
     "This refund, or another on its sale, is under way. Send the same request again after Retry-After.",
@@ -34,25 +32,6 @@ export const PROBLEMS = {
     409,
     "This sale already has a refund with the same amount and reference, which was or may be paid. Do not send this one again. Only if the customer is owed both, give it a different reference.",
   ],
-  no_case: [409, "This refund has no case, so there is nothing to acknowledge."],
-  status_is_final: [
-    409,
-    "This refund's status is final, and differs from that outcome. Read it again. Correct it only on proof of where the money is.",
-  ],
-  status_not_final: [
-    409,
-    "This refund is still unknown, so there is nothing to correct. Resolve it instead.",
-  ],
-  refund_changed: [409, "This refund has changed since that version. Look at it again before you decide."],
-  too_many_changes: [409, "This refund's history is full, so it takes no more notes or corrections."],
-  reference_in_use: [
-    409,
-    "This sale already has this reference, with another amount or for another storefront. Nothing was stored. Only if the customer is owed both, give this one a reference of its own.",
-  ],
-  sale_changed: [409, "This sale has changed since you looked at it. Look at it again before you decide."],
-  intent_changed: [409, "This intent has changed since that version. Look at it again before you decide."],
-  not_cancellable: [409, "This intent has been paid, or may have been, so it cannot be cancelled."],
-  refunds_not_stopped: [409, "Intents are put back only while refunds are stopped for a restore."],
   payload_too_large: [413, "Keep the body within 16 KB."],
   unsupported_media_type: [415, "Send the body as application/json or application/x-www-form-urlencoded."],
   idempotency_key_reused: [
@@ -82,11 +61,38 @@ export const PROBLEMS = {
   refunds_stopped: [503, `Refunds have been stopped by the service's operator. ${NOT_SENT}`],
   store_unavailable: [503, `The refund records cannot be reached. ${NOT_SENT}`],
   not_configured: [503, `The service's secrets are unset or unreadable: tell its operator. ${NOT_SENT}`],
-} as const satisfies Record<string, [number, string]>;
+} as const;
+
+/** Those, and the errors that only other routes give. */
+export const PROBLEMS = {
+  ...REFUND_PROBLEMS,
+  not_found: [404, "There is nothing here for this key. Check the path and the ID."],
+  method_not_allowed: [405, "Use a method from the Allow header."],
+  no_case: [409, "This refund has no case, so there is nothing to acknowledge."],
+  status_is_final: [
+    409,
+    "This refund's status is final, and differs from that outcome. Read it again. Correct it only on proof of where the money is.",
+  ],
+  status_not_final: [
+    409,
+    "This refund is still unknown, so there is nothing to correct. Resolve it instead.",
+  ],
+  refund_changed: [409, "This refund has changed since that version. Look at it again before you decide."],
+  too_many_changes: [409, "This refund's history is full, so it takes no more notes or corrections."],
+  reference_in_use: [
+    409,
+    "This sale already has this reference, with another amount or for another storefront. Nothing was stored. Only if the customer is owed both, give this one a reference of its own.",
+  ],
+  sale_changed: [409, "This sale has changed since you looked at it. Look at it again before you decide."],
+  intent_changed: [409, "This intent has changed since that version. Look at it again before you decide."],
+  not_cancellable: [409, "This intent has been paid, or may have been, so it cannot be cancelled."],
+  refunds_not_stopped: [409, "Intents are put back only while refunds are stopped for a restore."],
+} as const satisfies Record<string, readonly [number, string]>;
 
 export type ProblemCode = keyof typeof PROBLEMS;
 
 export const PROBLEM_CODES = Object.keys(PROBLEMS) as ProblemCode[];
+export const REFUND_CODES = Object.keys(REFUND_PROBLEMS) as ProblemCode[];
 
 const RETRY_AFTER: Partial<Record<ProblemCode, string>> = { request_in_progress: "1", refunds_stopped: "60" };
 

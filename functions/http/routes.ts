@@ -1,13 +1,8 @@
 import { ROLES, type Role } from "../refunds/ledger/client.ts";
-import { type Call, type HttpEvent, json, type PublicCall, type Reply } from "./call.ts";
+import { type HttpEvent, json, type Reply, type Route } from "./call.ts";
 import { postIntent } from "./intent-routes.ts";
 import { Problem } from "./problems.ts";
 import { getRefund, postRefund } from "./refund-routes.ts";
-
-export type Route = { method: "GET" | "POST"; path: string } & (
-  | { roles: "public"; run(call: PublicCall): Promise<Reply> }
-  | { roles: readonly Role[]; run(call: Call): Promise<Reply> }
-);
 
 const PAYERS: Role[] = ["storefront", "operator"];
 const STAFF: Role[] = ["viewer", "operator"];
@@ -21,7 +16,7 @@ function onDemand<C>(
   return async (call) => pick(await load())(call);
 }
 
-const getOpenApi = async (): Promise<Reply> => json(200, (await load()).openApiDocument());
+const getOpenApi = async (): Promise<Reply> => json(200, (await load()).openApiDocument(ROUTES));
 const getHealth = async (): Promise<Reply> => json(200, { status: "ok" });
 
 // biome-ignore format: it reads as a table

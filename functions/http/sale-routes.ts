@@ -9,7 +9,7 @@ import { type BlockResult, changeBlock, disputedAmountOf, unblockAsLost } from "
 import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { parseFields } from "./fields.ts";
-import { GATEWAY_REFERENCE_RULE, gatewayReference } from "./inputs.ts";
+import { refundInput } from "./inputs.ts";
 import { blockInput, unblockInput } from "./on-demand-inputs.ts";
 import { invalid, problem } from "./problems.ts";
 
@@ -98,6 +98,7 @@ async function replyToChange(call: Call, result: BlockResult): Promise<Reply> {
 }
 
 function saleIn({ parameter }: Call): string {
-  if (gatewayReference.safeParse(parameter).success) return parameter;
-  throw invalid(["crossReference", GATEWAY_REFERENCE_RULE]);
+  const { schema, rule } = refundInput.crossReference;
+  if (schema.safeParse(parameter).success) return parameter;
+  throw invalid(["crossReference", rule]);
 }

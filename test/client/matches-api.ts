@@ -1,5 +1,6 @@
 // Makes tsc fail, naming the field, where the client's types and the API's schemas differ. It never runs.
 import type * as z from "zod/mini";
+import type { Parsed as Input } from "../../functions/http/fields.ts";
 import type * as inputs from "../../functions/http/inputs.ts";
 import type * as more from "../../functions/http/on-demand-inputs.ts";
 import type * as queries from "../../functions/http/queries.ts";
@@ -7,7 +8,6 @@ import type { REPLY_SCHEMAS } from "../../functions/http/reply-schemas.ts";
 import type * as Api from "../../tools/client/index.ts";
 
 type Replies = { [Name in keyof typeof REPLY_SCHEMAS]: z.output<(typeof REPLY_SCHEMAS)[Name]> };
-type Input<Of extends { schema: z.ZodMiniType }> = z.output<Of["schema"]>;
 type Body<Call extends keyof Api.Client> = Omit<NonNullable<Parameters<Api.Client[Call]>[1]>, "signal">;
 type Paging = "limit" | "cursor";
 

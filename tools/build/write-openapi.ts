@@ -1,7 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { openApiDocument } from "../../functions/http/openapi.ts";
+import { ROUTES } from "../../functions/http/routes.ts";
 
 writeFileSync(
   new URL("../../docs/openapi.json", import.meta.url),
-  `${JSON.stringify(openApiDocument(), null, 2)}\n`,
+  `${JSON.stringify(openApiDocument(ROUTES), null, 2)}\n`,
 );

@@ -1,0 +1,185 @@
+// What the OpenAPI document says of each route, beyond what the route table shows.
+import type { Input } from "./fields.ts";
+import { intentInput, refundInput } from "./inputs.ts";
+import * as inputs from "./on-demand-inputs.ts";
+import { type ProblemCode, REFUND_CODES } from "./problems.ts";
+import { intentsQuery, listQuery, totalsQuery } from "./queries.ts";
+import type { REPLY_SCHEMAS } from "./reply-schemas.ts";
+
+export const BODIES = {
+  IntentRequest: intentInput,
+  Approval: inputs.payInput,
+  Cancellation: inputs.cancelInput,
+  RestoredIntent: inputs.restoredInput,
+  RefundRequest: refundInput,
+  Acknowledgement: inputs.acknowledgeInput,
+  Note: inputs.noteInput,
+  Block: inputs.blockInput,
+  Unblock: inputs.unblockInput,
+  BatchReport: inputs.batchInput,
+  Resolution: inputs.findingInput,
+  OutsideRefund: inputs.outsideInput,
+  FormRequest: inputs.formInput,
+};
+
+export interface Operation {
+  id: string;
+  summary: string;
+  takes?: keyof typeof BODIES | Input;
+  gives: keyof typeof REPLY_SCHEMAS;
+  /** Its own error codes. Those that follow from its body, path or roles are added. */
+  codes?: ProblemCode[];
+  /** What each successful HTTP status means, unless it only answers 200. */
+  successes?: Record<number, string>;
+  needsKey?: true;
+  /** It may send an intent, and answers 422 with one that is declined or cancelled. */
+  sendsIntent?: true;
+  offersCsv?: true;
+}
+
+const SENDS_INTENT = {
+  gives: "Intent",
+  sendsIntent: true,
+  successes: {
+    201: "Paid.",
+    202: "The service has it, and will pay it or put it before a person. Do nothing more.",
+  },
+} as const;
+
+const CHANGES_REFUND: ProblemCode[] = ["request_in_progress", "too_many_changes"];
+const ADDS_ROW: ProblemCode[] = ["request_in_progress", "too_many_refunds"];
+
+export const OPERATIONS: Record<string, Operation> = {
+  "POST /v1/refund-intents": {
+    id: "createIntent",
+    summary: "Ask once for a refund. The same sale and reference are always the same refund",
+    takes: "IntentRequest",
+    ...SENDS_INTENT,
+    codes: ["refunds_stopped", "reference_in_use"],
+  },
+  "GET /v1/refund-intents": {
+    id: "getIntentPage",
+    summary: "List intents, newest first",
+    takes: intentsQuery,
+    gives: "IntentPage",
+  },
+  "GET /v1/refund-intents/{id}": { id: "getIntent", summary: "Read an intent", gives: "Intent" },
+  "POST /v1/refund-intents/{id}/pay": {
+    id: "payIntent",
+    summary: "Send it now, under your own limits",
+    takes: "Approval",
+    ...SENDS_INTENT,
+    codes: ["refunds_stopped", "intent_changed"],
+  },
+  "POST /v1/refund-intents/{id}/cancel": {
+    id: "cancelIntent",
+    summary: "End it unpaid, with its key and its link",
+    takes: "Cancellation",
+    gives: "Intent",
+    codes: ["intent_changed", "not_cancellable", ...ADDS_ROW],
+  },
+  "POST /v1/restored-intents": {
+    id: "restoreIntent",
+    summary: "Put back an exported intent after a restore, to wait for a person",
+    takes: "RestoredIntent",
+    gives: "Intent",
+    codes: ["refunds_not_stopped", "idempotency_key_reused"],
+  },
+  "POST /v1/refunds": {
+    id: "createRefund",
+    summary: "Refund a sale",
+    takes: "RefundRequest",
+    gives: "Refund",
+    needsKey: true,
+    codes: REFUND_CODES,
+    successes: { 201: "Paid.", 202: "Unknown. Do not refund again: wait for the webhook, or poll." },
+  },
+  "GET /v1/refunds": {
+    id: "listRefunds",
+    summary: "Search refunds, newest first",
+    takes: listQuery,
+    gives: "RefundPage",
+    offersCsv: true,
+  },
+  "GET /v1/refunds/{id}": { id: "getRefund", summary: "Read a refund", gives: "Refund" },
+  "POST /v1/refunds/{id}/acknowledge": {
+    id: "acknowledgeRefund",
+    summary: "Stop a case's reminders",
+    takes: "Acknowledgement",
+    gives: "Refund",
+    codes: ["no_case", ...CHANGES_REFUND],
+  },
+  "POST /v1/refunds/{id}/resolve": {
+    id: "resolveRefund",
+    summary: "Close a case",
+    takes: "Resolution",
+    gives: "Refund",
+    codes: ["status_is_final", "refund_changed", ...CHANGES_REFUND],
+  },
+  "POST /v1/refunds/{id}/correct": {
+    id: "correctRefund",
+    summary: "Change a final status, or NetPG's reference",
+    takes: "Resolution",
+    gives: "Refund",
+    codes: ["status_not_final", "refund_changed", ...CHANGES_REFUND],
+  },
+  "POST /v1/refunds/{id}/note": {
+    id: "noteRefund",
+    summary: "Add a note",
+    takes: "Note",
+    gives: "Refund",
+    codes: CHANGES_REFUND,
+  },
+  "POST /v1/outside-refunds": {
+    id: "recordOutsideRefund",
+    summary: "Record a refund that was paid elsewhere, and send nothing",
+    takes: "OutsideRefund",
+    gives: "Refund",
+    needsKey: true,
+    codes: ["possible_duplicate", ...ADDS_ROW],
+    successes: { 200: "The sale has a refund with this gatewayReference already.", 201: "Recorded." },
+  },
+  "POST /v1/refund-forms": {
+    id: "createRefundForm",
+    summary: "Fix a refund in advance, and get a URL at which a browser can make it",
+    takes: "FormRequest",
+    gives: "FormLink",
+    needsKey: true,
+    codes: ["limit_exceeded", "cancelled"],
+    successes: { 201: "Nothing was sent." },
+  },
+  "GET /v1/sales/{crossReference}": { id: "getSale", summary: "Read a sale's balance", gives: "Sale" },
+  "POST /v1/sales/{crossReference}/block": {
+    id: "blockSale",
+    summary: "Stop refunds on a sale, as for a chargeback",
+    takes: "Block",
+    gives: "Sale",
+    codes: ["too_many_changes"],
+  },
+  "POST /v1/sales/{crossReference}/unblock": {
+    id: "unblockSale",
+    summary: "Lift a block, and record the dispute if it was lost",
+    takes: "Unblock",
+    gives: "Sale",
+    codes: ["too_many_changes", "sale_changed", ...ADDS_ROW],
+  },
+  "POST /v1/batches": {
+    id: "reportBatch",
+    summary: "Say how far a bulk run has got",
+    takes: "BatchReport",
+    gives: "BatchProgress",
+  },
+  "GET /v1/totals": {
+    id: "getTotals",
+    summary: "Read daily totals, newest first",
+    takes: totalsQuery,
+    gives: "Totals",
+  },
+  "GET /v1/status": {
+    id: "getStatus",
+    summary: "Read the state of the gateway and of reconciling",
+    gives: "Status",
+  },
+  "GET /v1/me": { id: "getIdentity", summary: "Read whose key this is", gives: "Identity" },
+  "GET /health": { id: "getHealth", summary: "Check that the function answers", gives: "Health" },
+};
