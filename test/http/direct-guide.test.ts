@@ -140,7 +140,7 @@ test.each([
   ["ann", "the operator"],
 ])("after %s's refund is found not paid, the runbook pays once if %s acts first", async (maker, first) => {
   const [, step] = /^4\. (After "not paid".*)/m.exec(readFileSync("docs/runbook.md", "utf8"));
-  expect(step).toMatch(/do not make a new refund.*\*\*Owed\*\*.*\*\*Pay\*\*/);
+  expect(step).toMatch(/do not make a new refund.*\*\*To do\*\*.*\*\*Pay\*\*/);
 
   const record = newRecord();
   const body = { ...record.request, ...(maker === "ann" && { onBehalfOf: "shop" }) };
