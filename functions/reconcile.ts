@@ -10,6 +10,7 @@ import { createLogs } from "./platform/log.ts";
 import { readSecret } from "./platform/secrets.ts";
 import { readSettings, reconcileSettings, rulesOf } from "./platform/settings.ts";
 import { chance, clock } from "./platform/system.ts";
+import { setRetirement } from "./refunds/gateway/retirement.ts";
 import { review } from "./refunds/reconcile/review.ts";
 import { reconcile } from "./refunds/reconcile/run.ts";
 import { dynamoStore } from "./store/dynamo-store.ts";
@@ -38,6 +39,7 @@ export async function handler(
   context: Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">,
 ): Promise<void> {
   const log = logFor(context.awsRequestId);
+  const { TABLE_NAME: replacedBy, REPLACED_TABLE_NAME: table } = settings;
   await (event?.reviewOnly ? review : reconcile)({
     store: dynamoStore(dynamo, settings.TABLE_NAME, log),
     clock,
@@ -49,6 +51,10 @@ export async function handler(
     receiveOutcomes: () => queue.receive(log),
     // Never cached: an old list could drop the events of a client that has just been given a webhook.
     listClients: async () => parseClients(await readSecret(secrets, settings.CLIENTS_SECRET_ID)),
+    retireReplacedTable:
+      table && table !== replacedBy
+        ? () => setRetirement(dynamoStore(dynamo, table, log), { table, replacedBy })
+        : undefined,
     publish,
     sendWebhook,
   });

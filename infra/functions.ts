@@ -78,12 +78,16 @@ export function addReconcileFunction(
     TOPIC_ARN: topicArn,
     API_URL: apiUrl,
     COMMAND_TARGET: wiring.commandTarget,
+    ...(storage.replacedTable && { REPLACED_TABLE_NAME: storage.replacedTable.tableName }),
   };
   const options = { environment, timeoutMs: RECONCILE_TIMEOUT_MS, memorySize: 256 };
   const reconcile = addLambda(scope, "Reconcile", settings, options);
   allowShared(reconcile, storage);
   allow(reconcile, ["sqs:ReceiveMessage", "sqs:DeleteMessage"], [storage.queue.queueArn]);
   allow(reconcile, ["sns:Publish"], [topicArn]);
+  if (storage.replacedTable) {
+    allow(reconcile, ["dynamodb:GetItem", "dynamodb:PutItem"], [storage.replacedTable.tableArn]);
+  }
   runEveryMinute(scope, "Schedule", reconcile);
   return reconcile;
 }

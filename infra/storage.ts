@@ -24,6 +24,8 @@ const SECRETS = {
 
 export interface Storage {
   table: ITable;
+  /** The stack's own table, when `table` is a restored one. */
+  replacedTable?: ITable;
   merchantSecretArn: string;
   clientsSecretArn: string;
   queue: IQueue;
@@ -49,6 +51,7 @@ export function addStorage(scope: Construct, settings: Resolved): Storage {
 
   return {
     table: restoredTableName ? Table.fromTableName(scope, "RestoredTable", restoredTableName) : ownTable,
+    replacedTable: restoredTableName ? ownTable : undefined,
     merchantSecretArn: merchantSecretArn ?? addSecret(scope, "MerchantId", production, firstMerchantId),
     clientsSecretArn: addSecret(scope, "Clients", production),
     queue,

@@ -41,6 +41,15 @@ export function alertText(alert: Alert, { apiUrl, commandTarget }: Deployment): 
         "What to do: Do not refund anyone in NetPG's own pages. If the pause lasts, tell NetPG's support.",
         links.page("todo"),
       );
+    case "table_retired":
+      return text(
+        "Refunds stopped: the deployed table is out of date",
+        `The service was deployed with table ${alert.table}, which a restore replaced with ${alert.replacedBy}.`,
+        "The old table would pay later refunds again, so nothing is being sent, and requests get 503 refunds_stopped.",
+        "Until this is put right, the console shows old records. Do not pay anyone from them, or change them.",
+        `The deploy probably came from an old copy of cdk.json. Set restoredTableName to ${alert.replacedBy}, and deploy again.`,
+        'If that restore was abandoned, see "Abandon a restore" in docs/restore.md.',
+      );
     case "receiver_dead":
     case "receiver_gone": {
       const isGone = alert.type === "receiver_gone";

@@ -44,6 +44,8 @@ export const reconcileSettings = z.object({
   API_URL: name,
   /** The flags that point the command line at this deployment, for alerts. The default is its URL. */
   COMMAND_TARGET: z.optional(name),
+  /** The stack's own table, when a restored one is used in its place. */
+  REPLACED_TABLE_NAME: z.optional(name),
 });
 
 export type ApiEnvironment = z.input<typeof apiSettings>;

@@ -15,7 +15,7 @@ export const TROUBLES = ["unreachable", "account_refused", "unclear_answers"] as
 export type Trouble = (typeof TROUBLES)[number];
 
 /** Newest first. It reads on past rows that never met NetPG, such as a statement's outside refunds. */
-export async function latestAttempts({ store }: Ports): Promise<Refund[]> {
+export async function latestAttempts({ store }: Pick<Ports, "store">): Promise<Refund[]> {
   const attempts: Refund[] = [];
   let read = 0;
   for await (const page of pages(store, ALL_REFUNDS, { newestFirst: true, limit: 50 })) {

@@ -2,13 +2,16 @@
 
 import { MINUTE_MS } from "../../common/timing.ts";
 import type { Health, Pause } from "../ledger/records.ts";
-import type { Ports } from "../ports.ts";
-import { readOr, update } from "../records/update.ts";
+import type { Ports, Store } from "../ports.ts";
+import { update } from "../records/update.ts";
+
+/** All that is needed to read a table's pause, which the command line does too. */
+export type TablePorts = { store: Store; policy: { table: string } };
 
 const WINDOW_MS = MINUTE_MS;
 const PAUSE_MS = MINUTE_MS;
 
-const NEVER_PAUSED: Pause = {
+export const NEVER_PAUSED: Pause = {
   kind: "pause",
   id: "gateway",
   revision: 0,
@@ -17,13 +20,17 @@ const NEVER_PAUSED: Pause = {
   unannouncedAt: null,
 };
 
-export function readPause(deps: Ports): Promise<Pause> {
-  return readOr(deps, NEVER_PAUSED);
+export async function readPause({ store, policy }: TablePorts): Promise<Pause> {
+  const pause = (await store.read("pause", NEVER_PAUSED.id)) ?? NEVER_PAUSED;
+  // A backup of a retired table has the mark too, under the other table's name.
+  const isCopiedMark = pause.retired && pause.retired.table !== policy.table;
+  return isCopiedMark ? { ...pause, until: null, retired: undefined } : pause;
 }
 
-/** With pausing turned off, one that was stored earlier holds nothing up. */
+/** With pausing turned off, only a retired table's pause counts. */
 export async function readPauseInForce(deps: Ports): Promise<Pause> {
-  return deps.policy.pauseAfterUnknowns > 0 ? readPause(deps) : NEVER_PAUSED;
+  const pause = await readPause(deps);
+  return deps.policy.pauseAfterUnknowns > 0 || pause.retired ? pause : NEVER_PAUSED;
 }
 
 export async function countUnknown(deps: Ports, unknown: { id: string; at: number }): Promise<void> {

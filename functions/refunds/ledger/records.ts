@@ -33,6 +33,7 @@ export interface OwedLine extends SummaryLine, Step {
 /** Something to tell operators that is not about one refund. */
 export type News =
   | { type: "paused"; at: number }
+  | { type: "table_retired"; table: string; replacedBy: string }
   | { type: "receiver_dead"; client: string; refundId: string; cause: string }
   | { type: "receiver_gone"; client: string; refundId: string }
   | ({ type: "limit"; client: string; limit: Limit; amount: number; currency: string } & Partial<SummaryLine>)
@@ -69,6 +70,13 @@ export interface Pause extends Stored<"pause"> {
   until: number | null;
   /** The start of a pause whose notice has not been posted yet. */
   unannouncedAt: number | null;
+  /** Set once a restore has replaced the table. This pause never ends by itself. */
+  retired?: { table: string; replacedBy: string };
+}
+
+/** When the sender last finished a run. Only `doctor` reads it. */
+interface Heartbeat extends Stored<"heartbeat"> {
+  lastRunAt: number;
 }
 
 interface SummaryMark extends Stored<"summary"> {
@@ -181,6 +189,7 @@ export interface Records {
   block: Block;
   intent: Intent;
   pace: Pace;
+  heartbeat: Heartbeat;
   batch: Batch;
 }
 

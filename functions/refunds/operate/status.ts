@@ -20,7 +20,6 @@ export interface ServiceStatus {
 
 /** It sends no probe, so reading needs no power over NetPG. */
 export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
-  const { stopped } = deps.policy;
   const [account, pause, probe, attempts, { lastRunAt }, owed, cases, batches] = await Promise.all([
     deps.openAccount(),
     readPauseInForce(deps),
@@ -31,6 +30,7 @@ export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
     addUp(deps, ...UNCLOSED_CASES),
     unfinishedBatches(deps),
   ]);
+  const stopped = deps.policy.stopped || pause.retired !== undefined;
   const cause = troubleOf(attempts, probe);
   let gateway: ServiceStatus["gateway"] = cause ? "failing" : "ok";
   if (stopped || pause.until !== null) gateway = "paused";

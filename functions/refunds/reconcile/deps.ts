@@ -43,6 +43,8 @@ export interface QueuedOutcome extends UnsavedOutcome {
 /** What one reconcile run is handed. There is no gateway here, so a run cannot move money. */
 export interface ReconcileDeps extends RunPorts {
   receiveOutcomes(): Promise<QueuedOutcome[]>;
+  /** Given when a restored table is in use. It retires the stack's own table. */
+  retireReplacedTable?(): Promise<void>;
   publish(alert: Alert): Promise<void>;
   listClients(): Promise<Client[]>;
   sendWebhook(webhook: Webhook, message: WebhookMessage): Promise<void>;

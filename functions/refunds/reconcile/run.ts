@@ -1,5 +1,5 @@
+import { HOUR_MS } from "../../common/timing.ts";
 import { readPause } from "../gateway/pause.ts";
-import { PENDING_REFUNDS } from "../ledger/indexes.ts";
 import { postNotice } from "../records/notices.ts";
 import { readProgress } from "../records/progress.ts";
 import { update } from "../records/update.ts";
@@ -21,7 +21,16 @@ export async function reconcile(deps: ReconcileDeps): Promise<void> {
     isolated(deps, { step }, () => work(withShare(deps, share)));
 
   // Throws if the store is down, before queued outcomes use up their attempts in vain.
-  await deps.store.queryIndex(PENDING_REFUNDS, { limit: 1 });
+  const { retired } = await readPause(deps);
+  if (retired) {
+    // Its records are out of date, so no other alert or webhook may be made from them.
+    const hour = Math.floor(deps.clock.now() / HOUR_MS);
+    await postNotice(deps, `retired-${hour}`, { type: "table_retired", ...retired });
+    await run("notices", deliverNotices);
+    deps.log.metric("ReconcileRuns", 1);
+    return;
+  }
+  if (deps.retireReplacedTable) await run("retire", deps.retireReplacedTable);
 
   // The queue goes first: an outcome that is waiting there spares its refund an alert.
   await Promise.all([run("queue", applyQueuedOutcomes, 1 / 4), run("review", review, 1 / 4)]);
