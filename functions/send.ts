@@ -3,6 +3,8 @@ import { FUNCTION_MARGIN_MS } from "./common/timing.ts";
 import { clients, payingPorts, settings } from "./paying.ts";
 import { listClients } from "./platform/clients.ts";
 import { send } from "./refunds/intents/sender.ts";
+import type { Ports } from "./refunds/ports.ts";
+import { readOr } from "./refunds/records/update.ts";
 
 export async function handler(
   _event: unknown,
@@ -21,4 +23,12 @@ export async function handler(
     listClients: (wanted) => listClients(clients, wanted),
     forRefund,
   });
+  await recordRun(ports).catch((error: unknown) => ports.log.error("The run was not recorded", { error }));
+}
+
+/** For `doctor`. A write that loses has lost to another run's, which says the same. */
+async function recordRun(ports: Ports): Promise<void> {
+  const lastRunAt = ports.clock.now();
+  const heartbeat = await readOr(ports, { kind: "heartbeat", id: "sender", revision: 0, lastRunAt });
+  await ports.store.write({ ...heartbeat, revision: heartbeat.revision + 1, lastRunAt });
 }

@@ -71,6 +71,9 @@ export class NetpgRefunds extends Construct {
       Sandbox: String(settings.sandbox),
       RefundsStopped: String(settings.refundsStopped),
       ClientsFormat: String(CLIENTS_FORMAT),
+      TableIsRestored: String(storage.replacedTable !== undefined),
+      SenderHeartbeat: "true",
+      DirectUrl: settings.domain?.disableDefaultEndpoint ? this.url : this.httpApi.apiEndpoint,
     };
     for (const [name, value] of Object.entries(outputs)) {
       new CfnOutput(this, name, { value, description: outputDescription(name) });

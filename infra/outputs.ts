@@ -13,6 +13,10 @@ export const OUTPUT_DEFAULTS = {
   Sandbox: "false",
   RefundsStopped: "false",
   ClientsFormat: "1",
+  TableIsRestored: "false",
+  SenderHeartbeat: "false",
+  /** The address that the commands call. It works before a custom domain's DNS does. */
+  DirectUrl: "",
 };
 
 export type Outputs = Record<keyof typeof OUTPUT_DEFAULTS, string>;

@@ -161,7 +161,7 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
 }
 
 function unavailable(error: unknown): never {
-  throw new StoreError(String(error));
+  throw new StoreError(String(error), { cause: error });
 }
 
 function conditionFor({ id, revision }: AnyRecord): Condition {

@@ -48,9 +48,10 @@ export async function startAccount({ all, named }) {
 }
 
 /** Answers DescribeStacks. `outputsOf` gives a stack's outputs as a template has them, if there is such a stack. */
-export async function startCloudFormation(outputsOf) {
+export async function startCloudFormation(outputsOf, createdAt = () => new Date()) {
   const server = await startRecorder((response, { body }) => {
-    const outputs = outputsOf(new URLSearchParams(body).get("StackName"));
+    const name = new URLSearchParams(body).get("StackName");
+    const outputs = outputsOf(name);
     if (!outputs) {
       const error = "<Error><Code>ValidationError</Code><Message>No such stack</Message></Error>";
       return response.writeHead(400).end(`<ErrorResponse>${error}</ErrorResponse>`);
@@ -59,7 +60,8 @@ export async function startCloudFormation(outputsOf) {
       ({ Description, Value }) =>
         `<member><Description>${Description}</Description><OutputValue>${Value}</OutputValue></member>`,
     );
-    const stacks = `<Stacks><member><Outputs>${members.join("")}</Outputs></member></Stacks>`;
+    const created = `<CreationTime>${createdAt(name).toISOString()}</CreationTime>`;
+    const stacks = `<Stacks><member>${created}<Outputs>${members.join("")}</Outputs></member></Stacks>`;
     response.end(
       `<DescribeStacksResponse><DescribeStacksResult>${stacks}</DescribeStacksResult></DescribeStacksResponse>`,
     );

@@ -242,6 +242,11 @@ test("the sender has the api function's settings, and goes slower in a sandbox",
 test("a domain, an existing secret and topic, and a restored table are all used", () => {
   expect(custom.all("ApiGatewayV2::ApiMapping")).toHaveLength(1);
   expect(custom.template.Outputs.ApiUrl.Value).toBe("https://refunds.example.com");
+  expect(custom.template.Outputs.DirectUrl.Value).toBe("https://refunds.example.com");
+  const { Outputs } = synth("dev", {
+    domain: { ...OPTIONAL.domain, disableDefaultEndpoint: false },
+  }).template;
+  expect(resolve(Outputs.DirectUrl.Value)).toBe("HttpApiF5A9A8A7.ApiEndpoint");
   expect(custom.all("SecretsManager::Secret").map(({ id }) => id)).toEqual(["Clients"]);
   expect(grantsOf(custom, "Api")).toContain(`secretsmanager:GetSecretValue ${OPTIONAL.merchantSecretArn}`);
   expect(grantsOf(custom, "Reconcile")).toContain(`sns:Publish ${OPTIONAL.alertTopicArn}`);

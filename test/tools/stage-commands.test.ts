@@ -51,6 +51,10 @@ const cloudFormation = await startCloudFormation(
     Object.entries(STACKS[stack]).map(([name, Value]) => ({ Description: outputDescription(name), Value })),
 );
 const secretsManager = kept(await startProxy(kept(await startSecretsManager(secrets)).url));
+// These credentials may not look at the table, which must fail no stage. doctor-command.test.ts has ones that may.
+const dynamo = kept(
+  await startRecorder((response) => response.writeHead(400).end('{"__type":"AccessDeniedException"}')),
+);
 // Credentials come from a profile, as most people's do, which shows that the bundled SDK can find them.
 const profiles = join(scratch(), "credentials");
 writeFileSync(profiles, "[default]\naws_access_key_id = local\naws_secret_access_key = local\n");
@@ -60,6 +64,7 @@ const env = {
   AWS_SHARED_CREDENTIALS_FILE: profiles,
   AWS_ENDPOINT_URL_CLOUDFORMATION: cloudFormation.url,
   AWS_ENDPOINT_URL_SECRETS_MANAGER: secretsManager.url,
+  AWS_ENDPOINT_URL_DYNAMODB: dynamo.url,
   AWS_ENDPOINT_URL_SNS: messaging.url,
 };
 const prod = (line, input) => cli([...line.split(" "), "--stage", "prod"], { env, input });

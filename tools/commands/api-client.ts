@@ -33,7 +33,7 @@ export async function connect(
   const key = process.env.NETPG_REFUNDS_KEY?.trim() ?? "";
   if (!/^[!-~]+$/.test(key)) throw new Error("Set NETPG_REFUNDS_KEY to an API key.");
   const deployed = options.stage || options.stack ? await findDeployment(options) : undefined;
-  const url = deployed?.outputs.ApiUrl ?? options.url ?? LOCAL_URL;
+  const url = deployed?.outputs.DirectUrl ?? options.url ?? LOCAL_URL;
   if (!isSafeUrl(url)) throw new Error("The API's URL must be https, or http on loopback.");
   return createClient({ url, key, ...patience });
 }

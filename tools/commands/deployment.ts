@@ -7,7 +7,10 @@ export function withTarget(command: Command): Command {
   return command
     .option("--stage <stage>", "the stage to act on (default dev)")
     .option("--stack <name>", "or a stack of your own that holds the construct")
-    .option("--region <region>", "its region (default: your AWS profile's)");
+    .option(
+      "--region <region>",
+      "its region (default: the stage's in ./cdk.json, or else your AWS profile's)",
+    );
 }
 
 export async function findDeployment(target: Target): Promise<Deployment> {

@@ -4,11 +4,21 @@ import { netpgAccount } from "../../functions/netpg/account.ts";
 import { parseMerchantId, TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { parseClients } from "../../functions/platform/clients.ts";
 import { type Deployment, findDeployment, type Target, withTarget } from "./deployment.ts";
+import {
+  checkBackups,
+  checkDeletionProtection,
+  checkReconciling,
+  checkSender,
+  checkTable,
+  Warning,
+} from "./doctor-table.ts";
 
 const TIMEOUT_MS = 15_000;
 
-/** Each says what it found, or throws what to do about it. */
-const CHECKS: Record<string, (deployment: Deployment) => Promise<string>> = {
+/** It says what it found, or throws an error that says what to do. */
+type Check = (deployment: Deployment) => Promise<string>;
+
+const CHECKS: Record<string, Check> = {
   async "Merchant ID"(deployment) {
     await readMerchantId(deployment);
     return deployment.outputs.Sandbox === "true" ? "the simulator's own" : "set";
@@ -32,13 +42,10 @@ const CHECKS: Record<string, (deployment: Deployment) => Promise<string>> = {
   },
 
   async API({ outputs }) {
-    const response = await fetch(`${outputs.ApiUrl}/health`, {
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    }).catch(() => {
-      throw new Error(`${outputs.ApiUrl} does not answer.`);
-    });
-    if (!response.ok)
-      throw new Error(`${outputs.ApiUrl}/health answers ${response.status}. See the function's logs.`);
+    await checkHealth(outputs.DirectUrl, "Read the api function's log.");
+    if (outputs.ApiUrl !== outputs.DirectUrl) {
+      await checkHealth(outputs.ApiUrl, "Point the domain's DNS at the stack's DomainTarget output.");
+    }
     if (outputs.RefundsStopped === "true") {
       throw new Error("Refunds are stopped. When it is safe to resume, remove refundsStopped and deploy.");
     }
@@ -56,6 +63,12 @@ const CHECKS: Record<string, (deployment: Deployment) => Promise<string>> = {
     const found = "cause" in outcome ? outcome.cause : `NetPG replied ${JSON.stringify(outcome.reply)}.`;
     throw new Error(`The probe did not get MISSING AMOUNT. ${found}`);
   },
+
+  Table: unlessDenied(checkTable),
+  "Deletion protection": unlessDenied(checkDeletionProtection),
+  Backups: unlessDenied(checkBackups),
+  Reconciling: unlessDenied(checkReconciling),
+  Sender: unlessDenied(checkSender),
 };
 
 export function doctorCommand(): Command {
@@ -70,11 +83,29 @@ export function doctorCommand(): Command {
         try {
           console.log(`ok    ${name}: ${await check(deployment)}`);
         } catch (error) {
-          console.log(`FAIL  ${name}: ${error instanceof Error ? error.message : error}`);
-          process.exitCode = 1;
+          const verdict = error instanceof Warning ? "WARN" : "FAIL";
+          console.log(`${verdict}  ${name}: ${error instanceof Error ? error.message : error}`);
+          if (verdict === "FAIL") process.exitCode = 1;
         }
       }
     });
+}
+
+/** Someone who may not look at the table can still check the rest of a stage. */
+function unlessDenied(check: Check): Check {
+  return (deployment) =>
+    check(deployment).catch((error: Error) => {
+      const { name } = error.cause instanceof Error ? error.cause : error;
+      if (!name.startsWith("AccessDenied")) throw error;
+      throw new Warning(`Not checked: your AWS credentials do not allow it. (${error.message})`);
+    });
+}
+
+async function checkHealth(url: string, advice: string): Promise<void> {
+  const response = await fetch(`${url}/health`, { signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => {
+    throw new Error(`${url} does not answer. ${advice}`);
+  });
+  if (!response.ok) throw new Error(`${url}/health answers ${response.status}. ${advice}`);
 }
 
 async function readMerchantId({ outputs, readSecret }: Deployment): Promise<string> {

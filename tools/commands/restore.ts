@@ -5,9 +5,10 @@ import { type Connection, connect, EXIT_NEEDS_PERSON, PATIENT, withConnection } 
 import { plain, printJson } from "./print.ts";
 import { refill } from "./refill.ts";
 import { collect, findRefunds } from "./refunds-read.ts";
+import { addTableCommands } from "./restore-tables.ts";
 
 export function restoreCommand(): Command {
-  const restore = new Command("restore").description("carry refunds and intents over to a restored table");
+  const restore = new Command("restore").description("move to a table that was restored from a backup");
   withConnection(restore.command("export <file>"))
     .description("write the old table's refunds and intents to a new file")
     .action(async (file: string, options: Connection) => {
@@ -33,6 +34,7 @@ export function restoreCommand(): Command {
       else for (const { id, problem } of left) console.log(plain(`${id} ${problem}`));
       if (left.length > 0) process.exitCode = EXIT_NEEDS_PERSON;
     });
+  addTableCommands(restore);
   return restore;
 }
 

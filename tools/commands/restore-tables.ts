@@ -1,0 +1,41 @@
+// Retiring a table and putting it back. These use AWS credentials, since the API sees only one table.
+import type { Command } from "commander";
+import { latestAttempts } from "../../functions/refunds/gateway/health.ts";
+import { readPause } from "../../functions/refunds/gateway/pause.ts";
+import { setRetirement } from "../../functions/refunds/gateway/retirement.ts";
+import { findDeployment, type Target, withTarget } from "./deployment.ts";
+
+export function addTableCommands(restore: Command): void {
+  withTarget(restore.command("retire <old-table>"))
+    .description("stop a table that the deployed one has replaced from ever paying again")
+    .action(retire);
+  withTarget(restore.command("abandon"))
+    .description("put the deployed table back into use, after the restore that replaced it was given up")
+    .action(abandon);
+}
+
+async function retire(oldName: string, target: Target): Promise<void> {
+  const { table, openTable } = await findDeployment(target);
+  if (oldName === table.name) throw new Error(`${oldName} is in use. Switch to the restored table first.`);
+  await setRetirement(openTable(oldName).store, { table: oldName, replacedBy: table.name });
+  console.log(`${oldName} is retired. A deploy that goes back to it will send no refunds.`);
+}
+
+async function abandon(target: Target): Promise<void> {
+  const { table, openTable, outputs } = await findDeployment(target);
+  const { retired } = await readPause({ store: table.store, policy: { table: table.name } });
+  if (!retired) throw new Error(`${table.name} is not retired, so nothing was changed.`);
+  if (outputs.RefundsStopped !== "true") throw new Error("Deploy with refundsStopped first.");
+
+  const restored = openTable(retired.replacedBy);
+  if (await restored.describe()) {
+    const [latest] = await latestAttempts(restored);
+    if (latest && !(await table.store.read("refund", latest.id))) {
+      throw new Error(`${restored.name} has sent refunds, such as ${latest.id}, which ${table.name} would pay again.
+Nothing was changed. Set restoredTableName to ${restored.name}, and deploy.`);
+    }
+    await setRetirement(restored.store, { table: restored.name, replacedBy: table.name });
+  }
+  await setRetirement(table.store, undefined);
+  console.log(`${table.name} is back in use. To resume, remove refundsStopped and deploy.`);
+}
