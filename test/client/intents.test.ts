@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { fastClock, lost, refusal, reply, scripted } from "./scripted.ts";
 
 const REQUEST = { crossReference: "1", amount: 5, reference: "return-1" };
-const SAFE = "Calling again is safe.";
+const SAFE = "Calling again is safe with the same reference.";
 const intent = (status) => ({ id: "ri_1", status });
 
 test.each([
@@ -12,7 +12,7 @@ test.each([
   ["cancelled", [refusal(422, "cancelled", { intent: intent("cancelled") })]],
 ])("createIntent resolves with an intent that is %s", async (status, replies) => {
   const { client, requests } = await scripted(replies);
-  expect(await client.createIntent(REQUEST)).toEqual(intent(status));
+  expect(await client.createIntent(REQUEST)).toEqual({ ...intent(status), replayed: false });
   expect(requests.map(({ body }) => JSON.parse(body))).toEqual(replies.map(() => REQUEST));
 });
 
@@ -27,6 +27,28 @@ test.each([
   const { client } = await scripted(replies);
   const error = await client.createIntent(REQUEST).catch((error) => error);
   expect([error.name, error.message.endsWith(SAFE)]).toEqual(["ApiError", advised]);
+});
+
+test("it says that a reply was replayed, whatever the intent's status", async () => {
+  const header = { "idempotent-replayed": "true" };
+  const cancelled = refusal(422, "cancelled", { intent: intent("cancelled") }, header);
+  const { client } = await scripted([reply(201, intent("paid"), header), cancelled]);
+  for (const status of ["paid", "cancelled"]) {
+    expect(await client.createIntent(REQUEST)).toMatchObject({ status, replayed: true });
+  }
+});
+
+test("a reference that a bug made is not sent, unless the caller says that it is meant", async () => {
+  const { client, requests } = await scripted([reply(201, intent("paid"))]);
+  const ask = (reference, options) => client.createIntent({ ...REQUEST, reference }, options);
+  for (const reference of ["refund-undefined", "undefined-0", "R7-NaN", "null", "[object Object]", {}]) {
+    await expect(ask(reference)).rejects.toThrow(/`reference` was made from a missing value/);
+  }
+  expect(requests).toEqual([]);
+
+  for (const reference of ["annulled-7", "NaNette", 8841]) await ask(reference);
+  await ask("refund-null", { allowAnyReference: true });
+  expect(requests).toHaveLength(4);
 });
 
 test.each([0, 1])("it uses its 30 s and no more, with jitter of %d", async (chance) => {

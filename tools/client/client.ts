@@ -4,27 +4,36 @@ import {
   type CallOptions,
   type ClientOptions,
   createTransport,
+  isReplayed,
   type Request,
 } from "./transport.ts";
 import type * as Api from "./types.ts";
 
 const ASK_WITHIN_MS = 30_000;
 
+/** What a template such as `refund-${id}` gives when `id` is missing. */
+const MADE_FROM_MISSING_VALUE = /undefined|(^|[\W_])(null|NaN)$|\[object Object\]/;
+
 /** Made from the refund's ID in your own records, and the same on every retry. */
 export interface Keyed extends CallOptions {
   idempotencyKey: string;
 }
 
+export interface AskOptions extends CallOptions {
+  /** Sends a `reference` such as `refund-undefined`, which is otherwise refused as the work of a bug. */
+  allowAnyReference?: boolean;
+}
+
 type Noted = CallOptions & { note: string };
 type Paged = { limit?: number; cursor?: string | null };
 
-/** `refund` throws only for a bad argument. The other calls reject with an `ApiError`. */
+/** A bad argument is a `TypeError`. `refund` has no other error. The other calls reject with an `ApiError`. */
 export interface Client {
   /**
    * Resolves with the intent, whether that is paid, waiting, declined or cancelled. It tries for at
    * most 30 s. If it rejects, calling again with the same sale and `reference` is safe.
    */
-  createIntent(request: Api.IntentRequest, options?: CallOptions): Promise<Api.Intent>;
+  createIntent(request: Api.IntentRequest, options?: AskOptions): Promise<Api.IntentReply>;
   getIntent(id: string, options?: CallOptions): Promise<Api.Intent>;
   /** Every match, newest first. */
   intents(filters?: Api.IntentFilters, options?: CallOptions): AsyncGenerator<Api.Intent>;
@@ -99,13 +108,16 @@ export function createClient(options: ClientOptions): Client {
   const intentPath = (id: string): string => `/v1/refund-intents/${encodeURIComponent(id)}`;
   const salePath = (crossReference: string): string => `/v1/sales/${encodeURIComponent(crossReference)}`;
 
-  async function askFor(request: Request): Promise<Api.Intent> {
+  async function askFor(
+    request: Request,
+    howToRetry: string,
+  ): Promise<{ intent: Api.Intent; replayed: boolean }> {
     const { last, earlier } = await send(request);
     const reply = last.status === 201 || last.status === 202 ? (last.json as Api.Intent) : undefined;
     const intent = last.status === 422 ? last.problem?.intent : reply;
-    if (typeof intent?.id === "string") return intent;
+    if (typeof intent?.id === "string") return { intent, replayed: isReplayed(last) };
     if (last.problem && last.status < 500 && earlier.length === 0) throw new ApiError(last);
-    const advice = "The service may have this refund, so do not pay it another way. Calling again is safe.";
+    const advice = `The service may have this refund, so do not pay it another way. ${howToRetry}`;
     throw new ApiError({ ...last, summary: `${last.summary} ${advice}` }, true);
   }
 
@@ -119,12 +131,22 @@ export function createClient(options: ClientOptions): Client {
   }
 
   return {
-    createIntent: (body, options) =>
-      askFor({ path: "/v1/refund-intents", body, signal: options?.signal, withinMs: ASK_WITHIN_MS }),
+    async createIntent(body, options) {
+      // Every refund of a sale would share such a reference, and the second would be taken for the first.
+      if (!options?.allowAnyReference && MADE_FROM_MISSING_VALUE.test(body?.reference ?? "")) {
+        throw new TypeError(
+          "`reference` was made from a missing value, so nothing was sent. Check how it is made.",
+        );
+      }
+      const request = { path: "/v1/refund-intents", body, signal: options?.signal, withinMs: ASK_WITHIN_MS };
+      const { intent, replayed } = await askFor(request, "Calling again is safe with the same reference.");
+      return { replayed, ...intent };
+    },
     getIntent: (id, options) => get(intentPath(id), options),
     intents: (filters, options) => everyPage("/v1/refund-intents", filters, options),
     intentPage: (query, options) => get(withQuery("/v1/refund-intents", query), options),
-    payIntent: (id, { signal, ...body } = {}) => askFor({ path: `${intentPath(id)}/pay`, body, signal }),
+    payIntent: async (id, { signal, ...body } = {}) =>
+      (await askFor({ path: `${intentPath(id)}/pay`, body, signal }, "Calling again is safe.")).intent,
     cancelIntent: (id, options) => act(`${intentPath(id)}/cancel`, options),
     restoreIntent: (body, options) => post("/v1/restored-intents", body, options),
 
@@ -167,8 +189,7 @@ export function createClient(options: ClientOptions): Client {
 
     async recordOutside(body, options) {
       const reply = await call(keyed("/v1/outside-refunds", body, options));
-      const added = reply.status === 201 && !reply.headers?.has("idempotent-replayed");
-      return { refund: reply.json as Api.Refund, added };
+      return { refund: reply.json as Api.Refund, added: reply.status === 201 && !isReplayed(reply) };
     },
 
     createForm: (body, options) => json(keyed("/v1/refund-forms", body, options)),
@@ -201,7 +222,7 @@ function keyed(path: string, body: object, options: Keyed | undefined): Request 
   }
   // Every refund that lacked an ID would share this key, and only the first would be paid.
   // In double quotes, which the service drops, it is taken to be meant.
-  if (!/^".*"$/.test(key) && /undefined|(^|[\W_])(null|NaN)$|\[object Object\]/.test(key)) {
+  if (!/^".*"$/.test(key) && MADE_FROM_MISSING_VALUE.test(key)) {
     throw new TypeError("`idempotencyKey` was made from a missing value. Make it from the refund's own ID.");
   }
   return { path, body, headers: { "idempotency-key": key }, signal: options?.signal };

@@ -1,5 +1,5 @@
 // The one rule for what a refund's replies prove.
-import { type Attempt, REQUEST_LIFE_MS } from "./transport.ts";
+import { type Attempt, isReplayed, REQUEST_LIFE_MS } from "./transport.ts";
 import type { Problem, Refund } from "./types.ts";
 
 /** Why an outcome is in doubt. Whichever it is, keep the idempotency key: a new one could pay twice. */
@@ -59,8 +59,7 @@ export function resultOf(last: Attempt, earlier: Attempt[]): RefundResult {
   const unanswered = earlier.findLast(leavesDoubt);
   const refund = last.status === 201 || last.status === 202 ? (last.json as Refund) : problem?.refund;
   if (typeof refund?.id === "string" && problem?.code !== "limit_exceeded") {
-    const replayed = last.headers?.get("idempotent-replayed") === "true";
-    const result = { ...outcomeOf(refund), problem, replayed, retryAfterMs };
+    const result = { ...outcomeOf(refund), problem, replayed: isReplayed(last), retryAfterMs };
     if (result.doubt !== "try_later" || !unanswered) return result;
     // A request whose reply was lost may still make the next attempt.
     return { ...result, doubt: "no_answer", message: unanswered.summary };

@@ -144,6 +144,10 @@ function keepNumbers(_name: string, value: unknown): unknown {
   return unwritable ? String(value) : value;
 }
 
+export function isReplayed({ headers }: Attempt): boolean {
+  return headers?.get("idempotent-replayed") === "true";
+}
+
 function mayPass({ status, problem }: Attempt): boolean {
   return [0, 408, 429].includes(status) || status >= 500 || problem?.code === "request_in_progress";
 }

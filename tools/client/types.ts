@@ -173,6 +173,11 @@ export interface Intent {
   webhook?: WebhookState;
 }
 
+export interface IntentReply extends Intent {
+  /** The request made nothing new: the intent existed, or an earlier refund had paid it. */
+  replayed: boolean;
+}
+
 export interface IntentFilters {
   status?: IntentStatus;
   waitingFor?: WaitingFor;

@@ -22,7 +22,7 @@ export function intentsCommand(): Command {
     .action(async (options: Connection & IntentRequest) => {
       const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
       const request = { crossReference, amount, saleAmount, reference, reason, onBehalfOf };
-      await report((await connect(options)).createIntent(request), options);
+      await report((await connect(options)).createIntent(request, { allowAnyReference: true }), options);
     });
   add("list", "list intents, newest first")
     .option("--status <status>", "offered, waiting, paid, declined or cancelled")
