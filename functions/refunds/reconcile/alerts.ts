@@ -15,8 +15,8 @@ const DIGEST_SIZE = 50;
 export async function alertRefunds(deps: ReconcileDeps): Promise<void> {
   for await (const page of dueRefunds(deps, { index: "alertsDue", key: "case" }, DIGEST_SIZE)) {
     for (const channel of [caseAlerts(deps), changeAlerts(deps)]) {
-      const owed = page.filter((refund) => (channel.get(refund)?.dueAt ?? Infinity) <= deps.clock.now());
-      const groups = owed.length > MAX_SINGLE_ALERTS ? [owed] : owed.map((refund) => [refund]);
+      const due = page.filter((refund) => (channel.get(refund)?.dueAt ?? Infinity) <= deps.clock.now());
+      const groups = due.length > MAX_SINGLE_ALERTS ? [due] : due.map((refund) => [refund]);
       for (const group of groups) if (hasTime(deps)) await deliver(deps, channel, group);
     }
   }
@@ -31,11 +31,11 @@ function caseAlerts(deps: ReconcileDeps): Channel<Refund> {
       const refunds = claimed.map((refund) => upToDate(refund, deps.clock.now())).filter(hasUnclosedCase);
       return publish(deps, { type: "cases", refunds }, failures);
     },
-    finish: (refund) => ({ ...refund, case: refund.case && afterAlert(refund.case, deps.clock.now()) }),
+    finish: (refund) => ({ ...refund, case: refund.case && withNextReminder(refund.case, deps.clock.now()) }),
   };
 }
 
-function afterAlert(found: Case, now: number): Case {
+function withNextReminder(found: Case, now: number): Case {
   const dueAt = now + (REMINDER_GAPS_MS[found.alertsSent] ?? DAY_MS);
   const alert = found.state === "open" ? { dueAt, failures: 0 } : null;
   return { ...found, alertsSent: found.alertsSent + 1, alert };
@@ -47,13 +47,13 @@ function changeAlerts(deps: ReconcileDeps): Channel<Refund> {
     get: (refund) => refund.changeAlert,
     set: (refund, changeAlert) => ({ ...refund, changeAlert }),
     async send(refunds, failures) {
-      // The request that made the change may have died before it came to the sale's intents.
+      // The request that made the change may have died before it updated the sale's intents.
       const following = refunds.map((refund) =>
         isolated(deps, { step: "follow up", id: refund.id }, () => followUp(deps, refund).then(() => true)),
       );
       const isFollowedUp = (await Promise.all(following)).every(Boolean);
       const retryMs = await publish(deps, { type: "changes", refunds }, failures);
-      // Nothing else would look at a paid intent again, so the alert stays due until that is done.
+      // Nothing else would update an intent that shows as paid, so the alert stays due until that succeeds.
       return retryMs ?? (isFollowedUp ? undefined : Math.min(MINUTE_MS * 2 ** failures, DAY_MS));
     },
     finish: (refund) => ({ ...refund, changeAlert: null }),
@@ -88,7 +88,7 @@ function alertOf(record: Notice | Block | Batch, currency: string): Alert {
     : { type: "batch", batch: record };
 }
 
-/** After a failure, the wait doubles up to five minutes. It never gives up. */
+/** If it fails, returns the wait before the next try. That doubles up to five minutes, and it never gives up. */
 export async function publish(
   deps: ReconcileDeps,
   alert: Alert,

@@ -1,4 +1,4 @@
-// The one loop behind alerts and webhooks: claim, send, record.
+// Alerts and webhooks are all delivered this way: claim the message, send it, and record the result.
 
 import { SECOND_MS } from "../../common/timing.ts";
 import type { AnyRecord } from "../ledger/records.ts";
@@ -7,7 +7,7 @@ import { update } from "../records/update.ts";
 import { isolated } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
-/** Longer than a delivery takes. If its run dies, the delivery is due again after this. */
+/** A claim lasts longer than a delivery takes. If the run dies, the message is due again after this. */
 const CLAIM_MS = 20 * SECOND_MS;
 /** A run that stalled for longer than this does not send: a later run may have sent newer news. */
 const SEND_WITHIN_MS = 10 * SECOND_MS;
@@ -19,11 +19,11 @@ export interface Channel<R> {
   set(record: R, delivery: Delivery): R;
   /** Sends one message for these records. Gives the wait before another attempt, if there is to be one. */
   send(records: R[], failures: number): Promise<number | undefined>;
-  /** The record once nothing more is owed for this message. */
+  /** The record as it should be once this message needs no more attempts. */
   finish(record: R): R;
 }
 
-/** Gives the records that it sent for, as they then stand. */
+/** Sends one message for the records that are due, and returns them as they are stored afterwards. */
 export async function deliver<R extends AnyRecord>(
   deps: ReconcileDeps,
   channel: Channel<R>,
@@ -46,7 +46,7 @@ export async function deliver<R extends AnyRecord>(
   return each(claimed, (sent) =>
     update(deps, sent, (current) => {
       const delivery = channel.get(current);
-      // An operator, a late reply or a later run has moved it on since the claim.
+      // An operator, a late reply or a later run has changed the delivery since we claimed it.
       if (!delivery?.claimed || delivery.dueAt !== channel.get(sent)?.dueAt) return current;
       if (retryMs === undefined) return channel.finish(current);
       return channel.set(current, { dueAt: deps.clock.now() + retryMs, failures: delivery.failures + 1 });
@@ -55,7 +55,7 @@ export async function deliver<R extends AnyRecord>(
 }
 
 /**
- * Takes a due delivery by moving its time on, in a conditional write. Of two overlapping runs
+ * Claims a delivery by postponing it, in a conditional write. Of two overlapping runs
  * only one finds it due, and only that one sends.
  */
 async function claim<R extends AnyRecord>(

@@ -1,4 +1,5 @@
-// All that serves only rows which release 0.1 wrote, even during a deploy. A reader can skip it.
+// The background upgrade of rows that release 0.1 wrote, including any written during a deploy.
+// Other code allows for such rows too, where it reads them.
 import { saleKey } from "../../common/spelling.ts";
 import { ALL_REFUNDS, type IndexKey, PENDING_REFUNDS, UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { Progress } from "../ledger/records.ts";
@@ -11,8 +12,15 @@ import { update } from "../records/update.ts";
 import { hasTime } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
-/** Spellings cannot wait their turn: a hold on `005006` must cover `5006` now. An ID shows its spelling. */
-export async function glance(deps: ReconcileDeps, progress: Progress, settled: string): Promise<void> {
+/**
+ * Release 0.1 did not record that `005006` and `5006` are one sale. Register each way of writing it
+ * before the slower review, so that a hold covers them all. The IDs in the index are enough for that.
+ */
+export async function registerOldSpellings(
+  deps: ReconcileDeps,
+  progress: Progress,
+  settled: string,
+): Promise<void> {
   const walk = async (indexKey: IndexKey, after?: string): Promise<string | undefined> => {
     let last: string | undefined;
     for await (const page of pages(deps.store, indexKey, { after, limit: 100 })) {
@@ -36,7 +44,7 @@ async function addSpellings(deps: ReconcileDeps, ids: string[]): Promise<void> {
   await Promise.all(sales.filter((sale) => sale !== saleKey(sale)).map((sale) => addSpelling(deps, sale)));
 }
 
-/** It recorded neither spellings nor who had webhooks, and let an operator's status stand against NetPG's. */
+/** Adds what 0.1 did not record, and lets NetPG's late answers overrule operators, as they do today. */
 export async function upgradeRows(deps: ReconcileDeps, refunds: Refund[], progress: Progress): Promise<void> {
   const conflicts = refunds.filter((refund) => refund.case?.kind === "conflict");
   const waiting = refunds.filter(({ webhooks }) => webhooks.length > 0).map(({ client }) => client);

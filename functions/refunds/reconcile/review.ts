@@ -1,4 +1,4 @@
-// Looks once at each refund, a few minutes after it was made, and finishes what a crash cut short.
+// Reads each refund once, a few minutes after it was made, and makes any follow-up write that a crash prevented.
 import { MINUTE_MS } from "../../common/timing.ts";
 import { followUp, isLeftToCaller } from "../intents/callers.ts";
 import { ALL_REFUNDS, startOf } from "../ledger/indexes.ts";
@@ -10,7 +10,7 @@ import { readProgress } from "../records/progress.ts";
 import { update } from "../records/update.ts";
 import { hasTime, isolated } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
-import { glance, upgradeRows } from "./old-rows.ts";
+import { registerOldSpellings, upgradeRows } from "./old-rows.ts";
 
 /** By then a refund has reached the index. */
 const INDEX_LAG_MS = 5 * MINUTE_MS;
@@ -19,10 +19,10 @@ const AT_ONCE = 25;
 export async function review(deps: ReconcileDeps): Promise<void> {
   const progress = await readProgress(deps);
   const settled = startOf(deps.clock.now() - INDEX_LAG_MS);
-  // The first walk after an upgrade does not wait for the newest refunds to settle.
+  // The first review after an upgrade includes the newest refunds. Later ones leave time for the index.
   const range = progress.reviewedTo === null ? {} : { after: progress.reviewedTo, before: settled };
 
-  await glance(deps, progress, settled);
+  await registerOldSpellings(deps, progress, settled);
 
   let reached = progress.reviewedTo ?? startOf(0);
   try {
@@ -42,22 +42,23 @@ export async function review(deps: ReconcileDeps): Promise<void> {
 
 async function repair(deps: ReconcileDeps, refunds: Refund[]): Promise<void> {
   const retried = new Set(refunds.filter(({ row }) => row > 1).map(({ request }) => request.crossReference));
-  // A row with no `hand` is from before intents, and noting those would raise a flood of stale alerts.
-  const unnoted = refunds.filter(
+  // A failed direct refund should have an intent that waits for its caller. Rows with no `hand` are
+  // from before 0.3, and giving those intents now would raise a flood of stale alerts.
+  const lackingIntent = refunds.filter(
     (refund) => refund.hand && !refund.intent && !refund.supersededBy && isLeftToCaller(refund),
   );
-  // Each is kept apart, since one damaged row makes its whole sale unreadable.
+  // One damaged row makes its whole sale unreadable, and that must not stop the other sales.
   await Promise.all([
     ...[...retried].map((id) =>
       isolated(deps, { step: "review", id }, () => markSuperseded(deps, id, () => true)),
     ),
-    ...unnoted.map((refund) =>
+    ...lackingIntent.map((refund) =>
       isolated(deps, { step: "review", id: refund.id }, () => followUp(deps, refund)),
     ),
   ]);
 }
 
-/** Stores `supersededBy` on the wanted rows of a sale that lack it, and gives all its refunds. */
+/** Marks each wanted failure with the retry that replaced it, and returns all the sale's refunds. */
 export async function markSuperseded(
   deps: ReconcileDeps,
   crossReference: string,

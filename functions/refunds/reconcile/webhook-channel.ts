@@ -21,45 +21,47 @@ const RETRY_DELAYS_MS = [
 /** By then the receiver has failed for about six minutes. */
 const ALERT_AFTER_FAILURES = 4;
 
-/** The notice of a 410 is also the record of it. A new URL or secret has another ID, so it is tried. */
+/** While a notice with this ID exists, the receiver has answered 410. A new URL or secret gives a new ID. */
 export function goneNoticeId(client: string, { url, secret }: Webhook): string {
   return `gone-${client}-${sha256(url + secret).slice(0, 16)}`;
 }
 
-/** A record that has events. */
-export type Subject = Refund | Intent;
+export type RecordWithEvents = Refund | Intent;
 
-export function webhookChannel(deps: ReconcileDeps, webhook: Webhook): Channel<Subject> {
+export function webhookChannel(deps: ReconcileDeps, webhook: Webhook): Channel<RecordWithEvents> {
   let lastWebhook: Refund["lastWebhook"];
   return {
     name: "webhook",
     get: ({ webhooks }) => webhooks[0],
-    set: (subject, delivery) => {
-      const [first, ...rest] = subject.webhooks;
-      return { ...subject, webhooks: [{ ...first, claimed: undefined, ...delivery }, ...rest] } as Subject;
+    set: (record, delivery) => {
+      const [first, ...rest] = record.webhooks;
+      return {
+        ...record,
+        webhooks: [{ ...first, claimed: undefined, ...delivery }, ...rest],
+      } as RecordWithEvents;
     },
-    async send([subject], failures) {
-      const outdated = subject?.kind === "refund" && subject.supersededBy && isRetryable(subject);
+    async send([record], failures) {
+      const outdated = record?.kind === "refund" && record.supersededBy && isRetryable(record);
       const message =
-        subject && !outdated && (subject.kind === "refund" ? refundMessage(subject) : intentMessage(subject));
+        record && !outdated && (record.kind === "refund" ? refundMessage(record) : intentMessage(record));
       if (!message) return undefined;
-      const { delivered, retryMs } = await attempt(deps, webhook, subject, message, failures);
+      const { delivered, retryMs } = await attempt(deps, webhook, record, message, failures);
       lastWebhook = delivered ? "delivered" : "dropped";
       return retryMs;
     },
-    finish: (subject) => endEvents(subject, 1, lastWebhook, deps.clock.now()),
+    finish: (record) => removeEvents(record, 1, lastWebhook, deps.clock.now()),
   };
 }
 
-/** Takes off the oldest events. If the shop will never hear of a change, a person is asked to tell it. */
-export function endEvents(
-  subject: Subject,
+/** Removes the oldest events. If that means the shop will never hear of a change, an operator is alerted. */
+export function removeEvents(
+  record: RecordWithEvents,
   count: number,
   lastWebhook: Refund["lastWebhook"],
   now: number,
-): Subject {
-  if (count === 0) return subject;
-  const ended = { ...subject, webhooks: subject.webhooks.slice(count), lastWebhook } as Subject;
+): RecordWithEvents {
+  if (count === 0) return record;
+  const ended = { ...record, webhooks: record.webhooks.slice(count), lastWebhook } as RecordWithEvents;
   if (lastWebhook !== "dropped" || ended.webhooks.length > 0) return ended;
   if (ended.kind === "intent") {
     const isNews = ended.standing.status !== "waiting" && ended.promised;
@@ -72,7 +74,7 @@ export function endEvents(
 async function attempt(
   deps: ReconcileDeps,
   webhook: Webhook,
-  { id: refundId, client }: Subject,
+  { id: refundId, client }: RecordWithEvents,
   message: WebhookMessage,
   failures: number,
 ): Promise<{ delivered: boolean; retryMs?: number }> {
@@ -103,7 +105,7 @@ function refundMessage(refund: Refund): WebhookMessage | undefined {
   const history = refund.history.slice(0, historyLength);
   const reported = history.some(({ event }) => event === "answered") ? refund.reported : null;
   const data = { ...viewOf({ ...refund, ...standing, history, reported }, "storefront"), intent };
-  // A status that comes again must not be taken for a repeat of its first event.
+  // When a refund returns to an earlier status, the new event needs an ID of its own.
   const again = history.slice(0, -1).some(({ status }) => status === data.status);
   return {
     id: `evt_${refund.owner}_${data.status}${again ? `_${historyLength}` : ""}`,

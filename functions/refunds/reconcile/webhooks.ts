@@ -1,4 +1,4 @@
-// Each client has an index partition and a lane of its own, so a dead receiver delays nobody else.
+// Each client's events are found and sent separately, so a receiver that is down delays nobody else.
 import type { Webhook } from "../ledger/client.ts";
 import { isRetryable, type Refund } from "../ledger/refund.ts";
 import { sharesKey } from "../ledger/sale.ts";
@@ -8,7 +8,7 @@ import { dueIds, hasTime, isolated } from "../records/work.ts";
 import { deliver } from "./delivery.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { markSuperseded } from "./review.ts";
-import { endEvents, goneNoticeId, type Subject, webhookChannel } from "./webhook-channel.ts";
+import { goneNoticeId, type RecordWithEvents, removeEvents, webhookChannel } from "./webhook-channel.ts";
 
 const AT_ONCE = 10;
 
@@ -18,31 +18,31 @@ export async function deliverWebhooks(deps: ReconcileDeps): Promise<void> {
   const webhooks = new Map(clients.flatMap(({ name, webhook }) => (webhook ? [[name, webhook]] : [])));
   const names = await rememberWebhookClients(deps, progress, [...webhooks.keys()]);
 
-  const lanes = names.map((name) => {
+  const deliveries = names.map((name) => {
     const webhook = webhooks.get(name);
-    const lane = (): Promise<void> =>
-      webhook ? runLane(deps, name, webhook) : dropEvents(deps, name, listedAt);
-    return isolated(deps, { step: `webhooks of ${name}` }, lane);
+    const work = (): Promise<void> =>
+      webhook ? deliverToClient(deps, name, webhook) : dropEvents(deps, name, listedAt);
+    return isolated(deps, { step: `webhooks of ${name}` }, work);
   });
-  await Promise.all(lanes);
+  await Promise.all(deliveries);
 }
 
-async function runLane(deps: ReconcileDeps, client: string, webhook: Webhook): Promise<void> {
-  const deliverAll = async (subjects: Subject[]): Promise<Subject[]> => {
-    const results = subjects.map((subject) =>
-      isolated(deps, { step: "webhook", id: subject.id }, () => deliverEvents(deps, webhook, subject)),
+async function deliverToClient(deps: ReconcileDeps, client: string, webhook: Webhook): Promise<void> {
+  const deliverAll = async (records: RecordWithEvents[]): Promise<RecordWithEvents[]> => {
+    const results = records.map((record) =>
+      isolated(deps, { step: "webhook", id: record.id }, () => deliverEvents(deps, webhook, record)),
     );
-    return (await Promise.all(results)).filter((subject) => subject !== undefined);
+    return (await Promise.all(results)).filter((record) => record !== undefined);
   };
-  const dueAtOf = ({ webhooks }: Subject): number => webhooks[0]?.dueAt ?? 0;
+  const dueAtOf = ({ webhooks }: RecordWithEvents): number => webhooks[0]?.dueAt ?? 0;
 
-  const retries: Subject[][] = [];
-  for await (const page of dueSubjects(deps, client, AT_ONCE)) {
+  const retries: RecordWithEvents[][] = [];
+  for await (const page of recordsWithDueEvents(deps, client, AT_ONCE)) {
     const gone = await deps.store.read("notice", goneNoticeId(client, webhook));
     if (gone) return dropEvents(deps, client, deps.clock.now());
     const failed = await deliverAll(page);
     retries.push(
-      failed.filter((subject) => subject.webhooks[0]?.failures === 1 && dueAtOf(subject) < deps.stopAt),
+      failed.filter((record) => record.webhooks[0]?.failures === 1 && dueAtOf(record) < deps.stopAt),
     );
   }
   // The next run may be a minute away, so this one waits to make the first retry.
@@ -57,18 +57,19 @@ async function runLane(deps: ReconcileDeps, client: string, webhook: Webhook): P
 async function deliverEvents(
   deps: ReconcileDeps,
   webhook: Webhook,
-  known: Subject,
-): Promise<Subject | undefined> {
-  let subject: Subject | undefined = known.kind === "refund" ? await inTurn(deps, known) : known;
-  while (subject && hasTime(deps)) {
-    [subject] = await deliver(deps, webhookChannel(deps, webhook), [subject]);
-    if (subject?.webhooks[0]?.failures) return subject;
+  known: RecordWithEvents,
+): Promise<RecordWithEvents | undefined> {
+  let record: RecordWithEvents | undefined =
+    known.kind === "refund" ? await ifNextInOrder(deps, known) : known;
+  while (record && hasTime(deps)) {
+    [record] = await deliver(deps, webhookChannel(deps, webhook), [record]);
+    if (record?.webhooks[0]?.failures) return record;
   }
   return undefined;
 }
 
-/** A failed attempt's event must never follow a later attempt's. Undefined means wait for one. */
-async function inTurn(deps: ReconcileDeps, refund: Refund): Promise<Refund | undefined> {
+/** Undefined while an earlier attempt has an event to send, since a shop must not hear of that failure last. */
+async function ifNextInOrder(deps: ReconcileDeps, refund: Refund): Promise<Refund | undefined> {
   if (refund.row === 1 && !isRetryable(refund)) return refund;
   const hasEvents = (row: Refund): boolean => sharesKey(row, refund) && row.webhooks.length > 0;
   const rows = await markSuperseded(deps, refund.request.crossReference, hasEvents);
@@ -76,26 +77,26 @@ async function inTurn(deps: ReconcileDeps, refund: Refund): Promise<Refund | und
   return first?.id === refund.id ? first : undefined;
 }
 
-/** With no receiver they would stay due, and fire as stale news if one were added months later. */
+/** Drops a client's events when it has no receiver. Otherwise one added months later would get stale news. */
 async function dropEvents(deps: ReconcileDeps, client: string, listedAt: number): Promise<void> {
   // A newer event may be for a webhook that was added since the clients were listed.
-  const drop = (subject: Subject): Subject => {
-    const stale = subject.webhooks.filter(
+  const drop = (record: RecordWithEvents): RecordWithEvents => {
+    const stale = record.webhooks.filter(
       (event) => ("updatedAt" in event ? event : event.standing).updatedAt <= listedAt,
     );
-    return endEvents(subject, stale.length, "dropped", deps.clock.now());
+    return removeEvents(record, stale.length, "dropped", deps.clock.now());
   };
-  for await (const page of dueSubjects(deps, client, 25, Infinity)) {
-    await Promise.all(page.map((subject) => update(deps, subject, drop)));
+  for await (const page of recordsWithDueEvents(deps, client, 25, Infinity)) {
+    await Promise.all(page.map((record) => update(deps, record, drop)));
   }
 }
 
-async function* dueSubjects(
+async function* recordsWithDueEvents(
   deps: ReconcileDeps,
   client: string,
   limit: number,
   by?: number,
-): AsyncGenerator<Subject[]> {
+): AsyncGenerator<RecordWithEvents[]> {
   for await (const ids of dueIds(deps, { index: "webhooksDue", key: client }, limit, by)) {
     yield (await Promise.all([deps.store.readRefunds(ids), deps.store.readIntents(ids)])).flat();
   }
