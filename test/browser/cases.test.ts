@@ -13,10 +13,12 @@ const inDoubt = (amount, more) => refund({ crossReference: newSale("paysWithHtml
 afterEach(async () => {
   for (const { id } of await unclosed())
     await colleague.resolve(id, { outcome: "succeeded", note: "Tidied" });
+  for (const { id } of await Array.fromAsync(colleague.intents({ status: "waiting" })))
+    await colleague.cancelIntent(id, { note: "Tidied" });
 });
 
 describe.each(SCREENS)("on a $screen", ({ options }) => {
-  test("25 cases are sent to support, acknowledged and resolved in under 10 clicks", async () => {
+  test("25 cases are sent to support in 5 clicks, and resolved together", async () => {
     const made = await pLimit(4).map(Array(25).keys(), (n) =>
       refund({
         crossReference: newSale(n < 22 ? "paysWithHtml" : "unrecorded"),
@@ -24,10 +26,10 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
         reference: `RMA-${7400 + n}`,
       }),
     );
-    const { page, link, menu, press, shows, rows, inspect, countClicks } = await open("/", options);
+    const { page, link, menu, press, shows, group, inspect, countClicks } = await open("/", options);
     const clicks = await countClicks();
 
-    await menu("Cases 25").click();
+    await menu("To do 25").click();
     await page.getByLabel("Select all").click();
     await inspect("cases");
     await press("Write to support");
@@ -40,7 +42,9 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await inspect("support");
     await press("I have sent it: acknowledge");
     await shows("25 refunds acknowledged.");
+    expect(await clicks()).toBe(5);
 
+    await group("Waiting for NetPG").selectAll();
     await press("Resolve");
     await page.keyboard.type("NetPG's ticket 4821");
     await page.getByLabel("Not paid").click();
@@ -52,12 +56,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await press("Resolve 25 cases");
     await shows("25 refunds resolved.");
 
-    expect(await clicks()).toBeLessThan(10);
-    expect(
-      await rows()
-        .filter({ hasText: /Not paid\s*Resolved/ })
-        .count(),
-    ).toBe(22);
+    await expect.poll(() => group("Ready to pay").rows().count()).toBe(20);
     const after = await Promise.all(made.map(({ id }) => colleague.get(id)));
     expect(after.map(({ status }) => status)).toEqual([
       ...Array(22).fill("failed"),
@@ -78,7 +77,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await tabTo(button("Resolve 2 cases"));
 
     await shows("1 of 2 refunds resolved.");
-    await shows(`£10.00 on sale ${changed.crossReference}: This refund changed after you looked`);
+    await shows(`£10.00 for sale ${changed.crossReference}: This refund changed after you looked`);
     await inspect("cases-changed");
     expect(await page.locator("input:checked").count()).toBe(0);
     expect((await colleague.get(changed.id)).status).toBe("unknown");
@@ -89,8 +88,11 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     netpg.script = () => ({ pays: true, answer: (response) => response.end(`${MARKUP} 1+1&x=y`) });
     const { id, crossReference } = await inDoubt(6499, { reason: "Returned: wrong size" });
     netpg.script = undefined;
-    const { page, link, button, tabTo, press, fill, shows, inspect } = await open(`/refunds/${id}`, options);
-    await shows("This may have been paid.");
+    const { page, link, button, tabTo, press, fill, shows, stands, inspect } = await open(
+      `/refunds/${id}`,
+      options,
+    );
+    await stands("In doubt");
     await inspect("refund-in-doubt");
 
     await tabTo(button("Write to support"));
@@ -108,7 +110,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await page.getByRole("radio").first().check();
     await fill({ "How do you know": "On the statement", "NetPG's reference": "77001" });
     await press("Resolve 1 case");
-    await shows("This was paid.");
+    await stands("Paid");
     expect(await colleague.get(id)).toMatchObject({ status: "succeeded", gatewayReference: "77001" });
 
     await tabTo(button("Correct"));
@@ -118,7 +120,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await inspect("correct");
     await tabTo(button("Save the correction"));
     await shows("Corrected as not paid");
-    await shows("It waits for an operator to pay or cancel it.");
+    await shows("Pay it or cancel it.");
     await shows("Tell web-shop of this change yourself.");
     await inspect("refund-corrected");
     expect((await colleague.get(id)).status).toBe("failed");
@@ -130,14 +132,14 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     const { page, fill, press, rows, shows } = await open("/cases", options);
     await page.getByLabel("Select £12.00").check();
     await rows().first().getByRole("link").first().click();
-    await shows("Timeline");
+    await shows("History");
     await page.goBack();
-    await shows("1 case, £12.00 selected");
+    await shows("1 refund, £12.00 selected");
 
     for (const q of ["#20005", "nobody", "35.00", "nobody", "sian"]) {
       await fill({ Search: q });
       await press("Search");
-      await shows(q === "nobody" ? "None of them match." : "1 case, £35.00 in all");
+      await shows(q === "nobody" ? "Nothing here matches." : "1 refund, £35.00");
     }
     await shows("20005", "tbody");
     // What is ticked but hidden is not acted on.
@@ -146,7 +148,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
 
   test("an unrecorded refund is not steered towards a correction, which opens a conflict", async () => {
     const { id } = await refund({ crossReference: newSale("unrecorded"), amount: 1250 });
-    const { page, press, fill, shows, inspect } = await open(`/refunds/${id}`, options);
+    const { page, press, fill, shows, stands, inspect } = await open(`/refunds/${id}`, options);
     await shows("their support is not expected to find it");
     await press("Correct");
     await shows("Correcting it to not paid opens a conflict.");
@@ -160,7 +162,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await fill({ "How do you know": "It is on the next statement" });
     await page.getByRole("radio").check();
     await press("Save the correction");
-    await shows("This was paid.");
+    await stands("Paid");
   });
 
   test("an intent's attempt that was not paid is sent again by the service, and nobody is told to", async () => {
@@ -172,9 +174,8 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
       reference: "R-1",
     });
     netpg.script = undefined;
-    const { page, link, press, fill, shows, inspect } = await open(`/intents/${intent.id}`, options);
-    await link("Open its case").click();
-    await shows("Sent, but no whole reply came.");
+    const { page, go, press, fill, shows, stands, inspect } = await open(`/intents/${intent.id}`, options);
+    await shows("No clear answer from NetPG");
     await shows("we are checking with our payment provider");
     await press("Resolve");
     await fill({ "How do you know": "Ticket 9" });
@@ -189,9 +190,26 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     skip(16);
     await send();
     await press("Refresh");
-    await shows("The request behind it: It has been paid.");
-    expect(await page.getByText("If the customer asks").count()).toBe(0);
+    await stands("Paid");
     expect(netpg.paidOn(sale)).toEqual([700]);
+
+    // Both attempts are one page, and one row.
+    await go(`/refunds/${intent.refunds[0]}`);
+    await stands("Paid");
+    await expect
+      .poll(() => page.locator(".timeline strong").allInnerTexts())
+      .toEqual(["Requested", "No clear answer from NetPG", "Resolved as not paid", "Paid by NetPG"]);
+    await inspect("refund-resent");
+    await go(`/refunds?q=${sale}`);
+    await expect.poll(() => page.locator("tbody .badge").allInnerTexts()).toEqual(["Paid"]);
+
+    // Support turns out to have been wrong about the first.
+    await go(`/intents/${intent.id}`);
+    await press("Correct this");
+    await fill({ "How do you know": "It is on the statement" });
+    await page.getByRole("radio").check();
+    await press("Save the correction");
+    await stands("Paid 2 times");
   });
 });
 
@@ -248,7 +266,7 @@ test.each(SCREENS)("a refund says whether its webhook arrived, on a $screen", as
   await inspect("refund-unheard");
 });
 
-test("120 cases are drawn 50 at a time, and selected as one", async () => {
+test("120 cases are drawn 20 at a time, and selected as one", async () => {
   await pLimit(4).map(Array(120).keys(), (n) =>
     colleague.recordOutside(
       { crossReference: newSale(), amount: 100, status: "unknown", note: "From the old system" },
@@ -257,10 +275,10 @@ test("120 cases are drawn 50 at a time, and selected as one", async () => {
   );
   const { page, press, shows, rows } = await open("/cases");
   await page.getByLabel("Select all").click();
-  await shows("120 cases, £120.00 selected");
+  await shows("120 refunds, £120.00 selected");
   await press("Next");
-  await shows("51 to 100 of 120");
-  expect(await rows().count()).toBe(50);
+  await shows("21 to 40 of 120");
+  expect(await rows().count()).toBe(20);
   await rows().first().getByRole("checkbox").uncheck();
   await press("Resolve");
   await shows("What happened to 119 refunds (£119.00 in all)?");

@@ -43,7 +43,7 @@ test.each(SCREENS)("each kind of trouble has its own banner on a $screen", async
   await announces("Reconciling is late");
 });
 
-test("a stop is announced, and a refund by hand is then refused", async () => {
+test("a stop is announced, and a new refund is then refused", async () => {
   const address = `/new/review?sale=${newSale()}&amount=5&reference=RMA-1`;
   const { signIn, shows, press } = await open(address, {}, null, stopped.url);
   await signIn("", OPERATOR);

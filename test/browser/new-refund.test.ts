@@ -48,7 +48,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     expect(netpg.sentFor(sale)).toBe(0);
 
     await tab.button("Refund £8.20").dblclick();
-    await shows("This was paid.");
+    await stands("Paid");
     expect(netpg.paidOn(sale)).toEqual([820]);
     expect((await as("web-shop").sale(sale)).refunds).toMatchObject([{ client: "web-shop", amount: 820 }]);
 
@@ -78,7 +78,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     expect(await page.locator("input:invalid:focus").count()).toBe(1);
     await tabTo(page.getByLabel("The customer paid £80.00"), "Space");
     await tabTo(button("Refund £30.00"));
-    await shows("This was paid.");
+    await stands("Paid");
     expect(netpg.paidOn(sale)).toEqual([3000, 3000]);
   });
 
@@ -115,7 +115,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await inspect("record");
     await fill({ Amount: "30" });
     await press("Record it");
-    await shows("This was paid outside the service.");
+    await shows("It was made outside the service.");
     await shows("Conflict found");
     await page.goBack();
     await shows("This sale has been refunded £10.00 more than its total.");
@@ -182,7 +182,7 @@ test("a lost reply ends in one payout, whether or not the request arrived", asyn
   await tab.menu("New refund").click();
   await loseReply(tab, lost, false);
   await tab.press("Refund £45.00");
-  await tab.shows("This was paid.");
+  await tab.stands("Paid");
   expect([netpg.paidOn(arrived), netpg.paidOn(lost)]).toEqual([[4500], [4500]]);
 });
 
@@ -220,7 +220,7 @@ test("a decline, a limit and a doubt are told apart", async () => {
   await tab.press("Edit");
   await review(tab, { Sale: newSale(), Amount: "1234.50", "Sale total": "2000" });
   await tab.press("Refund £1,234.50");
-  await tab.shows("Needs a decision. It is over a refund limit");
+  await tab.shows("Over a limit. It is over a refund limit");
 
   const sale = newSale("paysWithHtml");
   await tab.menu("New refund").click();

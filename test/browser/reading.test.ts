@@ -94,13 +94,13 @@ test("a viewer reads everything, and sees no actions", async () => {
   const { page, go, shows, rows } = await open("/cases", {}, "auditor");
   const controls = () => page.locator("button, .button, [type=checkbox]").allInnerTexts();
   await rows().first().waitFor();
-  expect(await controls()).toEqual(["Sign out", "Refresh", "Search"]);
+  expect(await controls()).toEqual(["Sign out", "Refresh", "Export CSV", "Search"]);
   await rows().first().getByRole("link").first().click();
-  await shows("Timeline");
+  await shows("History");
   expect(await controls()).toEqual(["Sign out", "Refresh", "Copy"]);
   await go(`/intents/${owed.id}`);
-  await shows("Needs a decision");
-  expect(await controls()).toEqual(["Sign out", "Refresh"]);
+  await shows("Over a limit");
+  expect(await controls()).toEqual(["Sign out", "Refresh", "Copy"]);
   await go("/sales/48377201");
   await shows("Left to refund");
   expect(await controls()).toEqual(["Sign out"]);
@@ -110,12 +110,13 @@ test("a viewer reads everything, and sees no actions", async () => {
   }
 });
 
-test("each address that an alert gives opens its page, in a tab that is already open", async () => {
-  const { go, shows } = await open("/");
+test("each address that an alert of any release gave opens its page, in a tab that is already open", async () => {
+  const { page, go, shows } = await open("/");
   for (const [address, title] of [
-    ["/owed", "Owed"],
-    ["/cases", "Cases"],
-    [`/intents/${owed.id}`, "Request for £1,299.00"],
+    ["/todo", "To do"],
+    [`/intents/${owed.id}`, "Refund of £1,299.00"],
+    ["/refunds", "Refunds"],
+    ["", "Overview"],
     [`/refunds/${boots.id}`, "Refund of £205.11"],
     ["/sales/48377201", "Sale 48377201"],
     ["/bulk", "Bulk refunds"],
@@ -123,20 +124,27 @@ test("each address that an alert gives opens its page, in a tab that is already 
     await go(address);
     await shows(title, "h1");
   }
+  for (const [address, groups] of [
+    ["/owed", ["Check before paying", "Ask NetPG"]],
+    ["/cases", ["Ask NetPG"]],
+  ]) {
+    await go(address);
+    await expect.poll(() => page.locator("h2").allInnerTexts()).toEqual(groups);
+  }
 });
 
 test("a slow service shows loading, and a failed one an error that can be retried", async () => {
   const { page, menu, shows, press, rows } = await open("/");
   const { promise: released, resolve: release } = Promise.withResolvers();
   await page.route("**/v1/**", (route) => released.then(() => route.abort()));
-  await menu("Cases").click();
+  await menu("To do").click();
   await shows("Loading…");
   release();
   await shows("The service did not answer", ".page");
   await shows("The service's state is not known");
   await page.unroute("**/v1/**");
   await press("Try again");
-  await expect.poll(() => rows().count()).toBe(3);
+  await expect.poll(() => rows().count()).toBe(4);
 });
 
 describe.each(SCREENS)("on a $screen", ({ options }) => {
@@ -145,12 +153,13 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await signIn("nobody");
     await shows("That key is not known");
     await signIn("web-shop");
-    await shows("That is a storefront's key");
+    await shows("That is a shop's key");
     await inspect("sign-in");
     await signIn("finance-1");
     await shows("Refund of £205.11");
     await page.reload();
     await shows("WEB-558201");
+    await page.getByText("NetPG's reply").click();
     await shows(`SUCCESS:${boots.gatewayReference}`);
     await inspect("refund");
     await press("Sign out");
@@ -160,10 +169,9 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
 
   test("the overview sums a period, and leads to its refunds and to the cases", async () => {
     const { page, shows, link, tabTo, inspect, rows } = await open("/", options);
-    await shows("3 cases");
-    await shows("£1,299.00 in all, 1 to decide");
+    await shows("1 to pay or cancel, 3 cases");
+    await shows("£1,299.00 is owed in all");
     await shows("Working");
-    await shows("Up to date");
     await shows("£114.98 2 refunds", ".figures");
     expect(await page.locator(".chart g").count()).toBe(30);
     await inspect("overview");

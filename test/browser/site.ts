@@ -24,6 +24,8 @@ const CLIENTS = [
   { name: "finance-2", role: "operator", maxRefund: 100_000 },
   { name: "auditor", role: "viewer" },
 ];
+/** Words of the API that staff must never have to read. */
+const JARGON = /\b(intent|attempt|caller|client|sender|HTTP\b)/i;
 const keyOf = (name) => `key-of-${name}`;
 
 /** `marketplace` has a webhook, and `web-shop` has none. */
@@ -121,6 +123,18 @@ async function openTab(browser, url, address, options, name) {
     /** Presses a button of the open dialog, or else of the page. */
     press: async (name) => (await scope()).getByRole("button", { name, exact: true }).click(),
     shows: (text, within = "body") => page.locator(within).getByText(text).first().waitFor(),
+    /** Waits for a refund's page to give this status. */
+    stands: (status) =>
+      page.locator(".page > .notice > strong").getByText(`${status}.`, { exact: true }).waitFor(),
+    /** One group of To do. */
+    group(title) {
+      const section = page.locator("section", { has: page.getByRole("heading", { name: title }) });
+      return {
+        rows: () => section.locator("tbody tr"),
+        selectAll: () => section.getByLabel("Select all").click(),
+        press: (name) => section.getByRole("button", { name, exact: true }).click(),
+      };
+    },
     rows: () => page.locator("tbody tr:visible"),
     /** Counts clicks from now on. */
     async countClicks() {
@@ -162,9 +176,9 @@ async function openTab(browser, url, address, options, name) {
     async inspect(name) {
       await page.getByText("Loading…").first().waitFor({ state: "detached" });
       await inspect(page, name);
-      expect(await page.locator("body").innerText()).not.toMatch(
-        /dempotency|crossReference|saleAmount|undefined|NaN|ECONN/,
-      );
+      const text = await page.locator("body").innerText();
+      expect(text).not.toMatch(/dempotency|crossReference|saleAmount|undefined|NaN|ECONN/);
+      expect(text).not.toMatch(JARGON);
     },
   };
   await tab.go(address);

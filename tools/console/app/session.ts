@@ -1,10 +1,8 @@
 import { type Client, createClient } from "../../client/client.ts";
 import type { Identity } from "../../client/types.ts";
-import { pacedFetch } from "../../sheets/pace.ts";
+import { CALLS_PER_SECOND, pacedFetch } from "../../sheets/pace.ts";
 
 const SAVED_AS = "key";
-/** A stage allows 50 by default. */
-const CALLS_PER_SECOND = 20;
 
 /** The event that says that the counts in the menu are out of date. */
 export const CHANGED = "changed";
@@ -26,20 +24,26 @@ export async function signIn(key: string): Promise<void> {
     if (response.status === 401 && isSignedIn) location.reload();
     return response;
   }
-  // Someone is watching, so a long wait is reported instead of sat out.
+  // Someone is watching, so a long wait is reported as an error.
   api = createClient({ url: location.origin, key, maxAttempts: 3, maxWaitMs: 2000, fetch: watched });
   me = await api.me();
   if (me.role === "storefront") {
-    throw new Error("That is a storefront's key. The console needs an operator's or a viewer's.");
+    throw new Error("That is a shop's key. The console needs an operator's or a viewer's.");
   }
   sessionStorage.setItem(SAVED_AS, key);
   isSignedIn = true;
 }
 
 /** For long work, which must leave room for storefronts and can wait out a throttle. */
-export function pacedApi(callsPerSecond = CALLS_PER_SECOND, maxWaitMs?: number): Client {
+export function pacedApi(maxWaitMs?: number): Client {
   const key = savedKey() ?? "";
-  return createClient({ url: location.origin, key, maxWaitMs, fetch: pacedFetch(callsPerSecond) });
+  return createClient({ url: location.origin, key, maxWaitMs, fetch: pacedFetch(CALLS_PER_SECOND) });
+}
+
+export async function readAll<T>(list: AsyncIterable<T>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const item of list) all.push(item);
+  return all;
 }
 
 export function signOut(): void {

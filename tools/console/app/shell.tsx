@@ -1,33 +1,38 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { ServiceStatus } from "../../client/types.ts";
-import { CASE_QUEUE } from "../cases/cases.ts";
 import { EntryPage, ReviewPage } from "../new-refund/new-refund-page.tsx";
 import { OverviewPage } from "../overview/overview-page.tsx";
-import { IntentPage } from "../owed/intent-page.tsx";
-import { OWED_QUEUE } from "../owed/owed.tsx";
-import { QueuePage } from "../queue/queue-page.tsx";
 import { RefundPage } from "../refunds/refund-page.tsx";
 import { RefundsPage } from "../refunds/refunds-page.tsx";
 import { SalePage } from "../refunds/sale-page.tsx";
+import { TodoPage } from "../todo/todo-page.tsx";
 import { Badge, Empty, Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
-import { gatewayHealth, reconcileHealth } from "../words/health.ts";
+import { countForPeople, gatewayHealth, reconcileWarning } from "../words/health.ts";
 import { type Query, useAddress } from "./address.ts";
 import { api, CHANGED, mayAct, me, signOut } from "./session.ts";
 import { type Loading, useLoad } from "./use-task.ts";
 
 const STATUS_EVERY_MS = 30_000;
 
+/** A phone leaves out `more`, so that the menu fits on one row. */
 const MENU = [
   { path: "/", name: "Overview", icon: "M3 13V8M8 13V3M13 13V6" },
-  { path: "/owed", name: "Owed", icon: "M8 5v3l2 1.5M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2" },
-  { path: "/cases", name: "Cases", icon: "M3.5 14V2.5h9l-2 3 2 3h-9" },
+  { path: "/todo", name: "To do", icon: "M3.5 14V2.5h9l-2 3 2 3h-9" },
   { path: "/refunds", name: "Refunds", icon: "M6 3 2.5 6.5 6 10M3 6.5h7a3.25 3.25 0 0 1 0 6.5H8" },
-  { path: "/new", name: "New refund", icon: "M8 3v10M3 8h10", acts: true },
-  { path: "/bulk", name: "Bulk refunds", icon: "M3 4h10M3 8h10M3 12h10", acts: true },
+  { path: "/new", name: "New", more: "refund", icon: "M8 3v10M3 8h10", acts: true },
+  { path: "/bulk", name: "Bulk", more: "refunds", icon: "M3 4h10M3 8h10M3 12h10", acts: true },
   { path: "/statements", name: "Statements", icon: "M3.5 2h6l3 3v9h-9zM6 9l1.5 1.5L10 7.5" },
 ];
+
+/** Pages that belong under another item of the menu. Alerts of earlier releases link to `/owed` and `/cases`. */
+const MENU_ITEM_OF: Record<string, string> = {
+  "/owed": "/todo",
+  "/cases": "/todo",
+  "/intents": "/refunds",
+  "/sales": "/refunds",
+};
 
 export function Shell(): VNode {
   const { path, query } = useAddress();
@@ -41,13 +46,11 @@ export function Shell(): VNode {
   }, []);
   useEffect(() => setLate(undefined), [path]);
 
-  const section = `/${path.split("/")[1]}`.replace("/sales", "/refunds").replace("/intents", "/owed");
-  const counts: Record<string, number | undefined> = {
-    "/owed": status.value?.owed.count,
-    "/cases": status.value?.cases,
-  };
+  const first = `/${path.split("/")[1]}`;
+  const section = MENU_ITEM_OF[first] ?? first;
+  const todo = status.value ? countForPeople(status.value) : 0;
   const barred = MENU.filter(({ acts }) => acts && !mayAct());
-  const health = status.value ? [gatewayHealth(status.value), reconcileHealth(status.value)] : [];
+  const health = status.value ? [gatewayHealth(status.value), reconcileWarning(status.value)] : [];
   return (
     <div class="shell">
       <header>
@@ -58,7 +61,10 @@ export function Shell(): VNode {
               <svg viewBox="0 0 16 16" aria-hidden="true">
                 <path d={item.icon} />
               </svg>
-              {item.name} {Boolean(counts[item.path]) && <Badge tone="warn">{counts[item.path]}</Badge>}
+              <span>
+                {item.name} <span class="more">{item.more}</span>
+              </span>{" "}
+              {item.path === "/todo" && todo > 0 && <Badge tone="warn">{todo}</Badge>}
             </a>
           ))}
         </nav>
@@ -109,10 +115,10 @@ interface RouteProps {
 function Route({ path, query, status, onLate }: RouteProps): VNode {
   const [, section, id] = path.split("/");
   if (section === "") return <OverviewPage query={query} status={status} />;
-  if (section === "owed") return <QueuePage queue={OWED_QUEUE} query={query} />;
-  if (section === "intents" && id) return <IntentPage id={id} />;
-  if (section === "cases") return <QueuePage queue={CASE_QUEUE} query={query} />;
-  if (section === "refunds") return id ? <RefundPage id={id} /> : <RefundsPage query={query} />;
+  if (section === "todo" || section === "owed") return <TodoPage query={query} />;
+  if (section === "cases") return <TodoPage query={{ ...query, show: "cases" }} />;
+  if ((section === "refunds" || section === "intents") && id) return <RefundPage id={id} />;
+  if (section === "refunds") return <RefundsPage query={query} />;
   if (section === "sales" && id) return <SalePage crossReference={id} />;
   if (path === "/new/review") return <ReviewPage key={location.hash} query={query} onLate={onLate} />;
   if (section === "new") return <EntryPage query={query} />;

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { isTimeZone } from "../../../functions/common/days.ts";
-import { CALLS_PER_SECOND } from "../../sheets/pace.ts";
 import type { Choices } from "../../sheets/read/sheet.ts";
 import { readStatement, type Statement } from "../../sheets/read/statement-lines.ts";
 import { type Applied, applyStatement } from "../../sheets/statement/apply.ts";
@@ -55,7 +54,7 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
 
   function run(title: string, confirmed?: StatementPlan): void {
     job.run(title, async ({ signal, onProgress }) => {
-      const client = pacedApi(CALLS_PER_SECOND);
+      const client = pacedApi();
       const work = { pace: async () => signal.throwIfAborted(), onProgress, words: WORDS };
       // If it is stopped half way, the old preview no longer holds.
       show({});

@@ -11,8 +11,8 @@ import type { Values } from "../ui/form.tsx";
 import { Failure, Loaded, Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
 import { money } from "../words/figures.ts";
-import { causeOf } from "../words/intent.ts";
 import { explain } from "../words/problems.ts";
+import { stageOf } from "../words/stage.ts";
 import { Entry, requestFrom } from "./entry.tsx";
 import { Review } from "./review.tsx";
 
@@ -85,8 +85,7 @@ async function ask(request: IntentRequest): Promise<{ page?: string; trouble?: s
   try {
     const intent = await api.createIntent(request);
     if (intent.status === "cancelled") return { trouble: CANCELLED };
-    if (intent.status === "declined")
-      return { trouble: `Not refunded. ${causeOf(intent) ?? intent.message}` };
+    if (intent.status === "declined") return { trouble: `Not refunded. ${stageOf({ intent }).why}` };
     return { page: intent.paidBy ? `#/refunds/${intent.paidBy}` : `#/intents/${intent.id}` };
   } catch (error) {
     const { status = 500, code } = (error instanceof ApiError && error.problem) || {};

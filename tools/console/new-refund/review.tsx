@@ -1,13 +1,12 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { IntentRequest, Sale } from "../../client/types.ts";
-import { AlreadyOwed } from "../owed/owed.tsx";
 import { RefundLink, SaleLink } from "../refunds/columns.tsx";
+import { mayBeSentAgain } from "../refunds/customer-refund.ts";
 import { moneyIfKnown, SaleRefunds, SaleWarnings } from "../refunds/sale-page.tsx";
 import { Button, Claim, Form } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Facts } from "../ui/page.tsx";
 import { money } from "../words/figures.ts";
-import { mayBeSentAgain } from "../words/refund.ts";
 import { ago } from "../words/time.ts";
 
 /** Any refund of a pound or more comes to this much if it is typed in pence. */
@@ -77,7 +76,6 @@ export function Review({ request, sale, busy, onEdit, onConfirm }: Props): VNode
           )}
         </div>
       </Form>
-      <AlreadyOwed intents={sale.intents} />
       <SaleRefunds title="Earlier refunds of this sale" sale={sale} />
     </>
   );

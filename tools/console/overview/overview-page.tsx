@@ -5,50 +5,59 @@ import type { Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
 import { type Loading, useLoad } from "../app/use-task.ts";
 import { COLUMNS } from "../refunds/columns.tsx";
-import { Empty, Loaded, Notice } from "../ui/notice.tsx";
+import { customerRefunds } from "../refunds/customer-refund.ts";
+import { Empty, Loaded, Notice, type Tone } from "../ui/notice.tsx";
 import { Page, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
 import { count, money } from "../words/figures.ts";
-import { gatewayHealth, type Health, reconcileHealth } from "../words/health.ts";
+import { countForPeople, gatewayHealth, type Health } from "../words/health.ts";
 import { ago } from "../words/time.ts";
 import { Period } from "./period.tsx";
 
 export function OverviewPage({ query, status }: { query: Query; status: Loading<ServiceStatus> }): VNode {
-  const latest = useLoad(() => api.page({ limit: 5 }));
-  const { lastAttemptAt, lastReconciledAt, owed, unfinishedBatches } = status.value ?? {};
+  const latest = useLoad(() => api.page({ limit: 5, perCustomer: true }));
+  const { lastAttemptAt, owed, cases = 0, unfinishedBatches } = status.value ?? {};
   useEffect(() => void (latest.busy || latest.reload()), [lastAttemptAt]);
 
   return (
     <Page title="Overview">
       {unfinishedBatches?.map(({ name, left, rows, operator, updatedAt }) => (
         <Notice key={name} tone="warn" title={`Batch ${name} has ${left} of ${count(rows, "row")} left.`}>
-          {operator} last ran it {ago(updatedAt)}. Do not pay the rest by hand: <a href="#/bulk">finish it</a>{" "}
-          with the same file and name.
+          {operator} last ran it {ago(updatedAt)}. Do not pay the rest one by one:{" "}
+          <a href="#/bulk">finish it</a> with the same file and name.
         </Notice>
       ))}
       <div class="cards">
-        <Card title="Owed" from={status} link="#/owed" health={({ owed }) => backlog(owed.count, "refund")}>
-          {owed?.count ? `${money(owed.amount)} in all, ${owed.forPerson || "none"} to decide` : null}
+        <Card
+          title="To do"
+          from={status}
+          link="#/todo"
+          health={(now) => backlog(countForPeople(now), "warn")}
+        >
+          {owed && `${owed.forPerson + owed.forCaller} to pay or cancel, ${count(cases, "case")}`}
         </Card>
         <Card
-          title="Open cases"
+          title="The service will send"
           from={status}
-          link="#/cases"
-          health={({ cases }) => backlog(cases, "case")}
-        />
-        <Card title="Gateway" from={status} health={gatewayHealth}>
-          {lastAttemptAt && `Last tried ${ago(lastAttemptAt)}`}
+          link="#/todo?show=service"
+          health={(now) => backlog(now.owed.forService, "info")}
+        >
+          {owed && `${money(owed.amount)} is owed in all`}
         </Card>
-        <Card title="Reconciling" from={status} health={reconcileHealth}>
-          {lastReconciledAt && `Last ran ${ago(lastReconciledAt)}`}
+        <Card title="NetPG" from={status} health={gatewayHealth}>
+          {lastAttemptAt && `Last tried ${ago(lastAttemptAt)}`}
         </Card>
       </div>
       <Period query={query} />
       <Section title="Latest refunds" actions={<a href="#/refunds">All refunds</a>}>
         <Loaded from={latest}>
-          {({ data }) =>
+          {({ data, intents }) =>
             data.length > 0 ? (
-              <Table label="Latest refunds" columns={Object.values(COLUMNS)} rows={data} />
+              <Table
+                label="Latest refunds"
+                columns={Object.values(COLUMNS)}
+                rows={customerRefunds(data, intents).reverse()}
+              />
             ) : (
               <Empty>No refunds yet.</Empty>
             )
@@ -59,8 +68,8 @@ export function OverviewPage({ query, status }: { query: Query; status: Loading<
   );
 }
 
-function backlog(size: number, noun: string): Health {
-  return size > 0 ? { tone: "warn", state: count(size, noun) } : { tone: "good", state: "None" };
+function backlog(size: number, tone: Tone): Health {
+  return size > 0 ? { tone, state: count(size, "refund") } : { tone: "good", state: "None" };
 }
 
 interface CardProps {

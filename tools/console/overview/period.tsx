@@ -10,7 +10,7 @@ import { Loaded } from "../ui/notice.tsx";
 import { Facts, Section, Tabs } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { count, money } from "../words/figures.ts";
-import { STATUSES } from "../words/refund.ts";
+import { STATUSES } from "../words/stage.ts";
 import { checkDays, dayName, TIME_ZONE, today } from "../words/time.ts";
 import { Chart, type Day } from "./chart.tsx";
 
@@ -87,7 +87,12 @@ async function loadDays(from: string, to: string): Promise<Day[]> {
   const days: Day[] = [];
   for (let last = to; last >= from; last = addDays(last, -DAYS_PER_CALL)) {
     const first = addDays(last, 1 - DAYS_PER_CALL);
-    const { data } = await api.totals({ from: first > from ? first : from, to: last, timeZone: TIME_ZONE });
+    const { data } = await api.totals({
+      from: first > from ? first : from,
+      to: last,
+      timeZone: TIME_ZONE,
+      perCustomer: true,
+    });
     days.push(...data);
   }
   return days.reverse();

@@ -1,19 +1,21 @@
 // The cells that every table of refunds is made from.
 import { createContext, type VNode } from "preact";
 import { useContext } from "preact/hooks";
+import { matchingTexts } from "../../../functions/common/mentions.ts";
 import type { Refund } from "../../client/types.ts";
-import type { Subject } from "../queue/use-changes.ts";
 import { Badge } from "../ui/notice.tsx";
 import type { Column } from "../ui/table.tsx";
 import { money } from "../words/figures.ts";
-import { CASES, STATUSES, unclosedCase } from "../words/refund.ts";
+import { stageOf } from "../words/stage.ts";
 import { when } from "../words/time.ts";
+import { type CustomerRefund, searchableOf } from "./customer-refund.ts";
 
 /** What a statement's plan keeps of a refund. */
 export type Brief = Pick<
   Refund,
   "id" | "crossReference" | "amount" | "currency" | "gatewayReference" | "createdAt"
 >;
+type Linkable = Omit<Brief, "gatewayReference">;
 
 /** Set where leaving the page would lose work. `opener` gives the new tab a copy of the key. */
 export const InNewTab = createContext(false);
@@ -30,37 +32,32 @@ export function SaleLink({ to }: { to: string }): VNode {
   return <Link href={`#/sales/${encodeURIComponent(to)}`}>{to}</Link>;
 }
 
-export function RefundLink({ to }: { to: Pick<Refund, "id" | "amount" | "currency"> }): VNode {
-  const section = to.id.startsWith("ri_") ? "intents" : "refunds";
-  return <Link href={`#/${section}/${to.id}`}>{money(to.amount, to.currency)}</Link>;
+export function pageOf({ id }: { id: string }): string {
+  return `#/${id.startsWith("ri_") ? "intents" : "refunds"}/${id}`;
 }
 
-export function Standing({ of }: { of: Refund }): VNode {
-  const status = STATUSES[of.status];
-  const kind = unclosedCase(of)?.kind;
-  const ended = of.supersededBy ? "Tried again" : of.failure?.code === "cancelled" && "Cancelled";
-  return (
-    <>
-      <Badge tone={ended ? "plain" : status.tone}>{ended || status.name}</Badge>{" "}
-      {kind && kind !== "unknown" && <Badge tone={CASES[kind].tone}>{CASES[kind].name}</Badge>}
-    </>
-  );
+export function RefundLink({ to }: { to: Pick<Refund, "id" | "amount" | "currency"> }): VNode {
+  return <Link href={pageOf(to)}>{money(to.amount, to.currency)}</Link>;
+}
+
+export function Standing({ of }: { of: Pick<CustomerRefund, "intent" | "refund"> }): VNode {
+  const { name, tone } = stageOf(of);
+  return <Badge tone={tone}>{name}</Badge>;
 }
 
 export const COLUMNS = {
-  amount: {
-    name: "Amount",
-    look: "figure lead",
-    cell: (refund: Brief | Subject) => <RefundLink to={refund} />,
-  },
-  status: { name: "Status", look: "standing", cell: (refund) => <Standing of={refund} /> },
-  sale: {
-    name: "Sale",
-    look: "code",
-    cell: (refund: Brief | Subject) => <SaleLink to={refund.crossReference} />,
-  },
-  reference: { name: "Reference", look: "text", cell: (refund: Subject) => refund.reference },
-  reason: { name: "Reason", look: "text minor", cell: (refund) => refund.reason },
-  client: { name: "From", look: "text minor", cell: (refund: Subject) => refund.client },
-  date: { name: "Date", look: "date", cell: (refund: Brief | Subject) => when(refund.createdAt) },
-} satisfies Record<string, Column<Refund>>;
+  amount: { name: "Amount", look: "figure lead", cell: (row: Linkable) => <RefundLink to={row} /> },
+  status: { name: "Status", look: "standing", cell: (row) => <Standing of={row} /> },
+  reference: { name: "Reference", look: "text", cell: (row) => row.reference },
+  sale: { name: "Sale", look: "code", cell: (row: Linkable) => <SaleLink to={row.crossReference} /> },
+  reason: { name: "Reason", look: "text minor", cell: (row) => row.reason },
+  client: { name: "From", look: "text minor", cell: (row) => row.client },
+  date: { name: "Date", look: "date", cell: (row: Linkable) => when(row.createdAt) },
+} satisfies Record<string, Column<CustomerRefund>>;
+
+/** The texts in which a search found its words, which may be in no other column. */
+export function matchColumn(q: string): Column<CustomerRefund> {
+  const cell = (row: CustomerRefund): VNode[] =>
+    matchingTexts(searchableOf(row), q).map((text) => <mark key={text}>{text}</mark>);
+  return { name: "Matched", look: "note", cell };
+}

@@ -1,86 +1,161 @@
 import type { VNode } from "preact";
-import type { Intent, Refund } from "../../client/types.ts";
+import type { WebhookState } from "../../client/types.ts";
 import { api, mayAct } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
-import { CaseButtons } from "../cases/case-buttons.tsx";
-import { Progress } from "../queue/progress.tsx";
-import { useChanges } from "../queue/use-changes.ts";
+import { CaseButtons, CorrectButton } from "../changes/case-buttons.tsx";
+import { CancelButton, PayButton } from "../changes/pay-buttons.tsx";
+import { Progress } from "../changes/progress.tsx";
+import { TellShops } from "../changes/tell-shops.tsx";
+import { type Changes, useChanges } from "../changes/use-changes.ts";
 import { DialogButton, FormDialog } from "../ui/dialog.tsx";
 import { Button, Field, NOTE, type Values } from "../ui/form.tsx";
-import { Loaded, Notice } from "../ui/notice.tsx";
+import { Loaded } from "../ui/notice.tsx";
 import { Facts, Page, Refresh, Section } from "../ui/page.tsx";
+import { Table } from "../ui/table.tsx";
 import { Timeline } from "../ui/timeline.tsx";
 import { useCopy } from "../ui/use-copy.ts";
+import { sentenceFor } from "../words/customer.ts";
 import { money } from "../words/figures.ts";
-import { messageOf } from "../words/intent.ts";
-import {
-  adviceFor,
-  CASES,
-  failureOf,
-  mayBeSentAgain,
-  momentOf,
-  STATES,
-  STATUSES,
-  sentenceFor,
-  unclosedCase,
-  WEBHOOKS,
-} from "../words/refund.ts";
-import { SaleLink, Standing } from "./columns.tsx";
-import { TellShops } from "./tell-shops.tsx";
+import { historyOf } from "../words/history.ts";
+import { when } from "../words/time.ts";
+import { COLUMNS, SaleLink } from "./columns.tsx";
+import { type CustomerRefund, isUndecided, loadRefund, unclosedCase } from "./customer-refund.ts";
+import { Verdict } from "./verdict.tsx";
+
+const WEBHOOKS: Partial<Record<WebhookState, string>> = {
+  none: "No webhook is set up.",
+  waiting: "The webhook is about to be sent.",
+  failing: "The webhook has not arrived, and is being tried again.",
+  delivered: "The webhook arrived.",
+  dropped: "The webhook did not arrive, and will not be sent again.",
+  unrecorded: "There is no record of one.",
+};
+
+const CASE_STATES = { open: "New", acknowledged: "Acknowledged", closed: "Resolved" };
+
+interface Props {
+  shown: CustomerRefund;
+  changes: Changes;
+}
 
 export function RefundPage({ id }: { id: string }): VNode {
-  const loading = useLoad(async () => {
-    const refund = await api.get(id);
-    const intent = refund.intent ? await api.getIntent(refund.intent) : undefined;
-    const webhook = refund.webhook === "by_intent" ? intent?.webhook : refund.webhook;
-    return { refund: { ...refund, webhook }, intent };
-  });
-  const changes = useChanges<Refund>(loading.reload);
-  const refund = loading.value?.refund;
-  const addNote = ({ note = "" }: Values): Promise<void> => api.addNote(id, { note }).then(loading.reload);
+  const loading = useLoad(() => loadRefund(id));
+  const made = useChanges(loading.reload);
+  const changes = { ...made, busy: made.busy || loading.busy };
+  const shown = loading.value?.shown;
+  const { amount, status, reference, reason, client, date } = COLUMNS;
 
   return (
     <Page
       above={<a href="#/refunds">Refunds</a>}
-      title={refund ? `Refund of ${money(refund.amount, refund.currency)}` : "Refund"}
+      title={shown ? `Refund of ${money(shown.amount, shown.currency)}` : "Refund"}
       actions={
         <>
           <Refresh of={loading} />
-          {refund && mayAct() && (
-            <>
-              <DialogButton text="Add a note">
-                {(close) => (
-                  <FormDialog title="Add a note" action="Save" onSubmit={addNote} onClose={close}>
-                    <Field {...NOTE} label="Note" />
-                  </FormDialog>
-                )}
-              </DialogButton>
-              <CaseButtons subjects={[refund]} changes={changes} alone />
-            </>
-          )}
+          {shown && mayAct() && <Buttons shown={shown} changes={changes} onNote={loading.reload} />}
         </>
       }
     >
-      <Progress of={changes} />
-      <Loaded from={loading}>{(shown) => <Details {...shown} />}</Loaded>
+      <Progress of={made} />
+      <Loaded from={loading}>
+        {({ shown, others }) => (
+          <>
+            <Verdict shown={shown} others={others} />
+            <Details shown={shown} changes={changes} />
+            {others.length > 0 && (
+              <Section title="Other refunds of this sale">
+                <Table
+                  label="Other refunds"
+                  columns={[amount, status, reference, reason, client, date]}
+                  rows={others}
+                />
+              </Section>
+            )}
+          </>
+        )}
+      </Loaded>
     </Page>
   );
 }
 
-function Details({ refund, intent }: { refund: Refund; intent?: Intent }): VNode {
-  const sentence = sentenceFor(refund, intent);
-  const [copy, said] = useCopy(sentence ?? "");
-  const wasDecided = ["resolved", "corrected"].includes(refund.history.at(-1)?.event ?? "");
-  // A shop that was told of a failure that the service is making good might make it good as well.
-  const isInHand =
-    refund.status === "failed" && intent && !["caller", "person"].includes(intent.waitingFor ?? "");
+function Buttons({ shown: { intent, refund }, changes, onNote }: Props & { onNote(): void }): VNode {
+  const openCase = unclosedCase(refund);
+  const addNote = ({ note = "" }: Values) => refund && api.addNote(refund.id, { note }).then(onNote);
   return (
     <>
-      <Verdict refund={refund} intent={intent} />
-      {wasDecided && !isInHand && <TellShops refunds={[refund]} />}
+      {refund && (
+        <>
+          <DialogButton text="Add a note">
+            {(close) => (
+              <FormDialog title="Add a note" action="Save" onSubmit={addNote} onClose={close}>
+                <Field {...NOTE} label="Note" />
+              </FormDialog>
+            )}
+          </DialogButton>
+          <CorrectButton text="Correct" refund={refund} changes={changes} />
+          {openCase && (
+            <CaseButtons cases={[refund]} changes={changes} acknowledged={openCase.state !== "open"} />
+          )}
+        </>
+      )}
+      {intent && isUndecided(intent) && !openCase && (
+        <>
+          <CancelButton intents={[intent]} changes={changes} />
+          <PayButton intents={[intent]} changes={changes} onOwnPage />
+        </>
+      )}
+    </>
+  );
+}
+
+function Details({ shown, changes }: Props): VNode {
+  const { intent, refund } = shown;
+  const sentence = sentenceFor(shown);
+  const [copy, said] = useCopy(sentence ?? "");
+  const webhook = !refund || refund.webhook === "by_intent" ? intent?.webhook : refund.webhook;
+  const wasDecided = ["resolved", "corrected"].includes(refund?.history.at(-1)?.event ?? "");
+  // A shop that is told of a failure might refund it again, while the service does the same.
+  const serviceGoesOn =
+    refund?.status === "failed" && intent && !["caller", "person"].includes(intent.waitingFor ?? "");
+
+  // A "not paid" can turn out to be wrong after the refund has been sent again.
+  const moments = historyOf(shown).map(({ attempt, ...moment }) => {
+    const isCorrectable =
+      mayAct() && attempt && attempt !== refund && moment.at === attempt.history.at(-1)?.at;
+    const text = "Correct this";
+    return {
+      ...moment,
+      action: isCorrectable && <CorrectButton text={text} refund={attempt} changes={changes} />,
+    };
+  });
+
+  return (
+    <>
+      {refund && wasDecided && !serviceGoesOn && <TellShops refunds={[{ ...refund, webhook }]} />}
       <div class="columns">
         <div class="stack">
-          <Timeline of={refund.history.map(momentOf)} />
+          <Section title="Details">
+            <Facts
+              of={{
+                Reference: shown.reference,
+                Sale: <SaleLink to={shown.crossReference} />,
+                "Sale total": shown.saleAmount && money(shown.saleAmount, shown.currency),
+                Reason: shown.reason,
+                From: shown.client,
+                Batch: shown.batch,
+                "Link ends": intent?.linkExpiresAt && when(intent.linkExpiresAt),
+                "NetPG's reference": refund?.gatewayReference,
+                Case: refund?.case && CASE_STATES[refund.case.state],
+                "Shop's webhook": webhook && WEBHOOKS[webhook],
+                ID: <small>{refund?.status === "succeeded" ? refund.id : shown.id}</small>,
+              }}
+            />
+          </Section>
+          {Object.keys(shown.metadata).length > 0 && (
+            <Section title="Metadata">
+              <Facts of={shown.metadata} />
+            </Section>
+          )}
           {sentence && (
             <Section title="If the customer asks" actions={<Button onClick={copy}>Copy</Button>}>
               <p>{sentence}</p>
@@ -90,58 +165,8 @@ function Details({ refund, intent }: { refund: Refund; intent?: Intent }): VNode
             </Section>
           )}
         </div>
-        <div class="stack">
-          <Section title="Details">
-            <Facts
-              of={{
-                Status: <Standing of={refund} />,
-                Case: refund.case && STATES[refund.case.state],
-                Sale: <SaleLink to={refund.crossReference} />,
-                "Sale total": refund.saleAmount && money(refund.saleAmount, refund.currency),
-                Reference: refund.reference,
-                "NetPG's reference": refund.gatewayReference,
-                Reason: refund.reason,
-                From: refund.client,
-                Batch: refund.batch,
-                "Shop's webhook": refund.webhook && WEBHOOKS[refund.webhook],
-                "Refund ID": <small>{refund.id}</small>,
-              }}
-            />
-          </Section>
-          {Object.keys(refund.metadata).length > 0 && (
-            <Section title="Metadata">
-              <Facts of={refund.metadata} />
-            </Section>
-          )}
-        </div>
+        <Timeline of={moments} />
       </div>
     </>
-  );
-}
-
-/** Whether the money moved, and what to do about it. */
-function Verdict({ refund, intent }: { refund: Refund; intent?: Intent }): VNode {
-  const { status, origin, supersededBy, client } = refund;
-  const kind = unclosedCase(refund)?.kind;
-  const titles = {
-    succeeded: origin === "outside" ? "This was paid outside the service." : "This was paid.",
-    failed: intent || supersededBy ? "This attempt was not paid." : "This was not paid.",
-    unknown: "This may have been paid.",
-    pending: "This is being sent. Do not refund it again.",
-  };
-  return (
-    <Notice tone={(kind ? CASES[kind] : STATUSES[status]).tone} title={titles[status]}>
-      {intent?.waitingFor !== "resend" && failureOf(refund)} {kind && adviceFor(refund, kind)}{" "}
-      {mayBeSentAgain(refund) &&
-        `${client} may send it again, so check with them before you refund it by hand.`}
-      {status === "failed" && intent && (
-        <p>
-          The request behind it: {messageOf(intent)} <a href={`#/intents/${intent.id}`}>Open the request</a>
-        </p>
-      )}
-      {supersededBy && !intent && (
-        <a href={`#/refunds/${supersededBy}`}>It was tried again, and that may have been paid.</a>
-      )}
-    </Notice>
   );
 }

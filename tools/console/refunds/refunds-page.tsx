@@ -1,30 +1,25 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Filters, Intent, Refund } from "../../client/types.ts";
+import type { Filters } from "../../client/types.ts";
 import { go, type Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
 import { useLoad, useTask } from "../app/use-task.ts";
-import { AlreadyOwed } from "../owed/owed.tsx";
 import { downloadCsv } from "../ui/download.ts";
 import { Button, Field, Form, SEARCH, Select, valuesOf } from "../ui/form.tsx";
 import { Empty, Failure, Loaded } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
 import { count } from "../words/figures.ts";
-import { STATUSES } from "../words/refund.ts";
+import { STATUSES } from "../words/stage.ts";
 import { checkDays, TIME_ZONE, today } from "../words/time.ts";
-import { COLUMNS } from "./columns.tsx";
-
-type Results<T = Refund> = { data: T[]; nextCursor: string | null };
-
-const PAGE_SIZE = 50;
-const CALLS_PER_PAGE = 10;
+import { COLUMNS, matchColumn, SaleLink } from "./columns.tsx";
+import { customerRefunds } from "./customer-refund.ts";
+import { type Results, searchOn } from "./search.ts";
 
 export function RefundsPage({ query }: { query: Query }): VNode {
   const { q, status, from, to } = query;
-  const filters = { q, status, from, to, timeZone: TIME_ZONE } as Filters;
-  const first = useLoad(() => findRefunds(filters), [filters]);
-  const owed = useLoad(() => findOwed(q), [q]);
+  const filters = { q, status, from, to, timeZone: TIME_ZONE, perCustomer: true } as Filters;
+  const first = useLoad(() => searchOn(filters), [filters]);
   const exporting = useTask();
 
   /** What is in the form counts, whether or not it has been searched for. */
@@ -35,7 +30,7 @@ export function RefundsPage({ query }: { query: Query }): VNode {
     const name = ["refunds", typed.status, typed.from ?? "up", "to", typed.to ?? today()];
     downloadCsv(
       `${name.filter(Boolean).join("-")}.csv`,
-      await api.exportCsv({ ...typed, timeZone: TIME_ZONE }),
+      await api.exportCsv({ ...typed, timeZone: TIME_ZONE, perCustomer: true }),
     );
   }
 
@@ -54,7 +49,6 @@ export function RefundsPage({ query }: { query: Query }): VNode {
         onSubmit={(values) => {
           go("/refunds", values);
           first.reload();
-          owed.reload();
         }}
       >
         <Field {...SEARCH} initial={q} />
@@ -73,7 +67,6 @@ export function RefundsPage({ query }: { query: Query }): VNode {
         <Button primary>Search</Button>
       </Form>
       <Failure error={exporting.error} />
-      {q && <Loaded from={owed}>{(intents) => <AlreadyOwed intents={intents} />}</Loaded>}
       <Loaded from={first}>{(results) => <Found first={results} filters={filters} />}</Loaded>
     </Page>
   );
@@ -82,28 +75,38 @@ export function RefundsPage({ query }: { query: Query }): VNode {
 function Found({ first, filters }: { first: Results; filters: Filters }): VNode {
   const [further, setFurther] = useState({ first, all: first });
   const results = further.first === first ? further.all : first;
-  const { data, nextCursor } = results;
+  const rows = customerRefunds(results.refunds, results.intents).reverse();
+  const hasMore = Boolean(results.refundsCursor ?? results.intentsCursor);
+  const { q = "" } = filters;
+  // A sale that has had no refund is in no list, but staff must be able to block it.
+  const mayBeSale = /^(?=.*\d)[a-z0-9]{1,64}$/i.test(q);
+  const columns = { ...COLUMNS, ...(q && { reason: matchColumn(q) }) };
   const task = useTask();
-  const showMore = async (): Promise<void> => setFurther({ first, all: await findRefunds(filters, results) });
+  const showMore = async (): Promise<void> => setFurther({ first, all: await searchOn(filters, results) });
 
   return (
     <>
-      {data.length > 0 ? (
-        <Table label="Refunds" columns={Object.values(COLUMNS)} rows={data} pageSize={data.length} />
+      {rows.length > 0 ? (
+        <Table label="Refunds" columns={Object.values(columns)} rows={rows} pageSize={rows.length} />
       ) : (
         <Empty>
-          {nextCursor
+          {hasMore
             ? "No match among the latest refunds. Older ones have not been searched yet."
             : "No refunds match."}
         </Empty>
       )}
+      {mayBeSale && (
+        <p>
+          If that is a sale's number, open sale <SaleLink to={q} /> to refund or block it.
+        </p>
+      )}
       <Failure error={task.error} />
       <div class="actions pager">
         <span class="quiet" role="status">
-          {count(data.length, "refund")}
-          {nextCursor && " so far"}. Dates are in {TIME_ZONE} time.
+          {count(rows.length, "refund")}
+          {hasMore && " so far"}. Dates are in {TIME_ZONE} time.
         </span>
-        {nextCursor && (
+        {hasMore && (
           <Button busy={task.busy} onClick={() => task.run(showMore)}>
             Show older
           </Button>
@@ -111,33 +114,4 @@ function Found({ first, filters }: { first: Results; filters: Filters }): VNode 
       </div>
     </>
   );
-}
-
-async function findRefunds(filters: Filters, before?: Results): Promise<Results> {
-  checkDays(filters.from, filters.to);
-  return readOn((cursor) => api.page({ ...filters, limit: PAGE_SIZE, cursor }), before);
-}
-
-async function findOwed(q?: string): Promise<Intent[]> {
-  if (!q) return [];
-  const find = (status: Intent["status"]) => readOn((cursor) => api.intentPage({ q, status, cursor }));
-  const [waiting, offered] = await Promise.all([find("waiting"), find("offered")]);
-  const live = offered.data.filter(({ linkExpiresAt }) => Date.parse(linkExpiresAt ?? "") > Date.now());
-  return [...waiting.data, ...live];
-}
-
-/** A search's pages can be short or empty, so this reads on until it has a screenful more. */
-async function readOn<T>(
-  read: (cursor: string | null) => Promise<Results<T>>,
-  before?: Results<T>,
-): Promise<Results<T>> {
-  let { data, nextCursor } = before ?? { data: [], nextCursor: null };
-  const enough = data.length + PAGE_SIZE;
-  for (let calls = 0; calls < CALLS_PER_PAGE && data.length < enough; calls++) {
-    const page = await read(nextCursor);
-    data = [...data, ...page.data];
-    nextCursor = page.nextCursor;
-    if (!nextCursor) break;
-  }
-  return { data, nextCursor };
 }

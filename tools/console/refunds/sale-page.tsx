@@ -2,13 +2,13 @@ import type { VNode } from "preact";
 import type { Sale } from "../../client/types.ts";
 import { api, mayAct } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
-import { AlreadyOwed } from "../owed/owed.tsx";
 import { Empty, Loaded, Notice } from "../ui/notice.tsx";
 import { Facts, Page, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
 import { money } from "../words/figures.ts";
 import { when } from "../words/time.ts";
 import { COLUMNS } from "./columns.tsx";
+import { customerRefunds, refundsOfSale } from "./customer-refund.ts";
 import { SaleButtons } from "./sale-buttons.tsx";
 
 export function SalePage({ crossReference }: { crossReference: string }): VNode {
@@ -32,7 +32,6 @@ export function SalePage({ crossReference }: { crossReference: string }): VNode 
                 "Left to refund": moneyIfKnown(sale.remaining),
               }}
             />
-            <AlreadyOwed intents={sale.intents} />
             <SaleRefunds title="Refunds of this sale" sale={sale} />
           </>
         )}
@@ -71,13 +70,15 @@ export function SaleWarnings({ sale }: { sale: Sale }): VNode {
 
 export function SaleRefunds({ title, sale }: { title: string; sale: Sale }): VNode {
   const { amount, status, reference, client, date } = COLUMNS;
+  const whole = useLoad(() => refundsOfSale(sale), [sale]);
+  const rows = whole.value ?? customerRefunds(sale.refunds, sale.intents);
   return (
     <Section title={title}>
       {sale.truncated && (
         <Notice>This sale has too many refunds to list. The balance counts them all.</Notice>
       )}
-      {sale.refunds.length > 0 ? (
-        <Table label={title} columns={[amount, status, reference, client, date]} rows={sale.refunds} />
+      {rows.length > 0 ? (
+        <Table label={title} columns={[amount, status, reference, client, date]} rows={rows} />
       ) : (
         <Empty>The service knows of no refund of this sale.</Empty>
       )}

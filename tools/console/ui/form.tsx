@@ -51,7 +51,7 @@ export const NOTE = {
   ...NOT_BLANK,
   name: "note",
   maxLength: 1000,
-  hint: "It goes in the history, where the storefront can read it.",
+  hint: "It goes in the history, where the shop can read it.",
 };
 
 export const SEARCH = {
@@ -129,7 +129,7 @@ export function Choice({ label, hint, focused, ...radio }: ChoiceProps): VNode {
   );
 }
 
-/** Something that the operator must vouch for before the form can be sent. */
+/** A statement that the operator must tick before the form can be sent. */
 export function Claim({ children }: { children: ComponentChildren }): VNode {
   return (
     <label class="choice claim">

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { TIME_ZONE, when } from "../words/time.ts";
 import type { Tone } from "./notice.tsx";
 import { Section } from "./page.tsx";
@@ -10,13 +10,14 @@ export interface Moment {
   actor: string;
   note: string | null;
   reply?: string;
+  action?: ComponentChildren;
 }
 
 export function Timeline({ of }: { of: Moment[] }): VNode {
   return (
-    <Section title="Timeline" actions={<span class="quiet">{TIME_ZONE} time</span>}>
+    <Section title="History" actions={<span class="quiet">{TIME_ZONE} time</span>}>
       <ol class="timeline">
-        {of.map(({ title, tone, at, actor, note, reply }, index) => (
+        {of.map(({ title, tone, at, actor, note, reply, action }, index) => (
           <li key={index} class={tone}>
             <strong>{title}</strong>
             <span class="quiet">
@@ -24,7 +25,13 @@ export function Timeline({ of }: { of: Moment[] }): VNode {
               {actor !== "system" && actor !== "netpg" && ` · ${actor}`}
             </span>
             {note && <p>{note}</p>}
-            {reply !== undefined && <pre>{reply || "(an empty reply)"}</pre>}
+            {reply !== undefined && (
+              <details>
+                <summary>NetPG's reply</summary>
+                <pre>{reply || "(empty)"}</pre>
+              </details>
+            )}
+            {action && <div>{action}</div>}
           </li>
         ))}
       </ol>

@@ -13,7 +13,7 @@ export interface Health {
   advice?: string;
 }
 
-const NOT_BY_HAND = "Owed shows who is waiting. Do not pay them another way.";
+const NOT_ANOTHER_WAY = "To do shows who is waiting. Do not pay them another way.";
 
 type State = Exclude<ServiceStatus["gateway"], "failing"> | NonNullable<ServiceStatus["cause"]> | "stopped";
 
@@ -23,13 +23,13 @@ const GATEWAY: Record<State, Health> = {
     tone: "bad",
     state: "Unreachable",
     headline: "NetPG cannot be reached.",
-    advice: `This usually passes by itself. ${NOT_BY_HAND}`,
+    advice: `This usually passes by itself. ${NOT_ANOTHER_WAY}`,
   },
   account_refused: {
     tone: "bad",
     state: "Refused",
     headline: "NetPG is refusing your account.",
-    advice: `This will not pass by itself: ask NetPG's support, and tell whoever runs the service. ${NOT_BY_HAND}`,
+    advice: `This will not pass by itself: ask NetPG's support, and tell whoever runs the service. ${NOT_ANOTHER_WAY}`,
   },
   unclear_answers: {
     tone: "bad",
@@ -41,13 +41,13 @@ const GATEWAY: Record<State, Health> = {
     tone: "bad",
     state: "Paused",
     headline: "Refunds are paused.",
-    advice: `NetPG was not answering clearly. The pause lifts by itself when it does. ${NOT_BY_HAND}`,
+    advice: `NetPG was not answering clearly. The pause lifts by itself when it does. ${NOT_ANOTHER_WAY}`,
   },
   stopped: {
     tone: "bad",
     state: "Stopped",
     headline: "Refunds are stopped.",
-    advice: `Whoever runs the service has switched them off. ${NOT_BY_HAND}`,
+    advice: `Whoever runs the service has switched them off. ${NOT_ANOTHER_WAY}`,
   },
   not_configured: {
     tone: "bad",
@@ -61,13 +61,16 @@ export function gatewayHealth({ gateway, cause, stopped }: ServiceStatus): Healt
   return GATEWAY[stopped ? "stopped" : gateway === "failing" ? (cause ?? "unreachable") : gateway];
 }
 
-export function reconcileHealth({ lastReconciledAt: last }: ServiceStatus): Health {
-  if (last && Date.now() - Date.parse(last) < RECONCILE_LATE_MS) return { tone: "good", state: "Up to date" };
+export function reconcileWarning({ lastReconciledAt: last }: ServiceStatus): Partial<Health> {
+  if (last && Date.now() - Date.parse(last) < RECONCILE_LATE_MS) return {};
   return {
     tone: "warn",
-    state: last ? "Late" : "Not run yet",
     headline: last ? `Reconciling is late: it last ran ${ago(last)}.` : "Reconciling has not run yet.",
-    advice:
-      "Until it does, no alerts go out and storefronts hear of no changes. Tell whoever runs the service.",
+    advice: "Until it does, no alerts go out and shops hear of no changes. Tell whoever runs the service.",
   };
+}
+
+/** How many refunds on To do will not finish unless someone acts. */
+export function countForPeople({ owed, cases }: ServiceStatus): number {
+  return owed.forPerson + owed.forCaller + cases;
 }

@@ -17,9 +17,12 @@ const PROBLEMS: Record<string, string> = {
   possible_duplicate:
     "This sale already has a refund with the same amount and reference. Only if the customer is owed both, give this one a reference of its own.",
   idempotency_key_reused: "This was sent before with other details. Look at its sale before doing more.",
-  reference_in_use: "This sale already has that reference, with another amount or for another storefront.",
+  reference_in_use: "This sale already has that reference, with another amount or for another shop.",
   intent_changed: "This changed after you looked, so it was left alone. Look at it again.",
   not_cancellable: "This has been paid, or may have been, so it cannot be cancelled.",
+  not_settleable:
+    "This has been sent or cancelled, or the other refund is no longer shown as paid. Look at it again.",
+  sale_changed: "This sale has had another refund since you looked, so nothing was sent.",
   no_case: "This refund has no case.",
   status_is_final: "This refund already has another outcome or NetPG reference. Look at it again.",
   status_not_final: "This refund is still in doubt. Resolve its case instead.",
@@ -33,7 +36,7 @@ const PROBLEMS: Record<string, string> = {
 const FIELDS: Record<string, string> = {
   crossReference: "A sale's reference is 1 to 64 letters and digits.",
   gatewayReference: "NetPG's reference is 1 to 64 letters and digits.",
-  onBehalfOf: "That storefront is no longer known.",
+  onBehalfOf: "That shop is no longer known.",
   paidAt: "The day on which it was paid must be from 2000 until today.",
   q: "That search is too long.",
   status: "That is not a status. Choose it again.",

@@ -4,12 +4,12 @@ import { RefundLink } from "../refunds/columns.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { useFocus } from "../ui/use-focus.ts";
 import { count } from "../words/figures.ts";
-import type { Changes, Subject } from "./use-changes.ts";
+import type { Changes } from "./use-changes.ts";
 
 const NAMED = 3;
 
 /** How many were changed, and the others by what became of them. */
-export function Progress<T extends Subject>({ of: { last, busy } }: { of: Changes<T> }): VNode | null {
+export function Progress({ of: { last, busy } }: { of: Changes }): VNode | null {
   // The button that had the focus may be about to go.
   const box = useFocus<HTMLDivElement>(last?.results);
   if (!last) return null;
@@ -29,7 +29,7 @@ export function Progress<T extends Subject>({ of: { last, busy } }: { of: Change
             {alike.slice(0, NAMED).map(({ subject }, index) => (
               <span key={subject.id}>
                 {index > 0 && ", "}
-                <RefundLink to={subject} /> on sale {subject.crossReference}
+                <RefundLink to={subject} /> for {subject.reference ?? `sale ${subject.crossReference}`}
               </span>
             ))}
             {alike.length > NAMED && ` and ${alike.length - NAMED} more`}: {error}

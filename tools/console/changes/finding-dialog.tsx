@@ -1,23 +1,23 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Finding, Refund } from "../../client/types.ts";
-import type { Changes } from "../queue/use-changes.ts";
-import { TellShops } from "../refunds/tell-shops.tsx";
 import { FormDialog } from "../ui/dialog.tsx";
 import { Choice, Claim, Field, NETPG_REFERENCE, NOTE, type Values } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { count, describe } from "../words/figures.ts";
+import { TellShops } from "./tell-shops.tsx";
+import type { Changes } from "./use-changes.ts";
 
 type Outcome = Finding["outcome"];
 
 interface Props {
   action: "resolve" | "correct";
   refunds: Refund[];
-  changes: Changes<Refund>;
+  changes: Changes;
   onClose(): void;
 }
 
-/** Records what an operator found out. Nothing is chosen for them, and "not paid" must be vouched for. */
+/** Records what an operator found out. No outcome is preselected, and "not paid" needs a tick. */
 export function FindingDialog({ action, refunds, changes, onClose }: Props): VNode {
   const [outcome, setOutcome] = useState<Outcome>();
   // Resolving decides only what is in doubt. Other cases close with the status that they have.
@@ -82,7 +82,7 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
       {outcome === "failed" && (
         <Notice tone="warn" title="If this is wrong, a customer is paid twice.">
           A refund that is missing from NetPG's own pages may still have been paid.
-          {!isUnrecorded && <p>{sequelOf(action, decided)}</p>}
+          {!isUnrecorded && <p>{whatFollows(action, decided)}</p>}
           <Claim>
             {isUnrecorded ? "The bank's own records show" : "NetPG has confirmed"} that no money moved for{" "}
             {decided.length > 1 && "any of the "}
@@ -100,10 +100,10 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
   );
 }
 
-/** What follows "not paid". Whoever makes the refund again by hand makes a second one. */
-function sequelOf(action: Props["action"], refunds: Refund[]): string {
+/** Says what follows "not paid", so that nobody makes the refund again and pays twice. */
+function whatFollows(action: Props["action"], refunds: Refund[]): string {
   if (refunds.every(({ origin }) => origin === "outside")) return "";
   return action === "resolve" && refunds.some(({ intent }) => intent)
-    ? "If it was not paid, the service sends it again after 15 minutes, unless Owed shows that it waits for someone. Do not make a new refund."
-    : "A refund that was not paid waits on Owed. Do not make a new refund.";
+    ? "If it was not paid, the service sends it again after 15 minutes, unless To do shows that it waits for someone. Do not make a new refund."
+    : "A refund that was not paid waits on To do. Do not make a new refund.";
 }

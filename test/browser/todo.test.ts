@@ -1,10 +1,11 @@
+import { parse } from "csv-parse/sync";
 import pLimit from "p-limit";
 import { afterEach, describe, expect, test } from "vitest";
 import { newSale } from "../support/runtime.ts";
 import { MARKUP, SCREENS } from "./chromium.ts";
 import { startSite } from "./site.ts";
 
-const { as, refund, link: offer, open, netpg, inOutage } = await startSite();
+const { as, refund, link: offer, open, netpg, inOutage, skip } = await startSite();
 const colleague = as("finance-2");
 const waiting = () => Array.fromAsync(colleague.intents({ status: "waiting" }));
 
@@ -20,7 +21,7 @@ afterEach(async () => {
 });
 
 describe.each(SCREENS)("on a $screen", ({ options }) => {
-  test("40 customers who were turned away are paid in under 10 clicks", async () => {
+  test("40 customers who were turned away are paid in 4 clicks", async () => {
     const oldest = await turnAway([{ amount: 1000, reference: "RMA-8000" }]);
     const later = Array.from({ length: 39 }, (_, n) => ({
       amount: 1100 + n * 100,
@@ -28,20 +29,20 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     }));
     const all = [...oldest, ...(await turnAway(later))];
     const { page, menu, press, shows, rows, inspect, countClicks } = await open("/", options);
-    await shows("£1,180.00 in all");
+    await shows("£1,180.00 is owed in all");
     const clicks = await countClicks();
 
-    await menu("Owed 40").click();
-    await shows("40 refunds, £1,180.00 in all");
-    expect(await rows().first().innerText()).toMatch(/£10.00.*Turned away.*RMA-8000/s);
+    await menu("To do 40").click();
+    await shows("40 refunds, £1,180.00");
+    expect(await rows().first().innerText()).toMatch(/£10.00.*Not paid yet.*RMA-8000/s);
     await page.getByLabel("Select all").click();
-    await inspect("owed");
+    await inspect("todo-backlog");
     await press("Pay");
     await inspect("pay");
     await press("Pay £1,180.00");
     await shows("40 refunds paid.");
-    expect(await clicks()).toBeLessThan(10);
-    await expect.poll(() => menu("Owed").innerText()).toBe("Owed");
+    expect(await clicks()).toBe(4);
+    await expect.poll(() => menu("To do").innerText()).toBe("To do");
 
     // The shop comes back after all.
     const { crossReference, amount, reference, idempotencyKey } = all[0];
@@ -49,48 +50,43 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     expect(all.map((each) => netpg.paidOn(each.crossReference))).toEqual(all.map((each) => [each.amount]));
   });
 
-  test("selecting all leaves out what may be a second payout, which must be vouched for alone", async () => {
-    const clicked = { crossReference: newSale(), amount: 2000 };
-    const [suspect, plain] = await turnAway([
-      { amount: 4500, reference: "T-1", reason: MARKUP },
-      { amount: 1000, reference: MARKUP },
-      { ...clicked, reference: "click-1" },
-      { ...clicked, reference: "click-2" },
+  test("each customer appears once, people's work comes first, and the list is exported", async () => {
+    const ask = (reference, crossReference = newSale()) =>
+      as("web-shop").createIntent({ crossReference, amount: 1999, reference, reason: "=1+1, Łukasz" });
+    await inOutage(() => ask("00123"));
+    await ask("DOUBT-1", newSale("paysWithHtml"));
+    await turnAway([{ amount: 500, reference: "LAZY-1" }]);
+    const { page, rows, link, download, inspect } = await open("/todo", options);
+    await expect.poll(() => rows().count()).toBe(3);
+    expect(await page.locator("h2").allInnerTexts()).toEqual([
+      "Ready to pay",
+      "Ask NetPG",
+      "The service will send these",
     ]);
-    await refund(
-      { crossReference: suspect.crossReference, amount: 4500, reference: "By phone" },
-      "finance-2",
-    );
-    const { page, link, press, shows, inspect } = await open("/owed", options);
-    await shows("May already be paid");
-    await inspect("owed-warned");
-    await page.getByLabel("Select all").click();
-    await press("Pay");
-    await shows("This leaves out 2 refunds (£65.00 in all).");
-    await inspect("pay-leaves-out");
-    await press("Pay £30.00");
-    await shows("2 refunds paid.");
-    const paid = () => [suspect, plain, clicked].map(({ crossReference }) => netpg.paidOn(crossReference));
-    expect(paid()).toEqual([[4500], [1000], [2000]]);
+    await inspect("todo");
 
-    await press("Refresh");
-    await expect.poll(() => page.getByText("May already be paid").count()).toBe(2);
-    await press("Pay");
-    await shows("This leaves out 2 refunds");
-    expect(await page.locator("dialog button").allInnerTexts()).toEqual(["Close"]);
-    await press("Close");
+    const exported = async () => parse((await download("Export CSV")).text, { bom: true, columns: true });
+    expect(await exported()).toMatchObject([
+      { "To do": "Ready to pay", Reference: "LAZY-1", Amount: "5.00" },
+      {
+        Status: "In doubt",
+        Reference: "DOUBT-1",
+        Page: expect.stringMatching(/^http.*\/console#\/intents\/ri_/),
+      },
+      { Status: "Will be sent", Reference: '="00123"', Reason: "'=1+1, Łukasz" },
+    ]);
+    await link("Cases 1").click();
+    await expect.poll(() => rows().count()).toBe(1);
+    expect(await exported()).toHaveLength(1);
+  });
 
-    await link("£45.00").click();
-    await shows("May already be paid. The sale has had another refund");
-    await shows("By phone", "tbody");
-    await inspect("intent-warned");
-    await press("Pay");
-    await press("Pay £45.00");
-    expect(await page.locator("input:invalid:focus").count()).toBe(1);
-    await page.getByLabel("the customer is still owed this").check();
-    await press("Pay £45.00");
-    await shows("1 refund paid.");
-    expect(paid()[0]).toEqual([4500, 4500]);
+  test("the menu fits on one row, or in one column", async () => {
+    await turnAway([{ amount: 100 }]);
+    const { page, menu } = await open("/", options);
+    await menu("To do 1").waitFor();
+    const boxes = await Promise.all((await menu().all()).map((item) => item.boundingBox()));
+    const side = page.viewportSize().width < 600 ? "y" : "x";
+    expect(boxes.map((box) => box[side])).toEqual(Array(6).fill(boxes[0][side]));
   });
 
   test("a bulk pay says which were paid, which still wait and why, and which had changed", async () => {
@@ -101,23 +97,23 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
       { amount: 400, crossReference: newSale("paysWithHtml") },
     ]);
     await colleague.blockSale(blocked.crossReference, { note: "Chargeback" });
-    const { page, press, shows, inspect } = await open("/owed", options);
+    const { page, press, shows, inspect } = await open("/todo", options);
     await page.getByLabel("Select all").click();
     await press("Pay");
     await refund({ crossReference: changed.crossReference, amount: 300, reference: "By phone" }, "finance-2");
     await press("Pay £10.00");
     await shows("1 of 4 refunds paid.");
-    await shows(/£2.00 on sale \d+: Still waiting. The sale is blocked/);
-    await shows(/£3.00 on sale \d+: This changed after you looked/);
-    await shows(/£4.00 on sale \d+: It has been sent, and may have been paid/);
-    await inspect("owed-results");
+    await shows(/£2.00 for sale \d+: Still waiting. The sale is blocked/);
+    await shows(/£3.00 for sale \d+: This changed after you looked/);
+    await shows(/£4.00 for sale \d+: It may have been paid. Do not refund it again/);
+    await inspect("todo-results");
     expect(await page.locator("input:checked").count()).toBe(0);
     expect([netpg.paidOn(blocked.crossReference), netpg.paidOn(changed.crossReference)]).toEqual([[], [300]]);
   });
 
   test("several are cancelled with a note, but not one that changed behind the dialog", async () => {
     const [changed, ...others] = await turnAway([{ amount: 100 }, { amount: 200 }, { amount: 300 }]);
-    const { page, press, fill, shows, link, inspect } = await open("/owed", options);
+    const { page, press, fill, shows, go, stands, inspect } = await open("/todo", options);
     await page.getByLabel("Select all").click();
     await press("Cancel");
     await inOutage(() => colleague.payIntent(changed.intent));
@@ -126,19 +122,20 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await press("Cancel 3 refunds");
     await shows("2 of 3 refunds cancelled.");
     expect((await waiting()).map(({ id }) => id)).toEqual([changed.intent]);
-    await link("£2.00").click();
+    await go(`/refunds/${others[0].id}`);
+    await stands("Cancelled");
     await shows("Exchanged instead", ".timeline");
     expect((await colleague.getIntent(others[1].intent)).status).toBe("cancelled");
   });
 });
 
-test("one whose twin was cancelled is not paid with the rest", async () => {
+test("one whose duplicate was cancelled is not paid with the rest", async () => {
   const request = { crossReference: newSale(), amount: 700, reference: "RMA-9" };
   const [link, twin] = [await offer(request), await offer(request)];
   await inOutage(() => fetch(link.url, { method: "POST" }));
   await colleague.cancelIntent(twin.intent, { note: "Exchanged instead" });
   await turnAway([{ amount: 100 }]);
-  const { page, press, shows } = await open("/owed");
+  const { page, press, shows } = await open("/todo");
   await shows("May not be owed");
   await page.getByLabel("Select all").click();
   await press("Pay");
@@ -155,8 +152,8 @@ test.each(SCREENS)("the menu and the Overview keep up by themselves on a $screen
   await turnAway([{ amount: 2500 }]);
   await colleague.reportBatch({ name: "june-recall", rows: 150, left: 40 });
   await page.clock.fastForward(30_000);
-  await menu("Owed 1").waitFor();
-  await shows("£25.00 in all");
+  await menu("To do 1").waitFor();
+  await shows("£25.00 is owed in all");
   await shows("Batch june-recall has 40 of 150 rows left.");
   await inspect("overview-bad-day");
 });

@@ -3,7 +3,7 @@ import type { Refund } from "../../client/types.ts";
 import { me } from "../app/session.ts";
 import { Notice } from "../ui/notice.tsx";
 
-/** Names the storefronts of these refunds that cannot be counted on to hear of a change. */
+/** Names the shops whose webhook will not tell them of a change to these refunds. */
 export function TellShops({ refunds }: { refunds: Refund[] }): VNode | null {
   const unheard = refunds.filter(({ webhook = "" }) => ["none", "failing", "dropped"].includes(webhook));
   const shops = me.storefronts.filter((name) => unheard.some(({ client }) => client === name));
