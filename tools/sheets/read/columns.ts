@@ -4,6 +4,7 @@ import { looksLikeSale } from "./references.ts";
 import {
   type Cell,
   type Choices,
+  type DataRow,
   type Option,
   quoted,
   type Role,
@@ -98,6 +99,11 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
       layout.columns[role] = index;
   }
   return layout;
+}
+
+/** Gives a row's cell for a role, which is empty if the file has no such column. */
+export function cellReader({ columns }: Layout): (data: Pick<DataRow, "cells">, role: Role) => Cell {
+  return ({ cells }, role) => cells[columns[role] ?? -1] ?? "";
 }
 
 export function askColumn(

@@ -1,8 +1,8 @@
 // Which rows are not data. A row that may be a refund is kept, so that it is read or refused, never lost.
 import { figureOf, thousandthsOf } from "./amounts.ts";
+import { cellReader, type Layout } from "./columns.ts";
 import { looksLikeSale } from "./references.ts";
-import { type Cell, quoted, textOf } from "./sheet.ts";
-import type { DataRow, Table } from "./table.ts";
+import { type DataRow, quoted, textOf } from "./sheet.ts";
 
 const TOTAL = /^((sub|grand|net)[ -]?)?(totals?|sum)(?![\w-])/i;
 /** What may follow it in a column that could hold a name, such as Total Fitness Ltd. */
@@ -10,9 +10,17 @@ const REST_OF_TOTAL =
   /^(\P{L}|refund(s|ed)?|amount|value|due|paid|gross|net|gbp|eur|usd)*(\b(for|of|to)\b.*)?$/iu;
 const FOOTER = /[:=]|^(page \d|end of|(generated|exported|printed|prepared) )|\breport\b/i;
 
-/** Give it each row below the header, in order, and add those that are data to the table. */
-export function notDataFinder(table: Table, header: Cell[]): (data: DataRow) => string | undefined {
-  const { cell, layout, reading, rows } = table;
+/**
+ * The result says why a row is not data, or gives undefined if it is. Call it with each row below the
+ * header, in order, and add the data rows to `rows`. A total that does not add up is put in `warnings`.
+ */
+export function notDataFinder(
+  layout: Layout,
+  rows: DataRow[],
+  warnings: string[],
+): (data: DataRow) => string | undefined {
+  const { header } = layout;
+  const cell = cellReader(layout);
   let sum = 0;
   /** A total may count from the top, or from any earlier total. */
   const sumsAtTotals = new Set([0]);
@@ -25,11 +33,11 @@ export function notDataFinder(table: Table, header: Cell[]): (data: DataRow) => 
 
     const amount = thousandthsOf(cell(data, "amount"));
     const addsUp = sumsAtTotals.has(sum - amount) || sumsAtTotals.has(sum + amount);
-    if (isTotal(table, data, first, addsUp && amount !== 0)) {
+    if (isTotal(layout, rows, data, addsUp && amount !== 0)) {
       if (!addsUp && figureOf(cell(data, "amount"))) {
         const total = `Row ${data.row} gives a total of ${quoted(cell(data, "amount"))}`;
         const rest = (Math.abs(sum) / 1000).toFixed(3).replace(/0$/, "");
-        reading.warnings.push(`${total}, but the rows above it come to ${rest}.`);
+        warnings.push(`${total}, but the rows above it come to ${rest}.`);
       }
       sumsAtTotals.add(sum);
       return "a total";
@@ -45,7 +53,9 @@ export function notDataFinder(table: Table, header: Cell[]): (data: DataRow) => 
   };
 }
 
-function isTotal({ cell, rows, layout }: Table, data: DataRow, first: string, addsUp: boolean): boolean {
+function isTotal(layout: Layout, rows: DataRow[], data: DataRow, addsUp: boolean): boolean {
+  const cell = cellReader(layout);
+  const first = textOf(data.cells.find(Boolean));
   const sale = textOf(cell(data, "sale"));
   const isLabel = TOTAL.test(first) && REST_OF_TOTAL.test(first.replace(TOTAL, ""));
   // Beside its label, a total may give the count of rows, or even the sum of their sales.
@@ -57,7 +67,7 @@ function isTotal({ cell, rows, layout }: Table, data: DataRow, first: string, ad
   // Below one row, the same amount again is as likely to be a refund that lacks its sale.
   if (rows.length < 2 || cell(data, "reference")) return false;
   if (!data.cells.every((one) => !one || figureOf(one))) return false;
-  return !layout.rows.slice(data.row).some((cells) => cell({ row: 0, cells }, "amount"));
+  return !layout.rows.slice(data.row).some((cells) => cell({ cells }, "amount"));
 }
 
 /** As "1002 6.00" does, whose separator is not the file's. "Page 1 of 2" does not. */

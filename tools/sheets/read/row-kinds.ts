@@ -2,8 +2,8 @@
 import { figureOf } from "./amounts.ts";
 import { askColumn, nameOf } from "./columns.ts";
 import { objectorFor, spaced, UNDONE } from "./objections.ts";
-import { type Cell, type Choices, isError, quoted, textOf } from "./sheet.ts";
-import type { DataRow, Table } from "./table.ts";
+import { type Cell, type Choices, type DataRow, isError, quoted, textOf } from "./sheet.ts";
+import type { Table } from "./table.ts";
 
 /** T1107 and T1201 are PayPal's codes. Whole cells only: a RefundFailed is no refund. */
 const REFUND = /^((partial|full|card|payment)[ _-]?)?refund(s|ed)?$|^T1107$/i;

@@ -22,6 +22,11 @@ export type Choices = Partial<Record<Setting, string>>;
 /** A workbook's number has its digits, and the text that its format makes of them. */
 export type Cell = string | { number: string; shown: string };
 
+export interface DataRow {
+  row: number;
+  cells: Cell[];
+}
+
 export interface Sheet {
   name: string;
   rows: Cell[][];

@@ -7,8 +7,17 @@ import { COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, looksLikeDate, notADate, type Span, wholeDays, withTime } from "./dates.ts";
 import { isNetpgReference, readReference } from "./references.ts";
 import { saysRefunds, sortRows } from "./row-kinds.ts";
-import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
-import { type DataRow, openTable, type Table } from "./table.ts";
+import {
+  BadCell,
+  type BadRow,
+  type Choices,
+  type DataRow,
+  quoted,
+  type Reading,
+  type SheetFile,
+  textOf,
+} from "./sheet.ts";
+import { openTable, type Table } from "./table.ts";
 
 export interface StatementLine {
   row: number;

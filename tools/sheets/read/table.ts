@@ -1,6 +1,14 @@
 // What every kind of file shares: its rows of data by role, and an account of the rows that are not data.
 import { type AmountStyle, figureOf, styleOf } from "./amounts.ts";
-import { askColumn, findLayout, type Headers, type Layout, nameOf, namesRole } from "./columns.ts";
+import {
+  askColumn,
+  cellReader,
+  findLayout,
+  type Headers,
+  type Layout,
+  nameOf,
+  namesRole,
+} from "./columns.ts";
 import { notDataFinder } from "./not-data.ts";
 import { looksLikeSale } from "./references.ts";
 import {
@@ -8,6 +16,7 @@ import {
   type BadRow,
   type Cell,
   type Choices,
+  type DataRow,
   isError,
   quoted,
   type Reading,
@@ -17,11 +26,6 @@ import {
   SheetQuestion,
   textOf,
 } from "./sheet.ts";
-
-export interface DataRow {
-  row: number;
-  cells: Cell[];
-}
 
 export interface Table {
   layout: Layout;
@@ -68,7 +72,7 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
     layout,
     reading,
     rows: [],
-    cell: ({ cells }, role) => cells[columns[role] ?? -1] ?? "",
+    cell: cellReader(layout),
 
     passOver(row, why) {
       const { passedOver } = reading;
@@ -125,7 +129,7 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
       data.cells.some((cell) => namesRole(cell, role, headers, choices)),
     );
 
-  const whyNotData = notDataFinder(table, header);
+  const whyNotData = notDataFinder(layout, table.rows, reading.warnings);
   for (const [index, cells] of sheet.rows.entries()) {
     const data = { row: index + 1, cells };
     if (index < headerIndex && isOfAList(data)) {
