@@ -94,6 +94,7 @@ describe("a chargeback", () => {
     ["dispute,", 1],
     ["Adjustment,Chargeback no. 4837", 1],
     ["Adjustment,Chargeback: goods not received", 1],
+    ["Adjustment,Chargeback: order cancelled", 1],
     ["Adjustment,Paid to avoid a chargeback", 0],
     ["ChargebackReversed,", 0],
     ["Chargeback fee,", 0],
@@ -105,6 +106,15 @@ describe("a chargeback", () => {
       disputes: { length },
     });
   });
+
+  test.each(["ChargebackReversed,", "Dispute,Won", "Cancellation of Hold for Dispute Resolution,", "T1111,"])(
+    "%s is its reversal",
+    async (cells) =>
+      expect(await statement(`Sale,Amount,Type,Status\n1,5.00,${cells}`)).toMatchObject({
+        disputes: [],
+        reversals: [{ amount: 500 }],
+      }),
+  );
 
   test("is no refund in a file with no types, and needs no amount", async () => {
     const content =

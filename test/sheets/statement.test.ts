@@ -111,6 +111,48 @@ test("a chargeback exits 3 and blocks its sale, once", async () => {
   expect(await run("--apply")).toMatchObject({ disputes: [{ blocked: false }, unnamed], isBlocked: false });
 });
 
+const planOf = async (...rows) => {
+  const file = await openFile(Buffer.from(["Date,Type,Status,Sale,Reference,Amount", ...rows].join("\n")));
+  return planStatement(client, readStatement(file, {}, "GBP"), "GBP", work);
+};
+
+test("a later row that says that a paid refund failed needs a person", async () => {
+  const sale = newSale();
+  const { made, payout } = await makeRefund(sale, 500, "success");
+  const flagged = async (cells) =>
+    (await planOf(`2099-01-13,${cells},5.00`)).matches.map((match) => [match.class, match.refund.id]);
+
+  for (const cells of [
+    `RefundFailed,,${sale},${payout.reference}`,
+    `Refund,Failed,,${payout.reference}`,
+    `Refund,Failed,${sale},`,
+    `RefundedReversed,,${sale},77`,
+  ]) {
+    expect(await flagged(cells)).toEqual([["ambiguous", made.id]]);
+  }
+  expect(await flagged(`Refund,Failed,${sale},77`)).toEqual([]);
+  await client.correct(made.id, { outcome: "failed", note: "The bank sent it back." });
+  expect(await flagged(`RefundFailed,,${sale},${payout.reference}`)).toEqual([]);
+});
+
+test("a block keeps a dispute's amount, once, and a won dispute is reported while it stands", async () => {
+  const sale = newSale();
+  await apply(await planOf(`2020-04-13,Chargeback,,${sale},,-30.00`));
+  await apply(await planOf(`2020-05-13,Chargeback,Lost,${sale},,-30.00`));
+  expect(await client.sale(sale)).toMatchObject({ blocked: true, disputedAmount: 3000 });
+
+  const won = () => planOf(`2020-05-14,ChargebackReversed,,${sale},,30.00`);
+  expect(await won()).toMatchObject({ blocks: [], reversals: [{ row: 2 }] });
+  await client.unblockSale(sale, { note: "We won.", outcome: "won" });
+  expect((await won()).reversals).toEqual([]);
+});
+
+test("a refund in doubt that the file lacks is listed", async () => {
+  const { made } = await makeRefund(newSale(), 500, "resetsUnpaid");
+  const { missingInDoubt } = await planOf(`${made.createdAt},Sale,,1,,9.00`);
+  expect(missingInDoubt.map(({ id }) => id)).toContain(made.id);
+});
+
 test("the command names the flag for a question, and needs no service to read", async () => {
   const path = join(scratch(), "pence.csv");
   writeFileSync(path, "7,1250\n");

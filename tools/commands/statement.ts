@@ -9,7 +9,9 @@ import {
   type StatementLine,
 } from "../sheets/read/statement-lines.ts";
 import { type Applied, applyStatement, disputeNote } from "../sheets/statement/apply.ts";
-import { CLASSES, type Match } from "../sheets/statement/evidence.ts";
+import { reversalNote } from "../sheets/statement/disputes.ts";
+import type { Entry } from "../sheets/statement/entry.ts";
+import { type Match, totalsOf } from "../sheets/statement/evidence.ts";
 import { planStatement, type StatementPlan } from "../sheets/statement/plan.ts";
 import { type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
 import { count } from "./numbers.ts";
@@ -64,11 +66,15 @@ async function read(path: string, options: Options, currency: string): Promise<S
 }
 
 async function showLines(path: string, options: Options): Promise<void> {
-  const { lines, disputes, reading } = await read(path, options, READ_CURRENCY);
+  const { lines, failures, disputes, reversals, reading } = await read(path, options, READ_CURRENCY);
   if (options.json) {
-    return printJson({ lines: lines.map(jsonOf), missing: [], disputes: disputes.map(jsonOf), reading });
+    const lists = Object.entries({ lines, failures, disputes, reversals }).map(([name, rows]) => [
+      name,
+      rows.map(jsonOf),
+    ]);
+    return printJson({ ...Object.fromEntries(lists), missing: [], reading });
   }
-  printDisputes(disputes);
+  printDisputes(disputes, reversals);
   const rows = lines.map((line) => ({ ...cellsOf(line), note: line.doubt ?? "" }));
   if (rows.length > 0) printTable(rows, "");
 }
@@ -103,15 +109,23 @@ async function compare(path: string, options: Options): Promise<void> {
       blocked: applied?.blocked.get(line.row),
       error: applied?.notDone.get(line.row),
     }));
-    printJson({ lines, missing: plan.missing.map(({ id }) => id), disputes, reading: statement.reading });
+    printJson({
+      lines,
+      totals: totalsOf(plan.matches, currency),
+      missing: plan.missing.map(({ id }) => id),
+      missingInDoubt: plan.missingInDoubt.map(({ id }) => id),
+      disputes,
+      reversals: plan.reversals.map((line) => ({ ...jsonOf(line), warning: reversalNote(line) })),
+      reading: statement.reading,
+    });
   } else {
-    printDisputes(statement.disputes, applied);
-    printPlan(plan, currency, applied);
+    printDisputes(statement.disputes, plan.reversals, applied);
+    printPlan(plan, applied);
   }
 
   const left = applied ? applied.notDone.size : plan.changes.length;
   if (
-    left + plan.missing.length + statement.disputes.length > 0 ||
+    left + plan.missing.length + statement.disputes.length + plan.reversals.length > 0 ||
     plan.matches.some(({ warning }) => warning)
   ) {
     process.exitCode = EXIT_NEEDS_PERSON;
@@ -133,15 +147,31 @@ function cellsOf({ row, crossReference, gatewayReference, amount, currency, when
   };
 }
 
-function printDisputes(disputes: Dispute[], applied?: Applied): void {
-  if (disputes.length === 0) return;
-  console.log("Chargebacks. A refund of these sales would pay the customer twice:");
-  const rows = disputes.map((line) => ({ ...cellsOf(line), note: disputeNote(line, applied) }));
-  printTable(rows, "");
-  console.log();
+function printDisputes(disputes: Dispute[], reversals: Dispute[], applied?: Applied): void {
+  function print(title: string, lines: Dispute[], noteOf: (line: Dispute) => string): void {
+    if (lines.length === 0) return;
+    console.log(title);
+    printTable(
+      lines.map((line) => ({ ...cellsOf(line), note: noteOf(line) })),
+      "",
+    );
+    console.log();
+  }
+  print("Chargebacks. A refund of these sales would pay the customer twice:", disputes, (line) =>
+    disputeNote(line, applied),
+  );
+  print("Disputes that were won:", reversals, reversalNote);
 }
 
-function printPlan({ matches, missing, changes }: StatementPlan, currency: string, applied?: Applied): void {
+function printRefunds(title: string, refunds: Entry[]): void {
+  if (refunds.length > 0) console.log(`\n${title}`);
+  printColumns(
+    refunds.map(({ id, createdAt, amount, currency }) => [id, createdAt, formatMoney(amount, currency)]),
+  );
+}
+
+function printPlan(plan: StatementPlan, applied?: Applied): void {
+  const { matches, missing, missingInDoubt, changes, currency } = plan;
   const noteOf = ({ line, warning }: Match): string => {
     const error = applied?.notDone.get(line.row);
     return [applied?.done.has(line.row) && "Applied.", error && `Not applied: ${error}`, warning]
@@ -156,10 +186,16 @@ function printPlan({ matches, missing, changes }: StatementPlan, currency: strin
     note: noteOf(match),
   }));
   printTable(rows, "No line disagrees with the ledger.");
-  if (missing.length > 0) console.log("\nPaid within the file's dates, but not in it:");
-  printColumns(missing.map(({ id, createdAt, amount }) => [id, createdAt, formatMoney(amount, currency)]));
+  printRefunds("Paid within the file's dates, but not in it:", missing);
+  printRefunds(
+    "Still in doubt, and not in the file. That does not show that they were not paid:",
+    missingInDoubt,
+  );
 
-  const counts = CLASSES.map((kind) => `${matches.filter((match) => match.class === kind).length} ${kind}`);
+  const counts = totalsOf(matches, currency).map(
+    ({ class: kind, count, amount }) =>
+      `${count} ${kind}${amount ? ` (${formatMoney(amount, currency)})` : ""}`,
+  );
   console.log(`\n${counts.join(", ")}, ${missing.length} missing.`);
   if (changes.length === 0) return;
   if (!applied)

@@ -5,6 +5,12 @@ export interface Words {
   money(amount: number, currency: string): string;
   /** A sentence to show in place of the code, if there is one. */
   reasonFor(code?: string): string | undefined;
+  /** How to mention a flag of the command, if not in brackets. The console leaves it out. */
+  flag?(text: string): string;
+}
+
+export function flagHint(flag: string, words: Words): string {
+  return words.flag?.(flag) ?? ` (${flag})`;
 }
 
 export const API_WORDS: Words = { money: formatMoney, reasonFor: () => undefined };

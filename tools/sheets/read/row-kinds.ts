@@ -1,22 +1,23 @@
 // What a statement says of each row: a paid refund, one that was undone, a chargeback, or none of these.
+import { flagHint, type Words } from "../words.ts";
 import { figureOf } from "./amounts.ts";
 import { askColumn, nameOf } from "./columns.ts";
-import { objectorFor, spaced, UNDONE } from "./objections.ts";
+import { NOT_PAID, objectorFor, spaced, UNDONE } from "./objections.ts";
 import { type Cell, type Choices, type DataRow, isError, quoted, textOf } from "./sheet.ts";
 import type { Table } from "./table.ts";
 
-/** T1107 and T1201 are PayPal's codes. Whole cells only: a RefundFailed is no refund. */
+/** T1107, T1111 and T1201 are PayPal's codes. Whole cells only: a RefundFailed is no refund. */
 const REFUND = /^((partial|full|card|payment)[ _-]?)?refund(s|ed)?$|^T1107$/i;
-const DISPUTE = /charged?[ _-]?back|^dispute\P{L}*$|^T1201$/iu;
-/** A chargeback's fee or reversal, or a refund that was made to avoid one. */
-const NO_DISPUTE =
-  /\b(fees?|revers\w+|won|prevention)(,|$| for| of)|\b(avoid|prevent|no|not|un)( an?)? ?(charge|dispute)/i;
+const DISPUTE = /charged?[ _-]?back|^dispute\P{L}*$|^T1(111|201)$/iu;
+/** A chargeback's fee, or a refund that was made to avoid one. */
+const NO_DISPUTE = /\b(fees?|prevention)(,|$| for| of)|\b(avoid|prevent|no|not|un)( an?)? ?(charge|dispute)/i;
+const WON =
+  /\b(revers\w+|won)(,|$| for| of)|\b(cancellation|release|reimbursement) of (hold|charge|dispute)|(back|dispute),? (cancell?ed|cancellation|released?|withdrawn)(,|$)|^T1111,/i;
 const OTHER_TYPE =
   /^(card[ _-]?)?(sale|payment|purchase|charge|captured?|auth(ori[sz]ation)?|fee|payout)s?$/i;
 const PAID =
   /^(refund[ _-]?)?(success(ful)?|succeeded|completed?|processed|settled|paid|refunded|approved|ok)$/i;
 const NOT_YET = /^(refund[ _-]?)?(pending|processing|queued|in[ _-]?progress|on[ _-]?hold)$/i;
-const IF_PAID = "If such a row was paid, give that as a word for paid (--paid-status).";
 
 export interface Kinds {
   refunds: DataRow[];
@@ -25,6 +26,10 @@ export interface Kinds {
   /** Rows that say that a refund failed or was reversed. */
   undoings: DataRow[];
   disputes: DataRow[];
+  /** Those of `disputes` that are said to be lost. */
+  lost: Set<DataRow>;
+  /** Rows that say that a dispute was won or reversed. */
+  reversals: DataRow[];
 }
 
 const wordOf = (cell: Cell): string => textOf(cell).normalize("NFKC").replace(/\.$/, "");
@@ -33,21 +38,32 @@ const wordsIn = (list?: string): string[] | undefined =>
 const isNegative = ({ cell }: Table, data: DataRow): boolean =>
   figureOf(cell(data, "amount"))?.negative === true;
 
-export function sortRows(table: Table, choices: Choices): Kinds {
+export function sortRows(table: Table, choices: Choices, words: Words): Kinds {
+  const ifPaid = `If such a row was paid, give that as a word for paid${flagHint("--paid-status", words)}.`;
   const { columns } = table.layout;
   const refundWords = wordsIn(choices.refundType);
 
-  const kinds: Kinds = { refunds: [], doubts: new Map(), undoings: [], disputes: [] };
+  const kinds: Kinds = {
+    refunds: [],
+    doubts: new Map(),
+    undoings: [],
+    disputes: [],
+    lost: new Set(),
+    reversals: [],
+  };
   for (const data of table.rows) {
     const [kind, state] = [wordOf(table.cell(data, "type")), wordOf(table.cell(data, "status"))];
     const isCalledRefund = refundWords?.includes(kind.toLowerCase()) ?? REFUND.test(kind);
     // A row whose type is an error is kept, to be refused.
     const isRefund = isCalledRefund || columns.type === undefined || isError(kind);
     const isPaid = columns.status === undefined || PAID.test(state) || isGivenAsPaid(state, choices);
-    if (!isCalledRefund && isDispute(data, kind, state)) kinds.disputes.push(data);
+    const dispute = isCalledRefund ? undefined : disputeWordsIn(data, kind, state);
+    if (dispute && /\blost(,|$)/i.test(dispute)) kinds.lost.add(data);
+    if (dispute && !WON.test(dispute)) kinds.disputes.push(data);
+    else if (dispute) kinds.reversals.push(data);
     else if (isRefund && (isPaid || !(UNDONE.test(state) || NOT_YET.test(state)))) {
       kinds.refunds.push(data);
-      if (!isPaid) kinds.doubts.set(data, `Its status is ${quoted(state)}. ${IF_PAID}`);
+      if (!isPaid) kinds.doubts.set(data, `Its status is ${quoted(state)}. ${ifPaid}`);
     } else {
       table.passOver(data.row, isRefund ? `of status ${quoted(state)}` : `of type ${quoted(kind)}`);
       if (UNDONE.test(isRefund ? state : kind)) kinds.undoings.push(data);
@@ -59,7 +75,7 @@ export function sortRows(table: Table, choices: Choices): Kinds {
     const isWhyItWasOwed = /^(refund)?reason$/.test(name) && /^(cancel|return)/i.test(text);
     return NOT_YET.test(text) || (UNDONE.test(text) && !isWhyItWasOwed);
   });
-  addDoubts(kinds, table, choices);
+  addDoubts(kinds, table, choices, ifPaid);
   return kinds;
 }
 
@@ -68,14 +84,14 @@ function isGivenAsPaid(cell: Cell, { paidStatus }: Choices): boolean {
 }
 
 /** A refund that its own row or sign speaks against may be what undid another. */
-function addDoubts(kinds: Kinds, table: Table, choices: Choices): void {
+function addDoubts(kinds: Kinds, table: Table, choices: Choices, ifPaid: string): void {
   const { header, columns } = table.layout;
   const { sale, amount, date, type } = columns;
-  const objectors = header.map((name) => objectorFor(nameOf(name)));
+  const objectors = header.map((name) => objectorFor(NOT_PAID, nameOf(name)));
   const objects = (cell: Cell, i: number): boolean =>
     cell !== "" &&
     ![sale, amount, date, type].includes(i) &&
-    (objectors[i] ?? objectorFor(""))(spaced(textOf(cell))) &&
+    (objectors[i] ?? objectorFor(NOT_PAID, ""))(textOf(cell)) &&
     !isGivenAsPaid(cell, choices);
   const negative = kinds.refunds.filter((data) => isNegative(table, data)).length;
   const positive = kinds.refunds.length - negative;
@@ -83,20 +99,22 @@ function addDoubts(kinds: Kinds, table: Table, choices: Choices): void {
     const objection = data.cells.find(objects);
     // A positive amount among negative ones is the usual reversal, so it takes more of them to be the rule.
     const hasOddSign = isNegative(table, data) ? negative <= positive : positive <= 3 * negative;
-    if (objection) kinds.doubts.set(data, `Its row says ${quoted(objection)}. ${IF_PAID}`);
+    if (objection) kinds.doubts.set(data, `Its row says ${quoted(objection)}. ${ifPaid}`);
     else if (hasOddSign)
       kinds.doubts.set(data, "Other refunds have the opposite sign, so it may be a reversal.");
     if (objection || hasOddSign) kinds.undoings.push(data);
   }
 }
 
-function isDispute({ cells }: DataRow, kind: string, state: string): boolean {
+/** What the row says of a dispute, if it is about one. */
+function disputeWordsIn({ cells }: DataRow, kind: string, state: string): string | undefined {
   // A sale's description may hold any words.
   const notes = OTHER_TYPE.test(kind) ? [] : cells.map(textOf);
   const says =
     [kind, state].find((text) => /dispute/i.test(text) || DISPUTE.test(text)) ??
     notes.find((text) => DISPUTE.test(text));
-  return says !== undefined && !NO_DISPUTE.test(spaced(`${kind}, ${state}, ${says}`));
+  const words = says && spaced(`${kind}, ${state}, ${says}`);
+  return words && !NO_DISPUTE.test(words) ? words : undefined;
 }
 
 /** With no type, every row counts as a refund. A sale taken for one would close a case wrongly. */

@@ -2,6 +2,7 @@
 import { isTimeZone, TIME_ZONE_RULE } from "../../../functions/common/days.ts";
 import { saleKey } from "../../../functions/common/spelling.ts";
 import { dayOf } from "../../../functions/common/timing.ts";
+import { API_WORDS } from "../words.ts";
 import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, looksLikeDate, notADate, type Span, wholeDays, withTime } from "./dates.ts";
@@ -35,11 +36,22 @@ export interface StatementLine {
 export interface Dispute extends StatementLine {
   /** With its sale, the same in every file that shows it. Changing this would undo operators' unblocks. */
   name: string;
+  /** The row gives the end of a dispute, which an earlier row or file may have shown the start of. */
+  isLost?: boolean;
+}
+
+/** A row that says that a refund failed or came back. Its amount is 0 if that cannot be read. */
+export interface Failure extends StatementLine {
+  /** It came back after it was paid, so the row may have a reference of its own. */
+  isReversal: boolean;
 }
 
 export interface Statement {
   lines: StatementLine[];
+  failures: Failure[];
   disputes: Dispute[];
+  /** Disputes that were won or reversed. */
+  reversals: Dispute[];
   /** Nothing says that its rows are refunds, so they may be sales. */
   mayBeSales: boolean;
   /** The whole days that the file's rows cover, refunds or not. */
@@ -77,7 +89,12 @@ const HEADERS: Headers = {
 const DATE_SEARCH_ROWS = 50;
 
 /** `currency` is that of lines that name none. Throws a `SheetQuestion` where a choice is needed. */
-export function readStatement(file: SheetFile, choices: Choices, currency: string): Statement {
+export function readStatement(
+  file: SheetFile,
+  choices: Choices,
+  currency: string,
+  words = API_WORDS,
+): Statement {
   const { timeZone = "UTC" } = choices;
   if (!isTimeZone(timeZone))
     throw new Error(`${quoted(timeZone)} will not do as a time zone. ${TIME_ZONE_RULE}`);
@@ -85,7 +102,7 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
   const byReference = choices.reference !== undefined && choices.reference !== "none";
   const table = openTable(file, HEADERS, choices, byReference ? ["amount"] : ["sale", "amount"]);
   const { cell, reading, layout } = table;
-  const { refunds, doubts, undoings, disputes } = sortRows(table, choices);
+  const { refunds, doubts, undoings, disputes, lost, reversals } = sortRows(table, choices, words);
   const style = table.styleOf("amount", currency, refunds.length > 0 ? undefined : "major");
   table.askIfSeen("currency", refunds, isOtherThan(style.currency ?? currency));
   table.askIfSeen(
@@ -133,10 +150,25 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
     return line;
   });
   const readAsWritten = dateReader(order, "UTC");
-  const chargebacks = table.readEach(disputes, (data): Dispute => {
-    const line = lineOf(data, anyAmountOf(data), readDate(dateOf(data)) ?? null);
-    return { ...line, name: `chargeback-${line.amount}-${dayOf(readAsWritten(dateOf(data))?.from ?? 0)}` };
-  });
+  const anyLineOf = (data: DataRow): StatementLine =>
+    lineOf(data, anyAmountOf(data), readDate(dateOf(data)) ?? null);
+  function disputeOf(data: DataRow): Dispute {
+    const line = anyLineOf(data);
+    const name = `chargeback-${line.amount}-${dayOf(readAsWritten(dateOf(data))?.from ?? 0)}`;
+    return { ...line, name, isLost: lost.has(data) || undefined };
+  }
+  const chargebacks = table.readEach(disputes, disputeOf);
+  const won = table.readEach(reversals, disputeOf);
+  // A refund in doubt is among the lines already.
+  const failures = table.readEach(
+    undoings.filter((data) => !doubts.has(data)),
+    (data) => ({
+      ...anyLineOf(data),
+      isReversal: /revers|return|bounce/i.test(
+        `${textOf(cell(data, "type"))} ${textOf(cell(data, "status"))}`,
+      ),
+    }),
+  );
 
   if (good.some(({ gatewayReference: text }) => text && !isNetpgReference(text))) {
     reading.notes.push(
@@ -151,10 +183,12 @@ export function readStatement(file: SheetFile, choices: Choices, currency: strin
   }
   return {
     lines: good,
+    failures: failures.good,
     disputes: chargebacks.good,
+    reversals: won.good,
     mayBeSales: isUntyped && choices.type !== "none" && !saysRefunds(table, refunds),
     period: all.from <= all.to ? wholeDays(all, timeZone) : null,
-    badRows: [...badRows, ...chargebacks.badRows],
+    badRows: [...badRows, ...chargebacks.badRows, ...won.badRows, ...failures.badRows],
     reading,
   };
 }

@@ -19,7 +19,7 @@ export interface Applied {
 
 export async function applyStatement(
   client: Client,
-  { changes, blocks, keys }: StatementPlan,
+  { changes, blocks, keys, currency }: StatementPlan,
   fileName: string,
   { pace, onProgress, words }: Work,
 ): Promise<Applied> {
@@ -79,11 +79,12 @@ export async function applyStatement(
   }
 
   // Blocks go first, since a refund of such a sale may be asked for at any moment.
-  for (const { row, crossReference, name } of blocks) {
+  for (const { row, crossReference, name, ...line } of blocks) {
     await attempt(row, async () => {
       const sale = await client.blockSale(crossReference ?? "", {
         note: `Chargeback. ${noteOf(row)}`,
         dispute: name,
+        amount: (line.currency === currency && line.amount) || undefined,
       });
       applied.blocked.set(row, sale.blocked);
     });
@@ -100,9 +101,13 @@ export async function applyStatement(
 }
 
 /** What has come, or will come, of a chargeback. */
-export function disputeNote({ row, crossReference }: Dispute, applied?: Applied): string {
+export function disputeNote({ row, crossReference, isLost }: Dispute, applied?: Applied): string {
   if (!isNetpgReference(crossReference)) return "It names no sale of NetPG's. Find the sale, and block it.";
-  if (!applied) return "Applying blocks its sale, unless this chargeback has done so before.";
+  const ifLost = isLost
+    ? " The dispute was lost: say so when you unblock the sale, so that it counts as refunded."
+    : "";
+  if (!applied) return `Applying blocks its sale, unless this chargeback has done so before.${ifLost}`;
   if (applied.notDone.has(row)) return `Not applied: ${applied.notDone.get(row)}`;
-  return applied.blocked.get(row) ? "Its sale is blocked." : "An operator has since unblocked its sale.";
+  if (applied.blocked.get(row)) return `Its sale is blocked.${ifLost}`;
+  return `An operator has since unblocked its sale.${isLost ? " Check that the loss is among its refunds." : ""}`;
 }

@@ -1,5 +1,6 @@
 // The last look at a line that would change the ledger, with the whole file in view.
 import { DAY_MS } from "../../../functions/common/timing.ts";
+import { flagHint, type Words } from "../words.ts";
 import { type Entry, referenceKey, twinKey } from "./entry.ts";
 import { fitOf, gapMs, type Match } from "./evidence.ts";
 
@@ -11,6 +12,7 @@ interface Findings {
   shown: Set<Entry>;
   mayBeSales: boolean;
   now: number;
+  words: Words;
 }
 
 /** This many near misses, if they outnumber the matches, point to a wrong column or zone. */
@@ -22,8 +24,8 @@ export function doubter(findings: Findings): (match: Match) => string | undefine
   return (match) => rules.map((rule) => rule(match, findings)).find(Boolean);
 }
 
-function mayBeSale(_: Match, { mayBeSales }: Findings): string | undefined {
-  const fix = "If every row is one, give the type's column as none (--column type=none).";
+function mayBeSale(_: Match, { mayBeSales, words }: Findings): string | undefined {
+  const fix = `If every row is one, give the type's column as none${flagHint("--column type=none", words)}.`;
   return mayBeSales ? `Nothing in the file says that this is a refund. ${fix}` : undefined;
 }
 

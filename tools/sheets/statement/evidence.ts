@@ -1,5 +1,6 @@
 // Whether a line could be a refund, and what it would mean if it were.
 import { DAY_MS, MINUTE_MS } from "../../../functions/common/timing.ts";
+import { sumOf } from "../groups.ts";
 import type { StatementLine } from "../read/statement-lines.ts";
 import { type Entry, referenceKey } from "./entry.ts";
 
@@ -72,6 +73,21 @@ export function pairing(line: StatementLine, refund: Entry): Match {
   if (status === "failed") return { line, refund, class: "contradicts" };
   const settles = status === "unknown" || refund.isUnrecorded;
   return { line, refund, class: settles ? "settles" : "matched" };
+}
+
+/** For every class. A line in another currency is counted, and adds nothing to the amount. */
+export function totalsOf(
+  matches: Match[],
+  currency: string,
+): { class: LineClass; count: number; amount: number }[] {
+  return CLASSES.map((kind) => {
+    const lines = matches.filter((match) => match.class === kind).map(({ line }) => line);
+    return {
+      class: kind,
+      count: lines.length,
+      amount: sumOf(lines.filter((line) => line.currency === currency)),
+    };
+  });
 }
 
 export function isChange(match: Match): boolean {

@@ -8,6 +8,7 @@ import type { Words } from "../words.ts";
 import { doubter, secondPayout } from "./doubts.ts";
 import { type Entry, referenceKey, twinKey } from "./entry.ts";
 import { ambiguous, isChange, type Match, pairing } from "./evidence.ts";
+import { matchFailures } from "./failures.ts";
 import { matchTwins } from "./match-twins.ts";
 
 interface Ledger {
@@ -18,14 +19,16 @@ interface Ledger {
 }
 
 export interface Matching {
-  /** One for each line, in the file's order. */
+  /** One for each line, and for each row that says that a paid refund failed, in the file's order. */
   matches: Match[];
   /** Paid within the file's dates, and not in it. */
   missing: Entry[];
+  /** In doubt since a time within the file's dates, and not in it. That does not show them to be unpaid. */
+  missingInDoubt: Entry[];
 }
 
 export function matchStatement(
-  { lines, period, mayBeSales }: Pick<Statement, "lines" | "period" | "mayBeSales">,
+  { lines, failures = [], period, mayBeSales }: Statement,
   ledger: Ledger,
 ): Matching {
   const refunds = ledger.refunds.filter((refund) => refund.mayHaveLine);
@@ -45,10 +48,9 @@ export function matchStatement(
   for (const line of lines) {
     if (line.doubt) matches.push({ ...ambiguous(line, line.doubt), candidates: twins.get(twinKey(line)) });
   }
-  matches.sort((a, b) => a.line.row - b.line.row);
 
   const shown = new Set(matches.flatMap(({ refund, candidates }) => candidates ?? refund ?? []));
-  const findings = { matches, twins, shown, mayBeSales, now: ledger.now };
+  const findings = { matches, twins, shown, mayBeSales, now: ledger.now, words: ledger.words };
   const doubtAbout = doubter(findings);
   function reviewed(match: Match): Match {
     if (!isChange(match)) return match;
@@ -57,12 +59,17 @@ export function matchStatement(
       ? ambiguous(match.line, doubt, match.refund)
       : { ...match, warning: secondPayout(match, findings) };
   }
-  function isMissing(refund: Entry): boolean {
-    const { at } = refund;
-    const isInPeriod = period !== null && at !== null && at >= period.from && at <= period.to;
-    return isInPeriod && refund.status === "succeeded" && !shown.has(refund);
-  }
-  return { matches: matches.map(reviewed), missing: refunds.filter(isMissing) };
+  const checked = matches.map(reviewed);
+  const failed = matchFailures(failures, ledger.refunds);
+  for (const { refund } of failed) if (refund) shown.add(refund);
+  const isInPeriod = ({ at }: Entry): boolean =>
+    period !== null && at !== null && at >= period.from && at <= period.to;
+  const absent = refunds.filter((refund) => isInPeriod(refund) && !shown.has(refund));
+  return {
+    matches: [...checked, ...failed].sort((a, b) => a.line.row - b.line.row),
+    missing: absent.filter(({ status }) => status === "succeeded"),
+    missingInDoubt: absent.filter(({ status }) => status === "unknown"),
+  };
 }
 
 /** `rest` is left to be matched by sale, amount and time. */

@@ -1,12 +1,13 @@
 // Reads as much of the ledger as a statement needs, and works out what applying it would change.
 import { saleKey } from "../../../functions/common/spelling.ts";
 import type { Client } from "../../client/client.ts";
-import type { Filters, Refund } from "../../client/types.ts";
+import type { Filters, Refund, Sale } from "../../client/types.ts";
 import { isNetpgReference } from "../read/references.ts";
-import type { Dispute, Statement } from "../read/statement-lines.ts";
+import type { Statement, StatementLine } from "../read/statement-lines.ts";
 import { API_WORDS, type Words } from "../words.ts";
-import { type Entry, entryOf } from "./entry.ts";
-import { isChange, LAG_MS, type Match } from "./evidence.ts";
+import { type DisputePlan, planDisputes } from "./disputes.ts";
+import { type Entry, entryOf, referenceKey } from "./entry.ts";
+import { isChange, LAG_MS, type LineClass, type Match } from "./evidence.ts";
 import { type Matching, matchStatement } from "./match.ts";
 
 export interface Work {
@@ -16,11 +17,11 @@ export interface Work {
   words?: Words;
 }
 
-export interface StatementPlan extends Matching {
+export interface StatementPlan extends Matching, DisputePlan {
+  /** The deployment's. */
+  currency: string;
   /** The matches that `applyStatement` acts on. */
   changes: Match[];
-  /** The chargebacks whose sales it blocks. */
-  blocks: Dispute[];
   /** The idempotency keys under which statements have recorded refunds of these sales. */
   keys: string[];
 }
@@ -35,7 +36,7 @@ export async function planStatement(
   currency: string,
   { pace, onProgress, words = API_WORDS }: Work,
 ): Promise<StatementPlan> {
-  const { lines, period } = statement;
+  const { lines, failures, disputes, reversals, period } = statement;
   const known = new Map<string, Entry>();
   let matching: Matching | undefined;
   function match(): Matching {
@@ -71,15 +72,30 @@ export async function planStatement(
   }
 
   const iso = (time: number): string => new Date(time).toISOString();
-  if (period) await list({ from: iso(period.from - LAG_MS), to: iso(period.to) });
-  else if (lines.some(({ crossReference }) => !crossReference)) await list({});
+  // A refund can fail long after it was paid. With no sale to read, only the whole ledger is sure to have it.
+  const needsWholeLedger = failures.some(
+    (line) => referenceKey(line) && !isNetpgReference(line.crossReference),
+  );
+  if (needsWholeLedger || (!period && lines.some(({ crossReference }) => !crossReference))) await list({});
+  else if (period) await list({ from: iso(period.from - LAG_MS), to: iso(period.to) });
 
   // A line that matched needs no more. Any other may belong to a refund from outside those dates.
-  let sales = salesOf(match().matches.filter((found) => found.class !== "matched"));
-  if (sales.length > MANY_SALES && (await list({}, sales.length / 2))) {
-    // A list can lag a moment behind the ledger, so a sale whose status may change is still read.
-    sales = salesOf(match().matches.filter(({ class: kind }) => kind !== "matched" && kind !== "outside"));
+  const linesBut = (...classes: LineClass[]): StatementLine[] =>
+    match()
+      .matches.filter((found) => !classes.includes(found.class))
+      .map(({ line }) => line);
+  let unsettled = [...linesBut("matched"), ...failures];
+  const count = salesOf(unsettled).length;
+  // A list can lag a moment behind the ledger, so a sale whose status may change is still read.
+  if (count > MANY_SALES && (await list({}, count / 2))) unsettled = linesBut("matched", "outside");
+
+  const ended = salesOf([...reversals, ...disputes.filter(({ isLost }) => isLost)]);
+  const disputedSales = new Map<string, Sale>();
+  for (const crossReference of ended) {
+    await pace();
+    disputedSales.set(saleKey(crossReference), await client.sale(crossReference));
   }
+  const sales = salesOf(unsettled);
   for (const [done, crossReference] of sales.entries()) {
     await pace();
     const sale = await client.sale(crossReference);
@@ -88,13 +104,12 @@ export async function planStatement(
     onProgress?.("Reading sales", done + 1, sales.length);
   }
 
-  const { matches, missing } = match();
   const keys = [...known.values()].flatMap(({ key }) => key ?? []);
-  const blocks = statement.disputes.filter(({ crossReference }) => isNetpgReference(crossReference));
-  return { matches, missing, changes: matches.filter(isChange), blocks, keys };
+  const changes = match().matches.filter(isChange);
+  return { ...match(), ...planDisputes(statement, disputedSales), changes, keys, currency };
 }
 
-function salesOf(matches: Match[]): string[] {
-  const spellings = matches.map(({ line }) => line.crossReference ?? "").filter(isNetpgReference);
+function salesOf(lines: StatementLine[]): string[] {
+  const spellings = lines.map((line) => line.crossReference ?? "").filter(isNetpgReference);
   return [...new Map(spellings.map((sale) => [saleKey(sale), sale])).values()];
 }

@@ -1,0 +1,45 @@
+// What a statement's chargebacks, and their outcomes, mean for their sales.
+import { saleKey } from "../../../functions/common/spelling.ts";
+import type { Sale } from "../../client/types.ts";
+import { groupBy } from "../groups.ts";
+import { isNetpgReference } from "../read/references.ts";
+import type { Dispute, Statement } from "../read/statement-lines.ts";
+
+export interface DisputePlan {
+  /** The chargebacks whose sales are to be blocked. */
+  blocks: Dispute[];
+  /** The won disputes that need a person: their sale is blocked, is about to be, or is not named. */
+  reversals: Dispute[];
+}
+
+/** `sales` has, by `saleKey`, the sale of each dispute that is said to be won or lost. */
+export function planDisputes({ disputes, reversals }: Statement, sales: Map<string, Sale>): DisputePlan {
+  const keyOf = ({ crossReference }: Dispute): string => saleKey(crossReference ?? "");
+  const named = disputes.filter(({ crossReference }) => isNetpgReference(crossReference));
+  const inFile = groupBy(named, keyOf);
+  const recordedNames = (line: Dispute): string[] =>
+    (sales.get(keyOf(line))?.blocks ?? []).flatMap(({ dispute }) => dispute ?? []);
+
+  /** Under a name of its own, the loss of a dispute that we know would add its amount to the block again. */
+  function asFirstSeen(line: Dispute): Dispute {
+    const opened = (inFile.get(keyOf(line)) ?? []).filter(({ isLost }) => !isLost).map(({ name }) => name);
+    const name = [...recordedNames(line), ...opened].find((one) =>
+      one.startsWith(`chargeback-${line.amount}-`),
+    );
+    return { ...line, name: name ?? line.name };
+  }
+  const blocks = named.map((line) => (line.isLost ? asFirstSeen(line) : line));
+
+  const needsPerson = (line: Dispute): boolean =>
+    (sales.get(keyOf(line))?.blocked ?? true) ||
+    (inFile.get(keyOf(line)) ?? []).some(
+      ({ name, isLost }) => !isLost && !recordedNames(line).includes(name),
+    );
+  return { blocks, reversals: reversals.filter(needsPerson) };
+}
+
+export function reversalNote({ crossReference }: Dispute): string {
+  return isNetpgReference(crossReference)
+    ? "The dispute was won or reversed, so its sale may be unblocked. Check first that it has no other dispute."
+    : "The dispute was won or reversed, but it names no sale of NetPG's. Find the sale: it may be unblocked.";
+}
