@@ -10,8 +10,6 @@ import type { Plan } from "./plan.ts";
 import { keepReporting } from "./report.ts";
 import { isOpen } from "./tally.ts";
 
-/** The service's duplicate guard covers the last 120 s. A reading that is nearly as old is made again. */
-const FRESH_MS = 100_000;
 const MAX_PAUSE_MS = 15 * 60_000;
 const MAX_TRIES_AT_GATEWAY = 3;
 /** After this many rows in a row go unpaid at NetPG, the fault is with it or with the whole file. */
@@ -51,19 +49,8 @@ export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}):
 }
 
 async function paySale(run: Run, lines: BatchLine[]): Promise<void> {
-  const { client, clock } = run;
-  let { readAt } = run.plan;
-
-  async function judgeAgainIfOld({ status, crossReference }: BatchLine): Promise<void> {
-    if (status !== "to_pay" || clock.now() - readAt <= FRESH_MS) return;
-    readAt = clock.now();
-    const judged = judgeSale(lines, await readSale(client, crossReference, run), run.plan);
-    // Only ever to hold back: a line that the preview did not promise to pay is not paid.
-    for (const [i, line] of lines.entries()) if (line.status === "to_pay") Object.assign(line, judged[i]);
-  }
-
   for (const line of lines.filter(isOpen)) {
-    await payLine(run, line, judgeAgainIfOld);
+    await payLine(run, line, lines);
     // A repeat goes under another reference, so it must not pass where its first row was stopped.
     for (const repeat of line.status === "held" ? lines.filter(isRepeatOf(line)) : []) {
       Object.assign(repeat, { status: "held", message: line.message, awaitsRun: line.awaitsRun });
@@ -72,13 +59,22 @@ async function paySale(run: Run, lines: BatchLine[]): Promise<void> {
   }
 }
 
+/**
+ * Someone else may have refunded the sale since the preview. The service's duplicate window may be short
+ * or off, so the sale is read again before each send. That can hold a row back, and never releases one.
+ */
+async function judgeAgain(run: Run, { crossReference }: BatchLine, ofSale: BatchLine[]): Promise<void> {
+  const judged = judgeSale(ofSale, await readSale(run.client, crossReference, run), run.plan);
+  for (const [i, line] of ofSale.entries()) if (line.status === "to_pay") Object.assign(line, judged[i]);
+}
+
 /** Sends a line, always under its one key, until it has an outcome or the run stops. */
-async function payLine(run: Run, line: BatchLine, check: (line: BatchLine) => Promise<void>): Promise<void> {
+async function payLine(run: Run, line: BatchLine, ofSale: BatchLine[]): Promise<void> {
   const startedAt = run.clock.now();
   const { words } = run.plan;
   let failures = 0;
   while (goesOn(run)) {
-    await check(line);
+    if (line.status === "to_pay") await judgeAgain(run, line, ofSale);
     if (!isOpen(line) || !goesOn(run)) return;
 
     const result = await run.client.refund(line.request, line);
