@@ -78,3 +78,28 @@ test("a row in doubt exits 3, and the results stay text", async () => {
     { reason: "'@x", status: "in_doubt", refundId: expect.stringMatching(/^rf_/) },
   ]);
 });
+
+test("a list that speaks against some rows pays nothing until rows are chosen, and its results run again", async () => {
+  netpg.script = undefined;
+  const [owed, refunded] = sales(2);
+  const file = csvFile([
+    "Sale,Amount,Status",
+    `${owed},45.00,To refund`,
+    `${refunded},90.00,Already refunded`,
+  ]);
+  const pay = (path, total, ...flags) =>
+    bulk("ann", path, "--batch", owed, "--confirm-total", total, ...flags);
+
+  expect(await pay(file, "135")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("Columns not read: 3 (Status)."),
+    stderr: expect.stringMatching(/"Status" says "Already refunded" in row 3.*\n.*--only "Status=/),
+  });
+  const results = `${file}.results`;
+  expect(await pay(file, "45", "--only", "Status=To refund", "--output", results)).toMatchObject({ code: 0 });
+  expect(await pay(results, "45")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("already_paid"),
+  });
+  expect([netpg.paidOn(owed), netpg.paidOn(refunded)]).toEqual([[4500], []]);
+});

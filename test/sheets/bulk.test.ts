@@ -155,7 +155,37 @@ describe("running again", () => {
   );
 });
 
-describe("twins", () => {
+describe("rows that are left out", () => {
+  test("change no other row's key, and are not in the total", async () => {
+    await pay([500, 500, 700]);
+    expect(await plan([500, 500, 700], { leftOut: [2] })).toMatchObject({
+      total: 1200,
+      lines: [3, 4].map((row) => ({ row, status: "already_paid" })),
+    });
+  });
+
+  test("can be paid by a later run, which leaves out those that were paid", async () => {
+    expect(await statusesOf([500, 700], { leftOut: [3] })).toEqual(["paid"]);
+    expect(await statusesOf([500, 700], { leftOut: [2] })).toEqual(["paid"]);
+    expect(netpg.paidOn(sale)).toEqual([500, 700]);
+  });
+
+  test("do not let an identical row be paid again once the file is sorted", async () => {
+    await pay([500, 500], { leftOut: [3] });
+    expect((await pay([500, 500], { leftOut: [2] })).lines).toMatchObject([
+      { status: "held", message: expect.stringContaining("already sent row 2") },
+    ]);
+    expect(netpg.paidOn(sale)).toEqual([500]);
+  });
+});
+
+describe("duplicates", () => {
+  test("rows with one sale and reference are noted, and paid", async () => {
+    const planned = await plan([{ reference: "T-3" }, { reference: "t-3", amount: 400 }]);
+    expect(planned.lines[1].message).toContain("same reference as row 2");
+    expect(await statusesOf(planned)).toEqual(["paid", "paid"]);
+  });
+
   test("identical rows are each paid, once", async () => {
     const row = { reference: "x".repeat(128) };
     expect((await plan([row, row])).warnings).toEqual(["Rows that repeat an earlier row: 1."]);
@@ -201,10 +231,9 @@ describe("twins", () => {
     expect(netpg.paidOn(sale)).toEqual([500]);
   });
 
-  test("an old plan looks at each sale again", async () => {
+  test("a sale is read again before its row is sent, however new the plan", async () => {
     const planned = await plan([500]);
     await byShop({ amount: 500, reference: "8841" });
-    await clock.sleep(101_000);
     expect(await statusesOf(planned)).toEqual(["held"]);
   });
 

@@ -85,6 +85,8 @@ describe("amounts", () => {
     [["1,250", "5"], { unit: "minor" }, "GBP", [1250, 5]],
     [["1250"], {}, "JPY", [1250]],
     [["1.250", "0.5"], {}, "KWD", [1250, 500]],
+    [["1.250"], { decimalMark: "point" }, "KWD", [1250]],
+    [["1.250"], { decimalMark: "comma" }, "KWD", [1_250_000]],
   ])("%j %j in %s", async (cells, choices, currency, amounts) => {
     expect((await bulk(column(...cells), choices, currency)).rows.map(({ amount }) => amount)).toEqual(
       amounts,
@@ -115,7 +117,7 @@ describe("amounts", () => {
   });
 
   test.each([
-    [column("1.234"), {}, /two ways/],
+    [column("1.234"), { decimalMark: "point" }, /more decimals/],
     [column("12.50"), { unit: "minor" }, /whole minor units/],
     ["sale,amount,reason\n1,1,234.50,\n2,5.00,", {}, /more cells/],
     ["sale,amount\n1.23457E+15,5.00", {}, /rounded/],
@@ -132,6 +134,15 @@ describe("amounts", () => {
 
   test("a huge cell is a bad row like any other", async () => {
     expect((await bulk(column("1.00", `${"1".repeat(1e6)}x`))).badRows).toMatchObject([{ row: 3 }]);
+  });
+
+  test("1.250 is a question, except under our own export's header", async () => {
+    const question = { setting: "decimalMark" };
+    await expect(bulk(column("1.250"), { unit: "major" }, "KWD")).rejects.toMatchObject(question);
+    await expect(bulk("sale;amountDecimal\n1;1,250", {}, "KWD")).rejects.toMatchObject(question);
+    expect(await bulk("sale,amountDecimal,saleAmount\n1,1.250,5.000", {}, "KWD")).toMatchObject({
+      rows: [{ amount: 1250, saleAmount: 5000 }],
+    });
   });
 
   test("a header can give the unit", async () => {

@@ -18,6 +18,7 @@ export interface SheetOptions extends Pick<Choices, Flag> {
 }
 
 const MAX_BAD_ROWS_SHOWN = 20;
+const MAX_QUOTES = 200;
 
 export function withSheetOptions(command: Command, roles: Role[]): Command {
   function addColumn(text: string, columns: Choices = {}): Choices {
@@ -30,8 +31,14 @@ export function withSheetOptions(command: Command, roles: Role[]): Command {
   return command
     .option("--column <role=column>", columnHelp, addColumn)
     .addOption(new Option("--unit <unit>", "of amounts with no decimal mark").choices(["major", "minor"]))
+    .addOption(new Option("--decimal-mark <mark>", "of amounts like 1.250").choices(["point", "comma"]))
     .option("--sheet <name>", "which sheet of a workbook to read")
-    .addOption(new Option("--hidden-rows <what>", "of a filtered workbook").choices(["skip", "include"]));
+    .addOption(skipOption("--hidden-rows", "a workbook's hidden or filtered rows"))
+    .addOption(skipOption("--struck-rows", "a workbook's struck-out rows"));
+}
+
+export function skipOption(flag: string, rows: string): Option {
+  return new Option(`${flag} <what>`, `what to do with ${rows}`).choices(["skip", "include"]);
 }
 
 /** Opens the file and hands it to `read`. A question becomes an error that names the flag to answer it. */
@@ -64,19 +71,19 @@ function withFlag({ message, setting, options }: SheetQuestion): string {
   return [`${message} Give --column ${setting}=<header or number>:`, ...columns].map(plain).join("\n");
 }
 
-export function printReading({
-  format,
-  headerRow,
-  columns,
-  unit,
-  passedOver,
-  notes,
-  warnings,
-}: Reading): void {
-  const roles = columns.map(({ role, number, header }) => `${role}=${number}${header ? ` (${header})` : ""}`);
+/** `unreadHint` follows the list of columns that were not read. */
+export function printReading(reading: Reading, unreadHint = ""): void {
+  const { format, headerRow, columns, unreadColumns, unit, passedOver, skippedText, notes, warnings } =
+    reading;
+  const named = ({ number, header }: Pick<Reading["columns"][0], "number" | "header">): string =>
+    `${number}${header ? ` (${header})` : ""}`;
+  const roles = columns.map((column) => `${column.role}=${named(column)}`);
   const lines = [
     `Read as ${format}, with ${headerRow ? `the header on row ${headerRow}` : "no header"}.`,
     `Columns: ${roles.join(", ")}.`,
+    ...(unreadColumns.length > 0
+      ? [`Columns not read: ${unreadColumns.map(named).join(", ")}.${unreadHint}`]
+      : []),
     `Amounts are in ${unit} units.`,
     ...notes,
     ...passedOver.map(({ reason, count, firstRow }) =>
@@ -84,6 +91,8 @@ export function printReading({
         ? `Passed over row ${firstRow}: ${reason}.`
         : `Passed over ${count} rows, from row ${firstRow}: ${reason}.`,
     ),
+    ...skippedText.slice(0, MAX_QUOTES).map(({ row, text }) => `  Row ${row} says "${text}".`),
+    ...(skippedText.length > MAX_QUOTES ? ["  There are more, which --json lists."] : []),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];
   console.log(`${lines.map(plain).join("\n")}\n`);

@@ -2,13 +2,17 @@
 import { type Identity, outcomeOf, type Refund, type Sale } from "../../client/index.ts";
 import { sumOf } from "../groups.ts";
 import type { Words } from "../words.ts";
-import { type BatchLine, given, ownReferenceKey } from "./lines.ts";
+import { type BatchLine, contentOf, given, ownReferenceKey } from "./lines.ts";
+import type { Repeat } from "./repeats.ts";
 import { type Allowances, type Claim, claimsOn, describe, isTwin, standing, twinMessage } from "./twins.ts";
 
 export interface Rules extends Allowances {
   batch: string;
   identity: Identity;
   words: Words;
+  /** The file's rows that were not chosen, by key. */
+  leftOut: Map<string | null, BatchLine>;
+  repeatedRows: Map<number, Repeat>;
 }
 
 const RUN_AGAIN = "Run the batch again once an operator has resolved it.";
@@ -35,7 +39,11 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     if (line.status !== "to_pay") return line;
     const held = (message: string): BatchLine => ({ ...line, status: "held", message });
 
-    const rivals = claims.filter((claim) => !isSibling(line, claim, rules));
+    // Identical rows are told apart only by their order, which sorting the file can change.
+    const sentAs = claims.map(({ idempotencyKey }) => rules.leftOut.get(idempotencyKey));
+    const identical = sentAs.find((other) => other && contentOf(other) === contentOf(line));
+    if (identical && !line.rowOccurrence) return held(identicalMessage(identical));
+    const rivals = claims.filter((claim, i) => !sentAs[i] && !isSibling(line, claim, rules));
     // With every earlier row still there, a new row was added. With one gone, it may be that row, edited.
     const lost = rivals.find(({ batch }) => batch === rules.batch);
     if (lost) return held(lostMessage(lost, rules.words));
@@ -49,8 +57,10 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     if (line.amount > left) return held(`${money(left)} is left of this sale.`);
     left -= line.amount;
 
+    const repeat = rules.repeatedRows.get(line.row);
     const notes = [
       line.occurrence > 1 && "It repeats an earlier row, and is paid as well.",
+      repeat?.isIdentical === false && `It has the same reference as row ${repeat.row}, and is paid as well.`,
       others.length > 0 && `The sale has had ${money(sumOf(others))} refunded outside this batch.`,
       ...intents.map((intent) => `The sale may also be refunded ${describe(intent, rules.words)}.`),
       saleAmount > (sale.saleAmount ?? Infinity) &&
@@ -89,6 +99,10 @@ function isSibling(line: BatchLine, claim: Claim, { batch }: Rules): boolean {
   return [line.reference, line.request.reference ?? null]
     .map(ownReferenceKey)
     .includes(ownReferenceKey(claim.reference));
+}
+
+function identicalMessage({ row }: BatchLine): string {
+  return `This batch has already sent row ${row}, which is identical and is now left out. This row may be that one, moved. If it is a further refund, give it a reference of its own.`;
 }
 
 function lostMessage(lost: Claim, words: Words): string {

@@ -60,7 +60,7 @@ export function contentOf({ crossReference, amount, reference }: BulkRow): strin
 export async function toLines(rows: BulkRow[], batch: string, onBehalfOf?: string): Promise<BatchLine[]> {
   const seen = new Map<string, Set<number>>();
   const lines: BatchLine[] = [];
-  for (const { stored: _, ...row } of rows) {
+  for (const { stored: _, unread, ...row } of rows) {
     const content = contentOf(row);
     const taken = seen.get(content) ?? new Set();
     let occurrence = row.rowOccurrence ?? taken.size + 1;

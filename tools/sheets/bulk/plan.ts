@@ -1,14 +1,14 @@
 // Decides what a batch will do. It only reads, and the run does no more than it says.
 import pLimit from "p-limit";
 import type { Client, Identity, Sale } from "../../client/index.ts";
-import { REAL_CLOCK } from "../../client/transport.ts";
 import { sumOf } from "../groups.ts";
 import type { BulkRow } from "../read/bulk-rows.ts";
-import { API_WORDS, type Words } from "../words.ts";
+import { API_WORDS, flagHint, type Words } from "../words.ts";
 import { checkRows } from "./check.ts";
 import { judgeSale, type Rules } from "./judge.ts";
 import { type BatchLine, batchOf, bySale, toLines } from "./lines.ts";
 import { atOnce, type Pacing, readSale } from "./pacing.ts";
+import { findRepeats } from "./repeats.ts";
 import { isUnsent, repeatedBatches, standing } from "./twins.ts";
 
 export interface BatchOptions extends Pacing {
@@ -17,40 +17,55 @@ export interface BatchOptions extends Pacing {
   onBehalfOf?: string;
   allowSameAmount?: boolean;
   repeatsBatch?: string[];
+  /** The numbers of rows not to pay. Leaving a row out does not change the key of any other. */
+  leftOut?: number[];
   words?: Words;
 }
 
 export interface Plan extends Rules {
-  /** In the file's order. */
+  /** The chosen rows, in the file's order. */
   lines: BatchLine[];
-  /** Of the whole file, whatever has been paid already. */
+  /** Of the chosen rows, whatever has been paid already. */
   total: number;
   /** What to know before paying, besides each line's message. */
   warnings: string[];
   /** The other batches that it repeats, though nobody has said that it should. They hold every row. */
   repeated: string[];
-  readAt: number;
 }
 
 export async function planBatch(client: Client, rows: BulkRow[], options: BatchOptions): Promise<Plan> {
-  const { identity, onBehalfOf, allowSameAmount, clock = REAL_CLOCK, words = API_WORDS } = options;
+  const { identity, onBehalfOf, allowSameAmount, words = API_WORDS } = options;
   const repeats = (options.repeatsBatch ?? []).map(batchOf);
-  const rules = { batch: batchOf(options.name), identity, allowSameAmount, repeats, words };
-  const [bad] = checkRows(rows, identity.currency, words);
+  const batch = batchOf(options.name);
+  const leftOutRows = new Set(options.leftOut);
+  const isChosen = ({ row }: BulkRow): boolean => !leftOutRows.has(row);
+  const chosen = rows.filter(isChosen);
+  const [bad] = checkRows(chosen, identity.currency, words);
   if (bad) throw new Error(`Row ${bad.row}: ${bad.message}`);
-  if (rows.length === 0) throw new Error("The file has no refunds in it.");
+  if (chosen.length === 0)
+    throw new Error(rows.length > 0 ? "No row is chosen." : "The file has no refunds in it.");
   if (onBehalfOf && !identity.storefronts.includes(onBehalfOf)) {
     const names = identity.storefronts.join(", ") || "nobody";
     throw new Error(`Your key can refund on behalf of ${names}, and not of ${onBehalfOf}.`);
   }
 
-  const readAt = clock.now();
   const limit = pLimit(atOnce(identity));
-  const shown = await toLines(rows, rules.batch, onBehalfOf);
+  const shown = await toLines(rows, batch, onBehalfOf);
   const unformatted = rows.map((row) => ({ ...row, ...row.stored }));
-  const stored = await toLines(unformatted, rules.batch, onBehalfOf);
-  const chosen = limit.map(shown, (line, i) => asFirstSent(client, line, stored[i] ?? line, options));
-  const groups = bySale(await chosen.finally(limit.clearQueue));
+  const stored = await toLines(unformatted, batch, onBehalfOf);
+  const keying = limit.map(shown, (line, i) => asFirstSent(client, line, stored[i] ?? line, options));
+  const keyed = await keying.finally(limit.clearQueue);
+  const groups = bySale(keyed.filter(isChosen));
+  const leftOut = new Map(keyed.filter((line) => !isChosen(line)).map((line) => [line.idempotencyKey, line]));
+  const rules = {
+    batch,
+    identity,
+    allowSameAmount,
+    repeats,
+    words,
+    leftOut,
+    repeatedRows: findRepeats(chosen),
+  };
 
   const sales = new Map<string, Sale>();
   const judging = limit.map(groups, async ([key, ofSale]) => {
@@ -65,8 +80,11 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
   const message = `This list repeats the sales and amounts of batch ${repeated.join(" and ")}.`;
   const held = { status: "held", message, awaitsRun: undefined } as const;
   const lines = judged.map((line) => (repeated.length > 0 && isUnsent(line) ? { ...line, ...held } : line));
-  const warnings = [...repeated.map(repeatWarning), ...warningsOf(lines, [...sales.values()], rules)];
-  return { ...rules, lines, total: sumOf(rows), warnings, repeated, readAt };
+  const warnings = [
+    ...repeated.map((name) => repeatWarning(name, words)),
+    ...warningsOf(lines, [...sales.values()], rules),
+  ];
+  return { ...rules, lines, total: sumOf(chosen), warnings, repeated };
 }
 
 /** 0.2 read a workbook without its number formats. A row that it sent stays the row that it sent. */
@@ -82,14 +100,18 @@ async function asFirstSent(
   return sent.some(({ failure }) => failure?.code !== "invalid_cross_reference") ? stored : shown;
 }
 
-function repeatWarning(name: string): string {
-  return `This list repeats batch ${name}, so it is held. If it is that list, run its file under that name. Only if these customers are owed the same again, say so (--repeats-batch ${name}).`;
+function repeatWarning(name: string, words: Words): string {
+  return `This list repeats batch ${name}, so it is held. If it is that list, run its file under that name. Only if these customers are owed the same again, say so${flagHint(`--repeats-batch ${name}`, words)}.`;
 }
 
-function warningsOf(lines: BatchLine[], sales: Sale[], { batch, identity, words }: Rules): string[] {
-  const keys = new Set(lines.map((line) => line.idempotencyKey));
+function warningsOf(lines: BatchLine[], sales: Sale[], rules: Rules): string[] {
+  const { batch, identity, words, leftOut, repeatedRows } = rules;
+  const keys = new Set([...lines.map((line) => line.idempotencyKey), ...leftOut.keys()]);
   const counted = {
     "Rows that repeat an earlier row": lines.filter(({ occurrence }) => occurrence > 1),
+    "Rows with the same sale and reference as an earlier row": [...repeatedRows.values()].filter(
+      ({ isIdentical }) => !isIdentical,
+    ),
     "Sales that already have refunds": sales.filter((sale) => standing(sale).some((r) => r.batch !== batch)),
     "Sales with a live link or a waiting refund": sales.filter(({ intents }) =>
       intents.some((one) => one.batch !== batch),

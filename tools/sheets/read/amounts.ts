@@ -1,10 +1,12 @@
 // Reads money as people write it. It works on digits, never on floats.
 import { decimalsOf } from "../../../functions/common/money.ts";
-import { BadCell, type Cell, quoted, type Reading, SheetQuestion, textOf } from "./sheet.ts";
+import { BadCell, type Cell, type Choices, quoted, type Reading, SheetQuestion, textOf } from "./sheet.ts";
 
 const CODES = new Set(Intl.supportedValuesOf("currency"));
 const FIGURE = /^(\p{Sc}|[A-Za-z]{3})?(\d[\d.,]*|[.,]\d+)(\p{Sc}|[A-Za-z]{3})?$/u;
 const GROUPED = /^[1-9]\d{0,2}([.,])(\d{2,3}\1)*\d{3}$/;
+
+const MARKS: Record<string, string> = { point: ".", comma: "," };
 
 export interface AmountStyle {
   unit: Reading["unit"];
@@ -44,15 +46,20 @@ export function styleOf(
   header: string,
   cells: Cell[],
   currency: string,
-  { given, usual }: { given?: string; usual?: Reading["unit"] },
+  { unit: given, decimalMark = "", usual }: Choices & { usual?: Reading["unit"] },
 ): AmountStyle {
   const figures = cells.flatMap((cell) => figureOf(cell) ?? []);
   const marks = new Set(figures.flatMap(({ digits }) => markOf(digits) ?? []));
   const words = header.replace(/([a-z])([A-Z])/g, "$1 $2").split(/[^\p{L}\p{Sc}]+/u);
   const named = words.find((word) => CODES.has(word.toUpperCase()) || /^\p{Sc}$/u.test(word))?.toUpperCase();
-  const style = { mark: marks.size === 1 ? [...marks][0] : undefined, currency: named };
-
   const says = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
+  // Our own exports head the column amountDecimal, and write 1.250 for a currency with three decimals.
+  if (says(/^decimal$/i) && !figures.some(({ digits }) => digits.includes(","))) marks.add(".");
+  const style = {
+    mark: MARKS[decimalMark] ?? (marks.size === 1 ? [...marks][0] : undefined),
+    currency: named,
+  };
+
   if (given === "major" || given === "minor") return { ...style, unit: given };
   // A lone p is pence, and P&P is postage.
   const saysP = words.filter((word) => /^p$/i.test(word)).length === 1;
@@ -104,7 +111,12 @@ export function readAmount(cell: Cell, style: AmountStyle, currency: string): nu
   let mark = typeof cell === "string" ? markOf(digits) : ".";
   const lone = /^\d+([.,])\d+$/.exec(digits)?.[1];
   if (!mark && lone) {
-    if (style.mark === undefined && (lone === "." || decimals > 2)) throw bad("could be read in two ways");
+    if (style.mark === undefined && (lone === "." || decimals > 2)) {
+      throw new SheetQuestion("decimalMark", `The amount ${quoted(cell)} could be read in two ways.`, [
+        { value: "point", label: "The decimal mark is a point, as in 1,234.5" },
+        { value: "comma", label: "The decimal mark is a comma, as in 1.234,5" },
+      ]);
+    }
     if (lone === style.mark) mark = lone;
   }
   const [whole = "", fraction = "", ...rest] = mark ? digits.split(mark) : [digits];

@@ -1,8 +1,20 @@
 // Reads a file of refunds to make.
 import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
 import { askColumn, COMMON_HEADERS, type Headers, nameOf } from "./columns.ts";
+import { possibleTotals } from "./not-data.ts";
 import { isNetpgReference, readReference, storedText } from "./references.ts";
-import { BadCell, type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "./sheet.ts";
+import {
+  BadCell,
+  type BadRow,
+  type Choices,
+  type DataRow,
+  listRows,
+  quoted,
+  type Reading,
+  type SheetFile,
+  skipOrInclude,
+  textOf,
+} from "./sheet.ts";
 import { openTable, type Table } from "./table.ts";
 
 /** Amounts are positive minor units. */
@@ -14,6 +26,8 @@ export interface BulkRow {
   saleAmount: number | null;
   reference: string | null;
   reason: string | null;
+  /** Its text in each of the reading's `unreadColumns`. */
+  unread?: string[];
   /** From a file of results: which of several identical rows this was. */
   rowOccurrence?: number;
   /** A workbook's cells without their number formats, which is how 0.2 read them. */
@@ -33,12 +47,14 @@ export function readBulkRows(
   file: SheetFile,
   choices: Choices,
   currency: string,
-): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading } {
+): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading; table: Table } {
   const table = openTable(file, HEADERS, choices, ["sale", "amount"]);
   const { cell, reading } = table;
   if (choices.amount === undefined) requireOneAmount(table);
+  askAboutTotals(table, choices);
   const style = table.styleOf("amount", currency);
   const saleStyle = table.styleOf("saleAmount", currency, style.unit);
+  saleStyle.mark ??= style.mark;
   table.askIfSeen("currency", table.rows, isOtherThan(style.currency ?? currency));
   reading.unit = style.unit;
   if (saleStyle.unit !== style.unit) reading.notes.push(`Sale amounts are in ${saleStyle.unit} units.`);
@@ -61,6 +77,7 @@ export function readBulkRows(
       saleAmount: saleAmount === "" ? null : Math.abs(readAmount(saleAmount, saleStyle, code)),
       reference: readReference(cell(data, "reference"), "reference"),
       reason: textOf(cell(data, "reason")) || null,
+      unread: reading.unreadColumns.map(({ number }) => textOf(data.cells[number - 1])),
       rowOccurrence: Number(occurrence) || undefined,
       stored: {
         crossReference: storedText(cell(data, "sale")),
@@ -72,13 +89,34 @@ export function readBulkRows(
   // Accounts write every refund as negative. One among positive amounts means something else.
   if (good.length > 0 && good.every(({ amount }) => amount < 0)) {
     reading.notes.push("Every amount is negative, and is read without its sign.");
-    return { rows: good.map((row) => ({ ...row, amount: -row.amount })), badRows, reading };
+    return { rows: good.map((row) => ({ ...row, amount: -row.amount })), badRows, reading, table };
   }
   for (const { row } of good.filter(({ amount }) => amount < 0)) {
     badRows.push({ row, message: "The amount is negative, and others are not." });
   }
   badRows.sort((a, b) => a.row - b.row);
-  return { rows: good.filter(({ amount }) => amount > 0), badRows, reading };
+  return { rows: good.filter(({ amount }) => amount > 0), badRows, reading, table };
+}
+
+function askAboutTotals(table: Table, { totalRows }: Choices): void {
+  const totals = possibleTotals(table.layout, table.rows);
+  if (totals.length === 0 || totalRows === "include") return;
+  const cells = (data: DataRow): string =>
+    `${textOf(table.cell(data, "sale"))} | ${textOf(table.cell(data, "amount"))}`;
+  if (totalRows !== "skip") {
+    const first = totals
+      .slice(0, 3)
+      .map((data) => quoted(cells(data)))
+      .join(", ");
+    const cause = `The sale and amount of ${listRows(totals.map(({ row }) => row))} look like a total, not a refund: ${first}.`;
+    throw skipOrInclude("totalRows", cause);
+  }
+  for (const data of totals) {
+    table.passOver(data.row, "a total");
+    table.reading.skippedText.push({ row: data.row, text: cells(data) });
+  }
+  const skipped = new Set(totals);
+  table.rows = table.rows.filter((data) => !skipped.has(data));
 }
 
 /** "Amount" beside "Refund due" may be the sale's, and "Amount refunded" may be what has been paid already. */

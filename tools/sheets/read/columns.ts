@@ -7,6 +7,7 @@ import {
   type DataRow,
   type Option,
   quoted,
+  type Reading,
   type Role,
   type Sheet,
   SheetQuestion,
@@ -66,7 +67,7 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
   for (const role of roles) {
     const choice = choices[role];
     if (choice === undefined || choice === "none") continue;
-    const found = /^\d+$/.test(choice) ? [Number(choice) - 1] : indexes(header, (cell) => is(cell, choice));
+    const found = columnsCalled(choice, header);
     const [index = -1] = found;
     if (found.length > 1) throw askColumn(layout, role, `Two columns are headed ${quoted(choice)}.`);
     if (!rows.some((row) => row[index] !== undefined)) {
@@ -101,6 +102,33 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
   return layout;
 }
 
+/** The indexes of the columns that a person means by a header, or by a number from 1. */
+export function columnsCalled(name: string, header: Cell[]): number[] {
+  return /^\d+$/.test(name) ? [Number(name) - 1] : indexes(header, (cell) => is(cell, name));
+}
+
+/** The columns that play no role, and have a header or some text. */
+export function unreadColumnsOf({ header, columns }: Layout, rows: DataRow[]): Reading["unreadColumns"] {
+  const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), header.length);
+  return Array.from({ length: width }, (_, i) => ({
+    number: i + 1,
+    header: textOf(header[i]) || null,
+    sample: sampleOf(
+      rows
+        .filter(({ cells }) => cells[i])
+        .slice(0, HEADER_SEARCH_ROWS)
+        .map(({ cells }) => cells),
+      i,
+    ),
+  })).filter(
+    ({ number, header, sample }) => (header || sample[0]) && !Object.values(columns).includes(number - 1),
+  );
+}
+
+function sampleOf(rows: Cell[][], column: number): string[] {
+  return [...new Set(rows.map((row) => textOf(row[column])).filter(Boolean))].slice(0, 3);
+}
+
 /** Gives a row's cell for a role, which is empty if the file has no such column. */
 export function cellReader({ columns }: Layout): (data: Pick<DataRow, "cells">, role: Role) => Cell {
   return ({ cells }, role) => cells[columns[role] ?? -1] ?? "";
@@ -117,7 +145,7 @@ export function askColumn(
   const options: Option[] = Array.from({ length: width }, (_, i) => ({
     value: String(i + 1),
     label: textOf(rows[headerIndex]?.[i]) || `Column ${i + 1}`,
-    sample: [...new Set(sampled.map((row) => textOf(row[i])).filter(Boolean))].slice(0, 3),
+    sample: sampleOf(sampled, i),
   }));
   const none = role === "type" ? "None: every row is a refund" : "No such column";
   if (role !== "sale" && role !== "amount") options.push({ value: "none", label: none });

@@ -70,6 +70,48 @@ function isTotal(layout: Layout, rows: DataRow[], data: DataRow, addsUp: boolean
   return !layout.rows.slice(data.row).some((cells) => cell({ cells }, "amount"));
 }
 
+/** Data rows that would be paid, and yet may be totals under a label that we do not know, or a count. */
+export function possibleTotals(layout: Layout, rows: DataRow[]): DataRow[] {
+  const cell = cellReader(layout);
+  const saleOf = (data: DataRow): string => textOf(cell(data, "sale"));
+  const isWord = (sale: string): boolean => /^\p{L}[\p{L} :.]*$/u.test(sale);
+  const others = rows.map(saleOf).filter((sale) => !isWord(sale));
+  const areNumbers = others.length > 0 && others.every((sale) => /^\d*$/.test(sale));
+  const allAmounts = rows.reduce((sum, data) => sum + thousandthsOf(cell(data, "amount")), 0);
+
+  const salesAbove = new Set<string>();
+  const soFar = { sum: 0, count: 0 };
+  let atLastTotal = { ...soFar };
+  function mayBeTotal(data: DataRow, sale: string, amount: number): boolean {
+    const sumsFrom = [{ sum: 0, count: 0 }, atLastTotal].filter(({ sum }) => soFar.sum - sum === amount);
+    // Among numbered sales, a word is a label even if its total is out of date.
+    if (isWord(sale))
+      return areNumbers || (others.length > 0 && (sumsFrom.length > 0 || amount * 2 === allAmounts));
+    if (sumsFrom.length === 0 || sale === "" || salesAbove.has(sale)) return false;
+    if (sumsFrom.some(({ count }) => sale === String(soFar.count - count))) return true;
+    return data === rows.at(-1) && soFar.count > 1 && isUnlike(sale, [...salesAbove]);
+  }
+  return rows.filter((data) => {
+    const [sale, amount] = [saleOf(data), thousandthsOf(cell(data, "amount"))];
+    if (amount !== 0 && mayBeTotal(data, sale, amount)) {
+      atLastTotal = { ...soFar };
+      return true;
+    }
+    salesAbove.add(sale);
+    soFar.sum += amount;
+    soFar.count++;
+    return false;
+  });
+}
+
+/** Whether it differs from all of these sales in length or in having letters, or is their sum. */
+function isUnlike(sale: string, sales: string[]): boolean {
+  const isSimilar = (other: string): boolean =>
+    Math.abs(other.length - sale.length) < 2 && /\D/.test(other) === /\D/.test(sale);
+  const isSum = sale.length > 2 && Number(sale) === sales.reduce((sum, other) => sum + Number(other), 0);
+  return isSum || !sales.some(isSimilar);
+}
+
 /** As "1002 6.00" does, whose separator is not the file's. "Page 1 of 2" does not. */
 function holdsRefund(text: string): boolean {
   const words = text.split(/[\s;|]+/);

@@ -13,10 +13,20 @@ export type Role =
   | "reason"
   | "occurrence";
 
-export type Flag = "sheet" | "hiddenRows" | "unit" | "dateOrder" | "refundType" | "paidStatus" | "timeZone";
+export type Flag =
+  | "sheet"
+  | "hiddenRows"
+  | "struckRows"
+  | "totalRows"
+  | "unit"
+  | "decimalMark"
+  | "dateOrder"
+  | "refundType"
+  | "paidStatus"
+  | "timeZone";
 type Setting = Role | Flag;
 
-/** What a person has settled about a file. A role takes a header, a 1-based number or `none`. */
+/** A person's answers about a file. A role takes a header, a column's number from 1, or `none`. */
 export type Choices = Partial<Record<Setting, string>>;
 
 /** A workbook's number has its digits, and the text that its format makes of them. */
@@ -32,6 +42,16 @@ export interface Sheet {
   rows: Cell[][];
   hiddenRows?: (boolean | undefined)[];
   hiddenColumns?: (boolean | undefined)[];
+  /** For each row, the columns whose whole cell is struck out. */
+  struckCells?: (number[] | undefined)[];
+  /** Conditional formatting may strike cells out, and the workbook does not record which. */
+  hasStrikeRule?: boolean;
+  comments?: RowText[];
+}
+
+export interface RowText {
+  row: number;
+  text: string;
 }
 
 export interface SheetFile {
@@ -50,8 +70,11 @@ export interface Reading {
   format: string;
   headerRow: number | null;
   columns: { role: Role; number: number; header: string | null }[];
+  unreadColumns: { number: number; header: string | null; sample: string[] }[];
   unit: "major" | "minor";
   passedOver: { reason: string; count: number; firstRow: number }[];
+  /** The titles, headings, notes, totals and comments that were passed over. */
+  skippedText: RowText[];
   notes: string[];
   /** Where the file disagrees with itself. */
   warnings: string[];
@@ -75,6 +98,19 @@ export class SheetQuestion extends Error {
     this.setting = setting;
     this.options = options;
   }
+}
+
+export function skipOrInclude(setting: Setting, cause: string): SheetQuestion {
+  return new SheetQuestion(setting, cause, [
+    { value: "skip", label: "Leave those rows out" },
+    { value: "include", label: "Read them like the other rows" },
+  ]);
+}
+
+/** "row 3", "rows 3, 4, 9", or the first ten and a count of the rest. */
+export function listRows(rows: number[]): string {
+  const more = rows.length > 10 ? ` and ${rows.length - 10} more` : "";
+  return `${rows.length === 1 ? "row" : "rows"} ${rows.slice(0, 10).join(", ")}${more}`;
 }
 
 /** One row cannot be read. The rest of the file still can. */
@@ -105,6 +141,11 @@ export function textOf(cell: Cell = ""): string {
 export function isError(cell: Cell): boolean {
   return /^(#N\/A|#[A-Z/0]+[!?]|Err:\d+)$/.test(textOf(cell));
 }
+
+/** These stand in a cell's text, so that whatever shows or quotes the cell says what is wrong with it. */
+export const UNSAVED_FORMULA = "[formula with no saved value]";
+export const STRUCK_OUT = "[struck out:";
+export const struckOut = (text: string): string => `${STRUCK_OUT} ${text}]`;
 
 export function quoted(cell: Cell | undefined): string {
   const text = textOf(cell);

@@ -8,6 +8,7 @@ import {
   type Layout,
   nameOf,
   namesRole,
+  unreadColumnsOf,
 } from "./columns.ts";
 import { notDataFinder } from "./not-data.ts";
 import { looksLikeSale } from "./references.ts";
@@ -18,13 +19,18 @@ import {
   type Choices,
   type DataRow,
   isError,
+  listRows,
   quoted,
   type Reading,
   type Role,
   type Sheet,
   type SheetFile,
   SheetQuestion,
+  STRUCK_OUT,
+  skipOrInclude,
+  struckOut,
   textOf,
+  UNSAVED_FORMULA,
 } from "./sheet.ts";
 
 export interface Table {
@@ -61,8 +67,10 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
       number: index + 1,
       header: textOf(header[index]) || null,
     })),
+    unreadColumns: [],
     unit: "major",
     passedOver: [],
+    skippedText: [...(sheet.comments ?? [])],
     notes: Object.values(columns).flatMap((i) =>
       sheet.hiddenColumns?.[i] ? `Column ${i + 1} is hidden, and is read.` : [],
     ),
@@ -85,7 +93,7 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
 
     styleOf(role, currency, usual) {
       const cells = table.rows.map((row) => table.cell(row, role));
-      return styleOf(textOf(header[columns[role] ?? -1]), cells, currency, { given: choices.unit, usual });
+      return styleOf(textOf(header[columns[role] ?? -1]), cells, currency, { ...choices, usual });
     },
 
     askIfSeen(role, rows, belongs) {
@@ -108,11 +116,7 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
           if (spills || data.cells.length > Math.max(width, header.length)) {
             throw new BadCell("It has more cells than there are columns. Is a comma not in quotes?");
           }
-          const failed = reading.columns.find(
-            ({ role }) => role !== "reason" && isError(table.cell(data, role)),
-          );
-          if (failed)
-            throw new BadCell(`Column ${failed.number} shows ${quoted(table.cell(data, failed.role))}.`);
+          for (const { role, number } of reading.columns) requireValue(table.cell(data, role), role, number);
           result.good.push(read(data));
         } catch (error) {
           if (!(error instanceof BadCell)) throw error;
@@ -123,36 +127,77 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
     },
   };
 
+  addRows(table, headers, choices);
+  reading.unreadColumns = unreadColumnsOf(layout, table.rows);
+  return table;
+}
+
+function requireValue(cell: Cell, role: Role, column: number): void {
+  const text = textOf(cell);
+  const bad = (why: string): BadCell => new BadCell(`Column ${column} ${why}.`);
+  if (text.includes(STRUCK_OUT)) throw bad(`has struck-out text: ${quoted(cell)}. Leave only what applies`);
+  if (role === "reason") return;
+  if (isError(cell)) throw bad(`shows ${quoted(cell)}`);
+  if (text === UNSAVED_FORMULA)
+    throw bad("has a formula with no saved value. Open the file in a spreadsheet, and save it");
+}
+
+/** Puts each of the sheet's rows in the table, or records why it was passed over. */
+function addRows(table: Table, headers: Headers, choices: Choices): void {
+  const { layout, reading, cell } = table;
+  const { headerIndex, columns, hiddenRows = [], struckCells = [] } = layout;
   const isOfAList = (data: DataRow): boolean =>
-    (looksLikeSale(textOf(table.cell(data, "sale"))) && figureOf(table.cell(data, "amount")) !== undefined) ||
+    (looksLikeSale(textOf(cell(data, "sale"))) && figureOf(cell(data, "amount")) !== undefined) ||
     (["sale", "amount"] as const).every((role) =>
-      data.cells.some((cell) => namesRole(cell, role, headers, choices)),
+      data.cells.some((one) => namesRole(one, role, headers, choices)),
     );
+  const isStruckRow = (index: number): boolean =>
+    [columns.sale ?? columns.reference, columns.amount].every((i) => struckCells[index]?.includes(i ?? -1));
 
   const whyNotData = notDataFinder(layout, table.rows, reading.warnings);
-  for (const [index, cells] of sheet.rows.entries()) {
-    const data = { row: index + 1, cells };
+  function whyPassedOver(data: DataRow, index: number): string | undefined {
+    if (index < headerIndex) return "above the header";
+    if (hiddenRows[index] && choices.hiddenRows === "skip") return "hidden";
+    return isStruckRow(index) && choices.struckRows === "skip" ? "struck out" : whyNotData(data);
+  }
+
+  for (const [index, cells] of layout.rows.entries()) {
+    if (index === headerIndex) continue;
+    // A struck-out row is a question, below. In any other row, a struck-out cell must not pass for a live one.
+    const struck = isStruckRow(index) ? undefined : struckCells[index];
+    const marked = struck && cells.map((one, i) => (struck.includes(i) ? struckOut(textOf(one)) : one));
+    const data = { row: index + 1, cells: marked ?? cells };
     if (index < headerIndex && isOfAList(data)) {
       throw new Error(
         `Row ${data.row} looks like part of a list, but is above the header on row ${headerIndex + 1}. Give the file one header, at the top.`,
       );
     }
-    if (index === headerIndex) continue;
-    const isSkipped = sheet.hiddenRows?.[index] && choices.hiddenRows === "skip";
-    const reason = index < headerIndex ? "above the header" : isSkipped ? "hidden" : whyNotData(data);
+    const reason = whyPassedOver(data, index);
     if (reason) table.passOver(data.row, reason);
     else table.rows.push(data);
+    const isQuoted = index < headerIndex || reason === "a note" || reason === "a total";
+    const text = isQuoted && data.cells.filter(Boolean).map(textOf).join(" | ");
+    if (text) reading.skippedText.push({ row: data.row, text });
   }
 
-  const hidden = table.rows.find(({ row }) => sheet.hiddenRows?.[row - 1]);
-  if (hidden && choices.hiddenRows !== "include") {
-    throw new SheetQuestion("hiddenRows", `Some rows are hidden or filtered out, from row ${hidden.row}.`, [
-      { value: "skip", label: "Read only the rows that are shown" },
-      { value: "include", label: "Read the hidden rows too" },
-    ]);
+  function askUnlessIncluded(
+    setting: "hiddenRows" | "struckRows",
+    state: string,
+    test: (index: number) => unknown,
+  ): void {
+    const rows = table.rows.map(({ row }) => row).filter((row) => test(row - 1));
+    if (rows.length === 0) return;
+    if (choices[setting] !== "include")
+      throw skipOrInclude(setting, `Some rows are ${state}: ${listRows(rows)}.`);
+    reading.notes.push(`Rows that are ${state} are read too.`);
   }
-  if (hidden) reading.notes.push("Hidden rows are read too.");
-  return table;
+  askUnlessIncluded("hiddenRows", "hidden or filtered out", (index) => hiddenRows[index]);
+  askUnlessIncluded("struckRows", "struck out", isStruckRow);
+  if (layout.hasStrikeRule && choices.struckRows !== "include") {
+    const cause =
+      "Conditional formatting may strike rows out, and the workbook does not record which. Delete those rows and the rule, unless every row is to be read.";
+    throw new SheetQuestion("struckRows", cause, [{ value: "include", label: "Read every row" }]);
+  }
 }
 
 function chooseSheet({ sheets }: SheetFile, name?: string): Sheet {

@@ -1,8 +1,9 @@
 // A workbook's cells, as a spreadsheet shows them.
 import { type CellObject, read, SSF, utils, type WorkSheet } from "@e965/xlsx";
-import { strFromU8, type Unzipped, unzipSync, zipSync } from "fflate";
+import { strFromU8, strToU8, type Unzipped, unzipSync, zipSync } from "fflate";
 import { DAY_MS, SECOND_MS } from "../../../functions/common/timing.ts";
-import { type Cell, checkSize, type Sheet, type SheetFile } from "./sheet.ts";
+import { type Cell, checkSize, type RowText, type Sheet, type SheetFile } from "./sheet.ts";
+import { hasStrike, hasStrikeRule, markStrikes, markUnsavedFormulas, readStrikes } from "./workbook-marks.ts";
 
 /** The library is given only what holds cells, so a theme or a chart cannot trip it. */
 const NEEDED = /^(\[Content_Types\]\.xml|xl\/(?!theme|chartsheets\/_rels).*\.(xml|rels))$/i;
@@ -14,22 +15,30 @@ export function openWorkbook(bytes: Uint8Array): SheetFile {
   const parts = unpacked(bytes);
   const texts = Object.values(parts).map((part) => strFromU8(part));
   texts.forEach(checkExtent);
-  // Only this option tells what is hidden, and it is five times as slow on an export that has no styles.
-  const cellStyles = texts.some((xml) => /\shidden=["'](1|true)/.test(xml));
+  const hasStrikes = texts.some(hasStrike);
+  for (const [i, name] of Object.keys(parts).entries()) {
+    const xml = texts[i] ?? "";
+    const marked = markUnsavedFormulas(hasStrikes ? markStrikes(xml) : xml);
+    if (marked !== xml) parts[name] = strToU8(marked);
+  }
+  // Only this option tells what is hidden or filled, and it is five times as slow on an export with no styles.
+  const cellStyles = hasStrikes || texts.some((xml) => /\shidden=["'](1|true)/.test(xml));
   // Unpacked by us, a part cannot grow past the size that it declares.
   const stored = zipSync(parts, { level: 0 });
   const { Workbook, SheetNames, Sheets } = orRefuse(() => read(stored, { ...OPTIONS, cellStyles }));
   const dayZero = Workbook?.WBProps?.date1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, 30);
   const sheets = SheetNames.filter((_, i) => !Workbook?.Sheets?.[i]?.Hidden).map((name) => ({
     name,
-    ...contentOf(Sheets[name] ?? refuse(`its sheet ${name} is damaged`), dayZero),
+    ...contentOf(Sheets[name] ?? refuse(`its sheet ${name} is damaged`), dayZero, hasStrikes),
+    hasStrikeRule: hasStrikes && hasStrikeRule(texts),
   }));
   return { format: "XLSX", sheets };
 }
 
 function unpacked(bytes: Uint8Array): Unzipped {
   let unpackedBytes = 0;
-  function count({ originalSize }: { originalSize: number }): false {
+  function count({ name, originalSize }: { name: string; originalSize: number }): false {
+    if (name === "content.xml") throw new Error("it is an OpenDocument file, such as .ods");
     unpackedBytes += originalSize;
     return false;
   }
@@ -48,16 +57,29 @@ function checkExtent(xml: string): void {
   checkSize({ rows, columns });
 }
 
-function contentOf(sheet: WorkSheet, dayZero: number): Omit<Sheet, "name"> {
+function contentOf(sheet: WorkSheet, dayZero: number, hasStrikes: boolean): Omit<Sheet, "name"> {
   const isFilled = (cell?: CellObject): boolean => cell?.t === "e" || (cell?.v ?? "") !== "";
   const data: (CellObject[] | undefined)[] = sheet["!data"] ?? [];
   const height = data.findLastIndex((row) => row?.some(isFilled)) + 1;
   const width = data.reduce((most, row = []) => Math.max(most, row.findLastIndex(isFilled) + 1), 0);
   checkSize({ rows: height, columns: width });
   const blanks = new Array(width).fill("");
-  const rowOf = (row: CellObject[] = []): Cell[] => blanks.map((_, i) => cellOf(row[i], dayZero));
+  const struckCells: number[][] = [];
+  const comments: RowText[] = [];
+  function shownAt(row: number, column: number): Cell {
+    let cell = data[row]?.[column];
+    for (const { t } of cell?.c ?? []) comments.push({ row: row + 1, text: readStrikes({ v: t }).text });
+    if (cell && hasStrikes) {
+      const { text, isStruck } = readStrikes(cell);
+      if (isStruck && !struckCells[row]?.push(column)) struckCells[row] = [column];
+      if (cell.t === "s") cell = { ...cell, v: text };
+    }
+    return cellOf(cell, dayZero);
+  }
   return {
-    rows: Array.from({ length: height }, (_, i) => rowOf(data[i])),
+    rows: Array.from({ length: height }, (_, row) => blanks.map((_, column) => shownAt(row, column))),
+    struckCells,
+    comments,
     hiddenRows: sheet["!rows"]?.map(({ hidden }) => hidden),
     hiddenColumns: sheet["!cols"]?.map(({ hidden }) => hidden),
   };
