@@ -36,7 +36,7 @@ export function alertText(alert: Alert, { apiUrl, commandTarget }: Deployment): 
     case "paused":
       return text(
         "Refunds paused: NetPG is not answering clearly",
-        `New refunds were paused on ${timeOf(alert.at)}, because several in a row got no clear answer from NetPG.`,
+        `New refunds were paused on ${timeOf(alert.at)}, because several within a minute got no clear answer from NetPG.`,
         "The service checks NetPG every minute, and starts again by itself. Refunds that are asked for meanwhile are kept on To do.",
         "What to do: Do not refund anyone in NetPG's own pages. If the pause lasts, tell NetPG's support.",
         links.page("todo"),

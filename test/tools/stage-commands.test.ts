@@ -128,6 +128,17 @@ test("keys are stored hashed, overlap in a rotation, and are revoked within a mi
   expect(await holder(second)).toBeUndefined();
 });
 
+test("a rotation with no overlap says that waiting refunds will still be sent, and how to stop them", async () => {
+  secrets.set("clients", serialiseClients([SHOP]));
+  expect((await prod("clients rotate shop")).stderr).not.toContain("will still be sent");
+  const { stdout, stderr } = await prod("clients rotate shop --overlap-hours 0 --json");
+  expect(JSON.parse(stdout).key).toEqual(expect.any(String));
+  expect(stderr).toMatch(/will still be sent.*intents cancel <id> .*--stage prod/s);
+
+  await prod(/netpg-refunds (clients update .*) --stage/.exec(stderr)[1]);
+  expect(parseClients(secrets.get("clients"))).toMatchObject([{ name: "shop", maxRefund: 0 }]);
+});
+
 test("a webhook is https, and its secret is shown once", async () => {
   expect(await prod("clients add till --webhook-url http://127.0.0.1/")).toMatchObject(refused("https"));
   const [secret] = /whsec_\S+/.exec(
@@ -170,7 +181,7 @@ test("--guard is stored, kept, listed and removed, and needs functions that know
     prod("clients add kiosk --guard amount"),
   ]);
   expect(JSON.parse(listed.stdout)).toMatchObject([{ guard: "amount" }]);
-  expect([misspelt, tooNew]).toMatchObject([refused("reference, amount"), refused("know no --guard")]);
+  expect([misspelt, tooNew]).toMatchObject([refused("reference, amount"), refused("do not support --guard")]);
 
   await on("guarded", "clients update shop --guard reference");
   expect([stored().format, stored().clients[0].guard]).toEqual([2, undefined]);

@@ -1,4 +1,4 @@
-// What each `clients` command does to one client, and to the secret. No I/O.
+// How each `clients` command changes a client, and the secret that holds them all. Nothing here does I/O.
 
 import { sha256 } from "../../functions/common/hash.ts";
 import { HOUR_MS } from "../../functions/common/timing.ts";
@@ -32,7 +32,7 @@ export interface EditOptions {
   deployedFormat: number;
 }
 
-/** The client as it should be stored, if at all, and the secrets to show this once. */
+/** The client as it should be stored, or none if it is revoked, and the secrets to show this once. */
 export interface Edit {
   client?: StoredClient;
   key?: string;
@@ -59,20 +59,20 @@ export function update(found: StoredClient, options: EditOptions): Edit {
 }
 
 export function rotate(found: StoredClient, { overlapHours }: EditOptions): Edit {
-  const lapse = lapseAfter(overlapHours);
-  const old = liveKeys(found, Date.now()).map(({ sha256, expiresAt = lapse }) => ({
+  const expiry = expiryAfter(overlapHours);
+  const old = liveKeys(found, Date.now()).map(({ sha256, expiresAt = expiry }) => ({
     sha256,
-    expiresAt: Date.parse(expiresAt) < Date.parse(lapse) ? expiresAt : lapse,
+    expiresAt: Date.parse(expiresAt) < Date.parse(expiry) ? expiresAt : expiry,
   }));
   const key = newApiKey();
   return { key, client: { ...found, keys: [...old, { sha256: sha256(key) }] } };
 }
 
 /** A secret that the functions could not read would stop every refund, so it is never written. */
-export function readableSecret(clients: StoredClient[], deployedFormat: number): string {
+export function serialiseForDeployment(clients: StoredClient[], deployedFormat: number): string {
   if (formatOf(clients) > deployedFormat) {
     const unknown = deployedFormat === 1 ? "viewers, limits or --guard" : "--guard";
-    throw new Error(`The deployed functions know no ${unknown}. ${DEPLOY_FIRST}`);
+    throw new Error(`The deployed functions do not support ${unknown}. ${DEPLOY_FIRST}`);
   }
   const text = serialiseClients(clients);
   if (Buffer.byteLength(text) > MAX_SECRET_BYTES) {
@@ -104,18 +104,21 @@ function webhookOf(old: Webhook | undefined, options: EditOptions): Webhook | un
     throw new Error("The webhook URL must be https, with no user name or password.");
   }
   if (old && !options.newWebhookSecret) return { ...old, url };
-  return { url, secret: newWebhookSecret(), previous: old && overlapOf(old, options) };
+  return { url, secret: newWebhookSecret(), previous: old && previousSecretOf(old, options) };
 }
 
-function overlapOf({ secret }: Webhook, { overlapHours, deployedFormat }: EditOptions): Webhook["previous"] {
-  const expiresAt = lapseAfter(overlapHours);
+function previousSecretOf(
+  { secret }: Webhook,
+  { overlapHours, deployedFormat }: EditOptions,
+): Webhook["previous"] {
+  const expiresAt = expiryAfter(overlapHours);
   if (Number(overlapHours) === 0) return undefined;
   if (deployedFormat > 1) return { secret, expiresAt };
   if (overlapHours === undefined) return undefined;
   throw new Error(`The deployed functions sign with one secret only. ${DEPLOY_FIRST}`);
 }
 
-function lapseAfter(hours = DEFAULT_OVERLAP_HOURS): string {
+function expiryAfter(hours = DEFAULT_OVERLAP_HOURS): string {
   if (!/^\d{1,4}$/.test(hours)) throw new Error("--overlap-hours takes a whole number up to 9999.");
   return new Date(Date.now() + Number(hours) * HOUR_MS).toISOString();
 }

@@ -8,8 +8,8 @@ import {
   type Edit,
   type EditOptions,
   GUARDS,
-  readableSecret,
   rotate,
+  serialiseForDeployment,
   update,
 } from "./client-edits.ts";
 import { findDeployment, type Target, withTarget } from "./deployment.ts";
@@ -42,11 +42,25 @@ export function clientsCommand(): Command {
     .option("--overlap-hours <hours>", `how long the old secret signs too (default ${DEFAULT_OVERLAP_HOURS})`)
     .addOption(new Option("--remove-webhook", "stop them").conflicts(["webhookUrl", "newWebhookSecret"]))
     .action(editExisting(update));
-  define("rotate <name>", "issue a new key, and let the old ones lapse")
+  define("rotate <name>", "issue a new key, and let the old ones expire")
     .option("--overlap-hours <hours>", "how long the old keys go on working", DEFAULT_OVERLAP_HOURS)
-    .action(editExisting(rotate));
+    .action(async (name: string, given: Options) => {
+      await editExisting(rotate)(name, given);
+      if (Number(given.overlapHours) === 0) console.error(leakedKeyAdvice(name, given));
+    });
   define("revoke <name>", "remove a client and all its keys").action(editExisting(() => ({})));
   return clients;
+}
+
+/** A waiting refund belongs to its client and not to a key, so replacing a leaked key does not stop it. */
+function leakedKeyAdvice(name: string, { stage = "dev", stack, region }: Target): string {
+  const target = (stack ? `--stack ${stack}` : `--stage ${stage}`) + (region ? ` --region ${region}` : "");
+  return `Refunds that ${name} asked for with the old key, and that are waiting, will still be sent.
+If the key leaked, hold them, find them, and cancel each one that is not genuine:
+  netpg-refunds clients update ${name} --max-refund 0 ${target}
+  netpg-refunds intents list --status waiting --limit 1000 ${target}
+  netpg-refunds intents cancel <id> --note "leaked key" ${target}
+Then put its --max-refund back, and pay the genuine ones from To do in the console.`;
 }
 
 function editExisting(change: (found: StoredClient, options: EditOptions) => Edit) {
@@ -69,13 +83,14 @@ async function edit(
     const found = all.find((other) => other.name === name);
     const result = change(found, { ...given, deployedFormat });
     const others = all.filter((other) => other.name !== name);
-    const text = readableSecret(result.client ? [...others, result.client] : others, deployedFormat);
+    const text = serialiseForDeployment(result.client ? [...others, result.client] : others, deployedFormat);
     const same = isDeepStrictEqual(parseClients(text), [...others, found]);
     return { result: { ...result, same }, text: same ? secret : text };
   });
 
   if (given.json) return printJson({ name, role: client?.role, key, webhookSecret, url: outputs.ApiUrl });
-  if (same) return console.log(`Client ${name} in ${stackName} is that way already. Nothing was changed.`);
+  if (same)
+    return console.log(`Client ${name} in ${stackName} already has those settings. Nothing was changed.`);
   console.log(
     `Client ${name} ${client ? "saved" : "revoked"} in ${stackName}. It takes effect within a minute.`,
   );
