@@ -1,4 +1,4 @@
-// Each alarm: what it watches, the harm, what to do first, and its entry in the runbook.
+// The alarms. Each has a metric, the harm that it means, what to do first, and its heading in the runbook.
 import { Duration } from "aws-cdk-lib";
 import type { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import {
@@ -13,7 +13,7 @@ import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Metric as Emitted } from "../functions/refunds/ports.ts";
 
-/** What the functions emit, and what is counted from the access log. */
+/** The metrics that the functions emit, and the one that is counted from the access log. */
 export type MetricName = Emitted | "ThrottledRequests";
 
 export interface Watched {
@@ -134,7 +134,7 @@ export function watches(
     SenderStopped: {
       ...tenMinutesWithout(own("SenderRuns")),
       harm: "The sender has not run for ten minutes. Customers whose refunds are waiting are not being paid.",
-      first: "Pay nobody outside the service. Check that the sender's schedule is enabled.",
+      first: `Pay nobody outside the service. ${runDoctor} If that passes, the sender is new and had not run yet.`,
       runbook: "Sender stopped",
     },
   };
@@ -142,7 +142,7 @@ export function watches(
 
 function tenMinutesWithout(runs: Metric): Omit<Watch, "harm" | "first" | "runbook"> {
   return {
-    // Unfilled, an alarm reaches back for older runs before it counts a gap, and so fires late.
+    // Without FILL, CloudWatch uses older datapoints in place of missing ones, and the alarm fires late.
     metric: new MathExpression({
       expression: "FILL(runs, 0)",
       usingMetrics: { runs },

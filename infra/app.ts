@@ -3,7 +3,7 @@ import recommended from "aws-cdk-lib/recommended-feature-flags.json" with { type
 import { addStage } from "./stages.ts";
 
 try {
-  // The lock file pins the flags, and a test pins the logical IDs that a new one must not change.
+  // These flags change only with the CDK's version. A test checks that a new flag changes no logical ID.
   addStage(new App({ context: recommended }));
 } catch (error) {
   // A bad setting needs its message, not a stack trace.

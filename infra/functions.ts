@@ -19,27 +19,27 @@ export interface Wiring {
   commandTarget: string;
 }
 
-/** Where refunds go. A sandbox has no secret, since the stage's may hold a real merchant ID. */
+/** Where refunds go. A sandbox is not given the stage's secret, which may hold a real merchant ID. */
 export interface Gateway {
   url: string;
   merchantSecretArn?: string;
 }
 
 export function addApiFunction(scope: Construct, wiring: Wiring, gateway: Gateway): Lambda {
-  // Lambda shares out CPU by memory. This size is for the cold start, not for the heap.
+  // Lambda gives more CPU with more memory. This size is chosen for a quick cold start.
   return addPayer(scope, "Api", wiring, gateway, { extraMs: 0, memorySize: 1024 });
 }
 
 /** The sender, which pays the intents that wait. */
 export function addSendFunction(scope: Construct, wiring: Wiring, gateway: Gateway): Lambda {
   const send = addPayer(scope, "Send", wiring, gateway, { extraMs: SEND_WINDOW_MS, memorySize: 512 });
-  // In a sandbox each send holds a simulator function too, and a new account may run only 10 in all.
+  // In a sandbox, one refund at a time keeps the sender within the simulator's throttle.
   if (wiring.settings.sandbox) send.addEnvironment("SENDS_AT_ONCE" satisfies keyof ApiEnvironment, "1");
   runEveryMinute(scope, "SendSchedule", send);
   return send;
 }
 
-/** A function that can move money. It lives as long as one refund may take, and `extraMs` more. */
+/** A function that can move money. Its timeout is the longest that one refund may take, plus `extraMs`. */
 function addPayer(
   scope: Construct,
   name: "Api" | "Send",

@@ -50,13 +50,15 @@ export function addHttpApi(scope: Construct, wiring: Wiring, handler: IFunction,
 }
 
 /**
- * Under any other prefix, each group takes room in one regional policy, and a deploy fails when that
- * is full. But a chosen name blocks every later deploy once a retained group has it. So it ends with
- * the sender's, which CloudFormation makes afresh for each new stack and each try at an upgrade.
+ * The name must start with /aws/vendedlogs/. Any other access log takes room in one policy for the whole
+ * region, and deploys fail once that is full. But a fixed name would block later deploys if an earlier
+ * one had left its group behind. So the name ends with the sender function's name, which CloudFormation
+ * generates anew for each new stack, and for each try at the upgrade that adds the sender.
  */
 function addAccessLog(scope: Construct, { settings, deployment }: Wiring, sender: IFunction): ILogGroup {
   const name = `/aws/vendedlogs/${deployment}/access-${sender.functionName}`;
-  // Not "AccessLogs": renaming that group would replace it, and a rollback would retain the new one.
+  // Release 0.2 has a group with the ID "AccessLogs". Reusing that ID would replace the group, and a
+  // rollback would then leave the new one behind.
   const logGroup = addLogGroup(scope, "RequestLogs", settings, name);
   // An HTTP API's own metrics do not tell a 429 from a declined refund or a wrong key.
   logGroup.addMetricFilter("Throttled", {

@@ -7,7 +7,7 @@ import type { Construct } from "constructs";
 import type { Resolved } from "./settings.ts";
 import { removalPolicy } from "./storage.ts";
 
-/** One of the bundles in dist/functions, with leave to write its own log and nothing else. */
+/** One of the bundles in dist/functions, with permission to write its own log and nothing else. */
 export function addLambda(
   scope: Construct,
   name: "Api" | "Send" | "Reconcile" | "Simulator",

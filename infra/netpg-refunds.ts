@@ -17,7 +17,7 @@ import { addSimulator } from "./sandbox.ts";
 import { resolveSettings } from "./settings.ts";
 import { addStorage } from "./storage.ts";
 
-/** The whole refund service. No resource has a name that another could take, so several can share an account. */
+/** The whole refund service. No resource has a fixed name, so several can share an account. */
 export class NetpgRefunds extends Construct {
   readonly url: string;
   readonly httpApi: HttpApi;
@@ -61,7 +61,7 @@ export class NetpgRefunds extends Construct {
     const outputs: Outputs = {
       ApiUrl: this.url,
       TableName: storage.table.tableName,
-      // Or an older `doctor` would probe a sandbox's simulator with the stored ID.
+      // A sandbox names no secret, or an older `doctor` would send the stored ID to the public simulator.
       MerchantSecret: gateway.merchantSecretArn ?? "none",
       ClientsSecret: storage.clientsSecretArn,
       AlertTopic: this.alertTopic.topicArn,

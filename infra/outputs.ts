@@ -1,6 +1,6 @@
 // How the command line finds a deployment. This file must not load the CDK.
 
-/** A stack that an earlier release deployed lacks the outputs that have a default here. */
+/** The stack's outputs. Those with a default are missing from a stack that an earlier release deployed. */
 export const OUTPUT_DEFAULTS = {
   ApiUrl: undefined,
   TableName: undefined,

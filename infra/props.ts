@@ -5,7 +5,7 @@ export interface Settings {
   production?: boolean;
   /** Subscribed to the alert topic. AWS sends it a link to confirm. */
   alertEmail?: string;
-  /** An SNS topic to alert on, in place of a new one. It must let CloudWatch publish. */
+  /** An SNS topic to alert on, in place of a new one. It must be in the stack's region, and let CloudWatch publish. */
   alertTopicArn?: string;
   /** Default GBP. */
   currency?: string;
@@ -17,9 +17,9 @@ export interface Settings {
   refundsStopped?: boolean;
   /** Default 20000. At most 21000, since API Gateway gives up at 30 s. */
   netpgTimeoutMs?: number;
-  /** Default 120. 0 is off. */
+  /** The time window in the duplicate rule. Default 120. With 0, the rest of the rule still applies. */
   duplicateWindowSeconds?: number;
-  /** Default 5. 0 is off. */
+  /** How many refunds in doubt within a minute pause new ones. Default 5. 0 turns pausing off. */
   pauseAfterUnknowns?: number;
   /** Requests a second, and at once. Default 50 and 100, or 10 and 20 in a sandbox. */
   throttle?: { rateLimit: number; burstLimit: number };
@@ -32,7 +32,7 @@ export interface Settings {
     /** Closes the API's own execute-api address. Set it once every caller uses the domain. */
     disableDefaultEndpoint?: boolean;
   };
-  /** The complete ARN of a secret that holds the merchant ID already. */
+  /** The complete ARN of a secret in the stack's region that already holds the merchant ID. */
   merchantSecretArn?: string;
   /** Keeps backups of the table outside production too, so that a restore can be rehearsed. */
   pointInTimeRecovery?: boolean;

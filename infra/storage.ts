@@ -72,7 +72,7 @@ function addTable(scope: Construct, { production, pointInTimeRecovery = producti
     billingMode: BillingMode.PAY_PER_REQUEST,
     pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: pointInTimeRecovery },
     deletionProtection: production,
-    // Retained even by a failed first deploy, whose rollback could not delete a protected table.
+    // Retained even when the first deploy fails, because the rollback could not delete a protected table.
     removalPolicy: production ? RemovalPolicy.RETAIN : RemovalPolicy.DESTROY,
   });
   for (const index of TABLE_INDEXES) {
@@ -89,8 +89,8 @@ function addTable(scope: Construct, { production, pointInTimeRecovery = producti
 }
 
 /**
- * CloudFormation writes a secret's value only when the template's changes, and this one never
- * does. The higher-level Secret is no use: it starts with a random value, so unset looks set.
+ * CloudFormation overwrites a secret only when its value in the template changes, so never change
+ * `secretString`. The CDK's higher-level Secret starts with a random value, which would look like a set one.
  */
 function addSecret(
   scope: Construct,

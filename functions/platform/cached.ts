@@ -3,10 +3,10 @@ import type { Clock } from "../refunds/ports.ts";
 
 /** How old a value may be and still be served through an outage. */
 const MAX_STALE_MS = 15 * MINUTE_MS;
-/** After one request has waited out an outage's retries, the next ones are spared for this long. */
+/** In an outage, the source is tried only this often, so that most requests do not wait for it. */
 const QUIET_MS = 30 * SECOND_MS;
 
-/** The source gave no answer, which says nothing against the value that it gave before. */
+/** The source did not answer, so the value that it gave before may still be right. */
 export class Outage extends Error {}
 
 export interface Cached<T> {

@@ -6,7 +6,7 @@ import type { Clock } from "../refunds/ports.ts";
 import { type Cached, cached, type Outage } from "./cached.ts";
 
 const MAX_AGE_MS = 30_000;
-/** A key that is not known may be new, so it earns an earlier look at the secret. */
+/** An unknown key may be a new one, so the secret is read again sooner. */
 const MAX_AGE_ON_MISS_MS = 3000;
 
 /** The newest format that this release reads. */

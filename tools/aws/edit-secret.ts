@@ -7,7 +7,7 @@ import {
 import { readSecretVersion } from "../../functions/platform/secrets.ts";
 
 const MAX_ATTEMPTS = 8;
-/** Reads are eventually consistent, so one that calls for no write is checked again after this long. */
+/** Reads are eventually consistent, so when a change seems to be made already, it is read again after this long. */
 const SETTLE_MS = 1000;
 const CURRENT = "AWSCURRENT";
 /** One label for every draft, since a secret may have only 20. Drafts are told apart by version ID. */

@@ -8,7 +8,7 @@ const LOCAL_URL = "http://127.0.0.1:3000";
 /** Someone is waiting at a terminal, so a command waits no longer than one slow refund takes. */
 export const BRIEF = { maxAttempts: 3, maxWaitMs: 2000, maxElapsedMs: 35_000 };
 
-/** A long job meets the throttle, and must not lose its pages to it. */
+/** A long job is likely to be throttled, so it retries more often. */
 export const PATIENT = { maxAttempts: 8, maxElapsedMs: 35_000 };
 
 /** The exit code for "a person must look", which a script must be able to tell from "nothing was done". */

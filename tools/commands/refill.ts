@@ -1,11 +1,11 @@
-// Brings a restored table up to an export of the old one. By itself it only makes changes that stop a
-// payment. Whatever could lead to one is left to a person.
+// Copies into a restored table what an export of the old one has and it lacks. It makes only changes
+// that prevent a payment. Any change that could lead to a payment is left to a person.
 import type { Client, Identity, Intent, Refund } from "../client/index.ts";
 import { explain } from "./explain.ts";
 import { collect, findRefunds } from "./refunds-read.ts";
 
 /** What a person must do about it, if anything. */
-type Left = Promise<string | undefined>;
+type ToDo = Promise<string | undefined>;
 
 export async function refill(
   client: Client,
@@ -13,7 +13,7 @@ export async function refill(
   intents: Intent[],
 ): Promise<{ id: string; problem: string }[]> {
   const left: { id: string; problem: string }[] = [];
-  const note = async ({ id }: Refund | Intent, work: Left): Promise<void> => {
+  const note = async ({ id }: Refund | Intent, work: ToDo): Promise<void> => {
     const problem = await work.catch((error: Error) => `error: ${explain(error)}`);
     if (problem) left.push({ id, problem });
   };
@@ -21,15 +21,15 @@ export async function refill(
 
   // Refunds go first, so that an intent which was paid comes back as paid.
   const { data } = await findRefunds(client, {});
-  const restored = byKey(data);
+  const restored = groupByKey(data);
   const notes = new Set(data.flatMap(({ history }) => history.map((entry) => entry.note)));
-  for (const [key, attempts] of byKey(refunds)) {
-    const [old, now] = [standingOf(attempts), standingOf(restored.get(key))];
-    // What an earlier run put back may since have been resolved, and must stay so.
+  for (const [key, attempts] of groupByKey(refunds)) {
+    const [old, now] = [decidingAttemptOf(attempts), decidingAttemptOf(restored.get(key))];
+    // Skip what an earlier run put back, since an operator may have resolved it since.
     if (old && !notes.has(noteOn(old))) await note(old, refillKey(client, me, old, now));
     for (const refund of attempts) {
       const isKept = restored.get(key)?.some(({ id }) => id === refund.id);
-      if (!isKept) await note(refund, Promise.resolve(lostWith(refund, old)));
+      if (!isKept) await note(refund, Promise.resolve(whatIsLostWith(refund, old)));
     }
   }
 
@@ -39,8 +39,8 @@ export async function refill(
   return left;
 }
 
-/** Makes a key stand as it stood, so that a retry under it pays nothing. */
-async function refillKey(client: Client, me: Identity, old: Refund, now: Refund | undefined): Left {
+/** Gives an idempotency key the outcome that it had in the old table, so that a retry pays nothing. */
+async function refillKey(client: Client, me: Identity, old: Refund, now: Refund | undefined): ToDo {
   if (stateOf(old) === stateOf(now)) return undefined;
   const note = noteOn(old);
   const gatewayReference = old.gatewayReference ?? undefined;
@@ -75,14 +75,14 @@ async function refillKey(client: Client, me: Identity, old: Refund, now: Refund 
   return refund.idempotencyKey === key ? undefined : `key still free: ${refund.id} has its gateway reference`;
 }
 
-/** What the one row that is put back for a key cannot carry. */
-function lostWith(refund: Refund, standing: Refund | undefined): string | undefined {
+/** Only one refund is recorded for each key. This says what is lost with the others, or with a case. */
+function whatIsLostWith(refund: Refund, standing: Refund | undefined): string | undefined {
   if (refund !== standing && refund.status !== "failed") return "not recorded: its key has a second payout";
   const hasCase = refund.case && refund.case.state !== "closed" && refund.status !== "unknown";
   return hasCase ? `case lost: ${refund.case?.kind}, on sale ${refund.crossReference}` : undefined;
 }
 
-async function refillIntent(client: Client, me: Identity, old: Intent, now: Intent | undefined): Left {
+async function refillIntent(client: Client, me: Identity, old: Intent, now: Intent | undefined): ToDo {
   if (old.status === "offered") {
     const isLost =
       old.linkExpiresAt !== now?.linkExpiresAt && Date.parse(old.linkExpiresAt ?? "") > Date.now();
@@ -90,7 +90,7 @@ async function refillIntent(client: Client, me: Identity, old: Intent, now: Inte
       ? `link lost: ${old.client} must send a new one, for sale ${old.crossReference}`
       : undefined;
   }
-  // A paid copy whose version is behind goes back too, or its shop would ignore what happens to it next.
+  // A paid intent with an older version is restored too, or its shop would ignore its next events as stale.
   const hasEnded =
     old.status === now?.status &&
     (old.status === "declined" || (old.status === "paid" && now.version >= old.version));
@@ -119,7 +119,7 @@ async function refillIntent(client: Client, me: Identity, old: Intent, now: Inte
 }
 
 /** Each key's attempts, oldest first. */
-function byKey(refunds: Refund[]): Map<string, Refund[]> {
+function groupByKey(refunds: Refund[]): Map<string, Refund[]> {
   const attempts = new Map<string, Refund[]>();
   for (const refund of refunds.toReversed()) {
     const holder = isByReference(refund) ? [] : refund.batch ? [refund.batch] : refund.client;
@@ -129,7 +129,7 @@ function byKey(refunds: Refund[]): Map<string, Refund[]> {
   return attempts;
 }
 
-function standingOf(attempts: Refund[] = []): Refund | undefined {
+function decidingAttemptOf(attempts: Refund[] = []): Refund | undefined {
   return attempts.findLast(({ status }) => status !== "failed") ?? attempts.at(-1);
 }
 

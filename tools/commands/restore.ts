@@ -14,12 +14,12 @@ export function restoreCommand(): Command {
     .action(async (file: string, options: Connection) => {
       const client = await connectStopped(options);
       const { data: intents } = await collect((paging) => client.intentPage(paging), Infinity);
-      // A list shows each as it was last stored.
+      // A list shows an intent as it was last stored. Reading it alone brings it up to date.
       for (const [index, { id, status }] of intents.entries()) {
         if (status === "waiting" || status === "offered") intents[index] = await client.getIntent(id);
       }
       const { data } = await findRefunds(client, {});
-      // After the switch, an export over the first one would destroy the only record of the gap.
+      // Never overwrite: after the switch, the first export is the only record of the refunds in the gap.
       await writeFile(file, JSON.stringify({ data, intents }, null, 2), { flag: "wx" });
       if (options.json) printJson({ refunds: data.length, intents: intents.length });
       else console.log(`Exported ${data.length} refunds and ${intents.length} intents.`);
@@ -41,7 +41,7 @@ export function restoreCommand(): Command {
 async function connectStopped(options: Connection): Promise<Client> {
   const client = await connect(options, PATIENT);
   if ((await client.status()).stopped) return client;
-  throw new Error("Refunds are not stopped. Deploy with refundsStopped first, or the gap keeps growing.");
+  throw new Error("Refunds are not stopped. Deploy with refundsStopped first, so that no refund is missed.");
 }
 
 async function readExport(file: string): Promise<{ data: Refund[]; intents?: Intent[] }> {
