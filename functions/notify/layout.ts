@@ -39,11 +39,11 @@ export function describeItems(items: Item[], links: Links, ...appendix: string[]
     return { subject, message: [...groups, todo, ...appendix].join("\n\n") };
   }
   const { amount, currency, reference, crossReference } = only.refund;
-  const whose = reference ? `for ${quoted(reference)}` : `on sale ${crossReference}`;
+  const whose = reference ? ` for ${quoted(reference)}` : "";
   const commands = only.commands?.map((words) => `  ${links.command(words)}`);
   const last = commands ? [["Or at a terminal, whichever applies:", ...commands].join("\n")] : [];
   return {
-    subject: `${only.title}: ${formatMoney(amount, currency)} ${whose}`,
+    subject: `${only.title}: ${formatMoney(amount, currency)}${whose} on sale ${crossReference}`,
     message: [...groups, ...appendix, ...last].join("\n\n"),
   };
 }
