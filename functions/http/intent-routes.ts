@@ -17,11 +17,11 @@ export async function postIntent(call: Call): Promise<Reply> {
   const { deps, event, client } = call;
   const given = parseFields(fieldsOfBody(event), intentInput);
   const { onBehalfOf, request } = await submissionOf(call, "", given);
-  const storefronts = (await deps.listClients())
-    .filter(({ role }) => role === "storefront")
+  const operators = (await deps.listClients())
+    .filter(({ role }) => role !== "storefront")
     .map(({ name }) => name);
 
-  const result = await askFor(deps, { client, onBehalfOf, request, storefronts }).catch((error: unknown) => {
+  const result = await askFor(deps, { client, onBehalfOf, request, operators }).catch((error: unknown) => {
     deps.log.error("An intent could not be stored", { error });
     return undefined;
   });
@@ -30,6 +30,7 @@ export async function postIntent(call: Call): Promise<Reply> {
     return problem("store_unavailable", { detail: `The refund records did not answer. ${ASK_AGAIN}` });
   if (result.kind === "stopped") return stopped();
   if (result.kind === "answered") return answerFor(call, result.intent, result.isRepeat);
+  if (result.kind === "sale_changed") return problem("sale_changed");
 
   const { existing } = result;
   const view =

@@ -86,6 +86,10 @@ export const PROBLEMS = {
   sale_changed: [409, "This sale has changed since you looked at it. Look at it again before you decide."],
   intent_changed: [409, "This intent has changed since that version. Look at it again before you decide."],
   not_cancellable: [409, "This intent has been paid, or may have been, so it cannot be cancelled."],
+  not_settleable: [
+    409,
+    "Only a succeeded refund of the same sale can settle an intent, and not one that is paid, cancelled or awaiting NetPG's answer.",
+  ],
   refunds_not_stopped: [409, "Intents are put back only while refunds are stopped for a restore."],
 } as const satisfies Record<string, readonly [number, string]>;
 

@@ -15,9 +15,11 @@ const DETAILS: Record<NonNullable<Refusal["detail"]>, string> = {
   blocked:
     "An operator has blocked this sale, as for a chargeback, which has paid the customer already. Do not refund it another way. If it is unblocked, send this request again with the same key and reference.",
   same_amount:
-    "This sale already has a refund of this amount, which was or may be paid, and this client's twins are judged by amount alone. Do not send this one again. If the customer is owed both, ask an operator.",
+    "This sale already has a refund of this amount, which was or may be paid, and this client's duplicates are judged by amount alone. Do not send this one again. If the customer is owed both, ask an operator.",
   paid_alike:
-    "The service has taken on this refund, and its sale has since been refunded alike. An operator will pay or cancel it. Do not refund it another way: send the same request again later.",
+    "While this refund waited, someone else refunded the same sale, which may have paid this customer. An operator will decide whether it is still owed. Do not refund it another way: send the same request again later.",
+  cancelled:
+    "A refund of this sale with the same amount and reference was cancelled, so an operator must decide whether this one is owed. Do not refund it another way: send the same request again later.",
   handed_over:
     "The service has taken on another refund under this key, and may yet pay it. Read the sale's intents, and cancel that one first. Only once that is answered 200, ask for the different amount under a new key and reference.",
 };

@@ -58,8 +58,13 @@ const Refund = z.object({
   ),
   supportMessage: described(z.optional(z.string()), "An email to NetPG about the case. Not for storefronts."),
   intent: described(z.optional(maybeText), "The intent that this is an attempt of."),
+  approvedBy: described(z.optional(maybeText), "The operator whose approval sent it."),
+  settledBy: described(
+    z.optional(maybeText),
+    "This was never sent, because that other refund paid its intent.",
+  ),
   webhook,
-}) satisfies z.ZodMiniType<Omit<RefundView, "intent">>;
+}) satisfies z.ZodMiniType<Omit<RefundView, "intent" | "approvedBy" | "settledBy">>;
 
 const intentStatus = z.enum(INTENT_STATUSES);
 const waitingFor = z.nullable(z.enum(WAITING_FOR));
@@ -91,6 +96,14 @@ const Intent = z.object({
   linkExpiresAt: z.nullable(time),
   refunds: described(z.array(z.string()), "Its attempts' IDs, oldest first."),
   paidBy: described(maybeText, "The refund that paid it, which may be someone else's."),
+  alike: described(
+    z.array(z.string()),
+    "Other refunds that may have paid it. A storefront sees only its own.",
+  ),
+  alreadyRefunded: described(z.nullable(minorUnits), "As its asker gave it."),
+  limit: described(z.nullable(minorUnits), "The limit that it is over, while it waits."),
+  approvedBy: described(maybeText, "The operator who approved it."),
+  sandbox: described(z.boolean(), "It comes from a sandbox, where no money moves."),
   history: z.array(
     z.object({
       at: time,

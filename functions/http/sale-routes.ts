@@ -3,7 +3,7 @@ import { refreshSale } from "../refunds/intents/record.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import { isLive } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
-import { balanceOf, linkAttempts } from "../refunds/ledger/sale.ts";
+import { balanceOf, linkAttempts, saleTotalOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { type BlockResult, changeBlock, disputedAmountOf, unblockAsLost } from "../refunds/operate/blocks.ts";
 import { fieldsOfBody } from "./body.ts";
@@ -22,7 +22,7 @@ export async function getSale(call: Call): Promise<Reply> {
   const sale = await refreshSale(deps, crossReference);
   const blocked = sale.block?.blocked ?? false;
   const blocks = (sale.block?.history ?? []).map((change) => ({ ...change, at: isoTime(change.at) }));
-  const balance = balanceOf(sale.refunds);
+  const balance = balanceOf(sale.refunds, saleTotalOf(sale));
 
   let bytes = 0;
   const fits = (view: object): boolean => {

@@ -115,15 +115,6 @@ test("a waiting intent goes to a person when its reference is paid another amoun
   expect([paidOn(body), (await d.intent(intent.id)).waitingFor]).toEqual([[1200], "person"]);
 });
 
-test("a late retry that pays what an operator has paid under another reference opens a conflict", async () => {
-  const [body, key] = [owed(), randomUUID()];
-  await d.inOutage(() => d.direct(body, key));
-  await d.ask({ ...body, reference: "ticket-5" }, "ann");
-  d.advance(HOUR);
-  const { id } = (await d.direct(body, key)).body;
-  expect((await d.get(`/v1/refunds/${id}`)).case).toMatchObject({ kind: "conflict", state: "open" });
-});
-
 test("an intent that both an operator and the shop asked for is not sent once that operator has paid", async () => {
   const body = owed();
   const { body: intent } = await d.inOutage(() => d.ask(body, "ann").then(() => d.ask(body)));

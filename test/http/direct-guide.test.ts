@@ -59,6 +59,9 @@ test("another refund with the same reference does not mark a record as paid", as
     await hear(body, record);
     expect([body.status, record.state]).toEqual(["succeeded", "waiting"]);
   }
+  // The operator's 500 may have been this refund, so the retry waits until an operator says that it was not.
+  expect(await runJob(record)).toBe("waiting");
+  await d.pay((await d.intentsOn(record.request.crossReference))[0].id);
   expect(await runJob(record)).toBe("paid");
 });
 

@@ -66,7 +66,6 @@ test("left alone for two hours, it pays what was due, once, and the rest wait fo
     "second-of-two",
     "found-unpaid",
     "approved",
-    "paid-with-postage",
     "after-another-refund",
     "link-pressed",
   ];
@@ -86,6 +85,8 @@ test("left alone for two hours, it pays what was due, once, and the rest wait fo
     "refused-later": "person invalid_amount",
     restored: "person restored",
     "paid-alike": "person paid_alike",
+    // Release 0.3 would have sent this one.
+    "paid-with-postage": "person paid_alike",
     "duplicate-cancelled": "person twin_cancelled",
     "click-2": "person possible_duplicate",
   });

@@ -119,6 +119,10 @@ export interface Refund {
   supportMessage?: string;
   /** The intent that this is an attempt of. */
   intent?: string | null;
+  /** The operator whose approval sent it. */
+  approvedBy?: string | null;
+  /** This was never sent, because that other refund paid its intent. */
+  settledBy?: string | null;
   /** Not for storefronts. */
   webhook?: WebhookState;
 }
@@ -159,10 +163,29 @@ export interface Intent {
   refunds: string[];
   /** The refund that paid it, which may be someone else's. */
   paidBy: string | null;
+  /** Other refunds that may have paid it. A storefront sees only its own. */
+  alike: string[];
+  /** As its asker gave it. */
+  alreadyRefunded: number | null;
+  /** The limit that it is over, while it waits. */
+  limit: number | null;
+  /** The operator who approved it. */
+  approvedBy: string | null;
+  /** It comes from a sandbox, where no money moves. */
+  sandbox: boolean;
   history: {
     at: string;
     actor: string;
-    event: "asked" | "offered" | "pressed" | "turned_away" | "approved" | "restored" | "changed";
+    event:
+      | "asked"
+      | "offered"
+      | "pressed"
+      | "turned_away"
+      | "approved"
+      | "restored"
+      | "changed"
+      | "settled"
+      | "cancel_refused";
     status: IntentStatus;
     waitingFor: WaitingFor | null;
     note: string | null;

@@ -5,7 +5,7 @@ import { needsProbe } from "../gateway/retries.ts";
 import { type GatewayState, probeIsDue, waitFor } from "../gateway/way.ts";
 import type { Pause } from "../ledger/records.ts";
 import { type Refund, wasDoubted } from "../ledger/refund.ts";
-import { attemptsOf, handedOverUnder, type Sale, sharesKey } from "../ledger/sale.ts";
+import { attemptsOf, permittedIntentUnder, type Sale, sharesKey } from "../ledger/sale.ts";
 import type { Account, PayingPorts } from "../ports.ts";
 import { type OpenSale, openSale } from "../records/sales.ts";
 import { addRow, storeFailed } from "./add-row.ts";
@@ -36,16 +36,28 @@ export function open(deps: PayingPorts, crossReference: string): Opening {
   return { pause, account: deps.openAccount(), sale: inTime(deps, openSale(deps, crossReference)) };
 }
 
+/** Starts the handshake, which sends nothing, while an intent is being stored. Gives the way to drop it if unused. */
+export function connectEarly({ account, pause }: Opening): () => Promise<void> {
+  const connecting = Promise.all([account, pause]).then(
+    ([opened, { until }]) => {
+      if (until === null) opened?.connect();
+      return opened;
+    },
+    () => undefined,
+  );
+  return async () => (await connecting)?.close();
+}
+
 /** Records a pending refund, or says why not. Only an admitted refund may be sent. */
 export function admit(
   deps: PayingPorts,
   submission: Submission,
   opening: Opening,
 ): Promise<Admitted | Replay | Refusal> {
-  return takeSteps(deps, submission, opening).catch((error: unknown) => storeFailed(deps, error));
+  return checkAndRecord(deps, submission, opening).catch((error: unknown) => storeFailed(deps, error));
 }
 
-async function takeSteps(
+async function checkAndRecord(
   deps: PayingPorts,
   submission: Submission,
   opening: Opening,
@@ -70,13 +82,16 @@ async function takeSteps(
   // 4. Probe if one is due. That takes time, so the sale is then read again.
   const [account, pause] = await inTime(deps, Promise.all([opening.account, opening.pause]));
   if (!account) return refuse("not_configured");
-  const probing = probeIsDue(pause, attemptsOf(sale.refunds, draft), clock.now());
+  // An operator's approval starts the back-off again, so the failures that it dealt with do not count.
+  const recentFailures = ({ refunds }: Sale): Refund[] =>
+    attemptsOf(refunds, draft).filter(({ id }) => !intent?.known.includes(id));
+  const probing = probeIsDue(pause, recentFailures(sale), clock.now());
   const gateway = probing ? await inTime(deps, probeAndEndPause(deps, account, pause)) : { pause };
 
   // 5. Add the row, deciding afresh on exactly the rows that it will follow.
   const added = await addRow(deps, submission, probing ? await reopen() : sale, (latest, row) => {
-    const failures = attemptsOf(latest.refunds, row);
-    const obstacle = decide(latest, row, policy, intent) ?? checkWay(deps, gateway, failures);
+    const failures = recentFailures(latest);
+    const obstacle = decide(latest, row, policy, intent) ?? checkGateway(deps, gateway, failures);
     if (obstacle) return obstacle;
     // The handshake sends nothing, so it can run while the row is being written.
     account.connect();
@@ -91,18 +106,18 @@ async function takeSteps(
 
 function asAttempt(row: Refund, failures: Refund[], sale: Sale): Refund {
   const intent = sale.intents.find((other) => sharesKey(other, row));
-  const isHandedOver = row.hand === "direct" && handedOverUnder(sale, row);
-  const isDoubtedLink = row.hand === "link" && failures.some(wasDoubted);
+  const isRetryOfPermittedIntent = row.hand === "direct" && permittedIntentUnder(sale, row);
+  const isDoubtedLink = row.hand === "link" && attemptsOf(sale.refunds, row).some(wasDoubted);
   return {
     ...row,
     ...(intent && { intent: intent.id }),
     ...(needsProbe(failures) && { probed: true }),
-    // The shop may make either anew under another key, and that must be a twin at any age.
-    ...((isHandedOver || isDoubtedLink) && { hand: "intent" }),
+    // The shop may ask for either again under a new key. Marked as an intent's, it stops that at any age.
+    ...((isRetryOfPermittedIntent || isDoubtedLink) && { hand: "intent" }),
   };
 }
 
-function checkWay(
+function checkGateway(
   { clock, deadline, policy }: PayingPorts,
   gateway: GatewayState,
   failures: Refund[],

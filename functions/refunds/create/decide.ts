@@ -1,59 +1,41 @@
-// The sale's own rules, as pure functions of its records.
+// Whether a sale's own records allow another refund. These are pure functions.
 import { isDeepStrictEqual } from "node:util";
+import {
+  isDuplicate,
+  isSameAmountAndReference,
+  isSameAsker,
+  refundsThatMayHavePaid,
+} from "../ledger/duplicates.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { standingOf } from "../ledger/next-step.ts";
-import { isRetryable, isSameRefund, type Refund } from "../ledger/refund.ts";
+import { isCancellation, isPaid, isRetryable, isSameRefund, type Refund } from "../ledger/refund.ts";
 import {
   attemptsOf,
-  balanceOf,
-  handedOverUnder,
   holdsSale,
-  isFull,
   latestOf,
+  obstaclesTo,
+  permittedIntentUnder,
   type Sale,
   sharesKey,
   standingAttempt,
 } from "../ledger/sale.ts";
-import { isTwin } from "../ledger/twins.ts";
 import type { Policy } from "../ports.ts";
 import { type Refusal, type Replay, refuse } from "./submission.ts";
 
-/** Replays or refuses a draft, given its sale as it stands. Undefined admits it. */
-export function decide(
-  sale: Sale,
-  draft: Refund,
-  policy: Policy,
-  intent?: Intent,
-): Replay | Refusal | undefined {
-  const attempts = attemptsOf(sale.refunds, draft);
-  const underKey = intent
-    ? checkIntent(sale, draft, policy, intent)
-    : (checkAttempts(attempts, draft) ?? checkHandedOver(sale, draft));
+type Answer = Replay | Refusal | undefined;
+
+/** Gives an earlier result or a refusal for a draft refund. Undefined means that it may be sent. */
+export function decide(sale: Sale, draft: Refund, policy: Policy, intent?: Intent): Answer {
+  const underKey = intent ? checkIntentsKey(sale, draft, policy, intent) : checkCallersKey(sale, draft);
   if (underKey) return underKey;
   // A restored table may have forgotten refunds, so no other answer can be trusted.
   if (policy.stopped) return refuse("refunds_stopped");
-
-  const { remaining } = balanceOf(sale.refunds, draft.request.saleAmount);
-  const exceeds = remaining !== null && draft.request.amount > remaining;
-  // An intent's steps have weighed its twins, and which of them an operator has seen.
-  const twin = intent ? undefined : findTwin(sale, draft, attempts, policy.duplicateWindowMs);
-  const hold = sale.refunds.find(holdsSale);
-
-  // A twin that only heard "on hold" would be sent again later, when its window had passed.
-  const twinComesFirst = twin && !holdsSale(twin) && !(twin.outside && exceeds);
-  if (twinComesFirst)
-    return refuse("possible_duplicate", { existing: twin, detail: draft.guard && "same_amount" });
-  if (sale.block?.blocked) return refuse("sale_on_hold", { detail: "blocked" });
-  if (hold) return refuse("sale_on_hold", { existing: hold });
-  const handed = !intent && handedOverUnder(sale, draft);
-  if (handed && standingOf(handed, sale, policy, draft.createdAt).cause === "paid_alike")
-    return refuse("sale_on_hold", { detail: "paid_alike" });
-  if (exceeds) return refuse("exceeds_remaining", { remaining });
-  return isFull(sale.refunds) ? refuse("too_many_refunds") : undefined;
+  // An intent that is due has already passed every check below, in next-step.ts.
+  return intent ? undefined : checkDirectRequest(sale, draft, policy);
 }
 
-/** An intent's key makes another attempt only if all so far have failed, and its steps say that it is due. */
-function checkIntent(sale: Sale, draft: Refund, policy: Policy, known: Intent): Replay | Refusal | undefined {
+/** An intent makes another attempt only if all so far have failed, and it is still due. */
+function checkIntentsKey(sale: Sale, draft: Refund, policy: Policy, known: Intent): Answer {
   const earlier = standingAttempt(attemptsOf(sale.refunds, draft));
   if (earlier && earlier.status !== "failed") return { kind: "replayed", refund: earlier };
   const intent = latestOf(known, sale);
@@ -63,49 +45,97 @@ function checkIntent(sale: Sale, draft: Refund, policy: Policy, known: Intent): 
     : refuse("request_in_progress");
 }
 
-/** Once the service has promised a refund under a key, a caller cannot spend that key on another. */
-function checkHandedOver(sale: Sale, draft: Refund): Refusal | undefined {
-  const promised = handedOverUnder(sale, draft);
-  if (!promised || isSameRefund(promised.request, draft.request)) return undefined;
-  return refuse("idempotency_key_reused", { detail: "handed_over" });
-}
-
-/** A request counts from when its key was first turned away or tried. */
-function findTwin(
-  { refunds, intents }: Sale,
-  draft: Refund,
-  attempts: Refund[],
-  windowMs: number,
-): Refund | undefined {
-  const noted = intents.filter((intent) => intent.origin === "direct" && sharesKey(intent, draft));
-  const askedAt = Math.min(...[draft, ...attempts, ...noted].map(({ createdAt }) => createdAt));
-  return refunds.findLast((other) => isTwin(other, draft, { askedAt, windowMs }));
-}
-
-/** A caller's key makes another attempt only after a retryable failure. */
-function checkAttempts(attempts: Refund[], draft: Refund): Replay | Refusal | undefined {
+/** A caller's key makes another attempt only after a retryable failure, and only for the same refund. */
+function checkCallersKey(sale: Sale, draft: Refund): Answer {
+  const attempts = attemptsOf(sale.refunds, draft);
   const earlier = standingAttempt(attempts);
-  if (!earlier) return undefined;
-  const isSame = !earlier.outside && isSameSubmission(earlier, draft);
-  if (!isSame && !(attempts.every(isRetryable) && isLowered(earlier, draft))) {
-    return refuse("idempotency_key_reused", { existing: earlier });
+  if (earlier) {
+    const isSame = !earlier.outside && isSameSubmission(earlier, draft);
+    if (!isSame && !(attempts.every(isRetryable) && isLoweredAmount(earlier, draft)))
+      return refuse("idempotency_key_reused", { existing: earlier });
+    const payment = paymentThatSettled(sale, earlier);
+    if (payment) return refuse("possible_duplicate", { existing: payment });
+    if (!isRetryable(earlier)) return { kind: "replayed", refund: earlier };
   }
-  return isRetryable(earlier) ? undefined : { kind: "replayed", refund: earlier };
+  // Once the service has promised a refund under a key, its caller cannot spend that key on another.
+  const promised = permittedIntentUnder(sale, draft);
+  return promised && !isSameRefund(promised.request, draft.request)
+    ? refuse("idempotency_key_reused", { detail: "handed_over" })
+    : undefined;
+}
+
+function checkDirectRequest(sale: Sale, draft: Refund, policy: Policy): Refusal | undefined {
+  const { isBlocked, hold, remaining, exceedsRemaining, isFull } = obstaclesTo(draft.request, sale);
+
+  // A duplicate is named first. Told only "on hold", its caller would retry once the window had passed.
+  const duplicate = findDuplicate(sale, draft, policy.duplicateWindowMs);
+  if (duplicate && !holdsSale(duplicate) && !(duplicate.outside && exceedsRemaining))
+    return refuse("possible_duplicate", { existing: duplicate, detail: draft.guard && "same_amount" });
+  if (isBlocked) return refuse("sale_on_hold", { detail: "blocked" });
+  if (hold) return refuse("sale_on_hold", { existing: hold });
+
+  const cancellation = findCancellation(sale, draft);
+  if (cancellation) return refuse("sale_on_hold", { existing: cancellation, detail: "cancelled" });
+  if (someoneElseMayHavePaid(sale, draft, policy)) return refuse("sale_on_hold", { detail: "paid_alike" });
+  if (exceedsRemaining) return refuse("exceeds_remaining", { remaining: remaining ?? 0 });
+  return isFull ? refuse("too_many_refunds") : undefined;
+}
+
+/** A request's window runs from when its key was first tried or turned away. */
+function findDuplicate(sale: Sale, draft: Refund, windowMs: number): Refund | undefined {
+  const { refunds, intents } = sale;
+  const noted = intents.filter((intent) => intent.origin === "direct" && sharesKey(intent, draft));
+  const askedAt = Math.min(...[draft, ...attemptsOf(refunds, draft), ...noted].map((one) => one.createdAt));
+  const settled = refunds.findLast(
+    ({ settledBy, request }) => settledBy && isSameAmountAndReference(request, draft.request),
+  );
+  return (
+    refunds.findLast((other) => isDuplicate(other, draft, { askedAt, windowMs })) ??
+    (settled && paymentThatSettled(sale, settled))
+  );
+}
+
+function paymentThatSettled({ refunds }: Sale, { settledBy }: Refund): Refund | undefined {
+  return refunds.find((refund) => refund.id === settledBy && isPaid(refund));
+}
+
+/** This same refund, cancelled under another key, unless an operator has approved this key since. */
+function findCancellation({ refunds, intents }: Sale, draft: Refund): Refund | undefined {
+  const seenByOperator = intents.find((intent) => sharesKey(intent, draft))?.known ?? [];
+  return refunds.findLast(
+    (other) =>
+      isCancellation(other) &&
+      isSameAmountAndReference(other.request, draft.request) &&
+      !seenByOperator.includes(other.id),
+  );
+}
+
+/** The request would pay a waiting intent that the service would not send. Its caller's own refunds do not count. */
+function someoneElseMayHavePaid(sale: Sale, draft: Refund, { duplicateWindowMs }: Policy): boolean {
+  const { request } = draft;
+  const wouldPay = (intent: Intent): boolean =>
+    sharesKey(intent, draft) || (request.reference !== null && isSameRefund(intent.request, request));
+  return sale.intents
+    .filter((intent) => intent.standing.status === "waiting" && wouldPay(intent))
+    .flatMap((intent) => refundsThatMayHavePaid(intent, sale, duplicateWindowMs))
+    .some((other) => !isSameAsker(draft, other));
 }
 
 export function isSameSubmission(earlier: Refund, draft: Refund): boolean {
-  return isSameClient(earlier, draft) && isDeepStrictEqual(earlier.request, draft.request);
+  // The service's own attempt may carry a sale total that came with a later ask for the intent.
+  const { saleAmount } = earlier.hand === "intent" ? earlier.request : draft.request;
+  return isSameClient(earlier, draft) && isDeepStrictEqual(earlier.request, { ...draft.request, saleAmount });
 }
 
-/** While a key waited, other refunds may have left too little of the sale for its amount. */
-function isLowered(earlier: Refund, draft: Refund): boolean {
+/** While a key waited, other refunds may have left too little of the sale for its first amount. */
+function isLoweredAmount(earlier: Refund, draft: Refund): boolean {
   const { amount, reference } = earlier.request;
   return (
     isSameClient(earlier, draft) && draft.request.reference === reference && draft.request.amount < amount
   );
 }
 
-/** The operators of a batch stand in for each other, but not for a storefront. */
+/** The operators of a batch can retry each other's rows, but not a storefront's. */
 function isSameClient(earlier: Refund, draft: Refund): boolean {
   return earlier.client === draft.client || (!earlier.madeBy && !draft.madeBy);
 }

@@ -36,7 +36,7 @@ export interface Refusal {
   /** The refund that is in the way. */
   existing?: Refund;
   /** Where the code's usual advice does not fit. */
-  detail?: "blocked" | "same_amount" | "handed_over" | "paid_alike";
+  detail?: "blocked" | "same_amount" | "handed_over" | "paid_alike" | "cancelled";
   remaining?: number;
   limit?: Limit;
   retryAfterMs?: number;
@@ -82,15 +82,16 @@ export function askerOf(submission: Submission): Asker {
   };
 }
 
-/** An intent's attempts are its asker's, whoever sets them off. */
-function askerOfAttempt(intent: Intent): Asker & Pick<Refund, "intent" | "heardByIntent"> {
-  const { wantsWebhooks, ownEvents } = intent;
+/** An intent's attempts belong to whoever asked for it, even when the sender or an operator makes them. */
+function askerOfAttempt(intent: Intent): Asker & Pick<Refund, "intent" | "heardByIntent" | "approvedBy"> {
+  const { wantsWebhooks, ownEvents, handOver } = intent;
   return {
     ...askingOf(intent),
-    hand: intent.hand === "link" && intent.handOver?.how === "pressed" ? "link" : "intent",
+    hand: intent.hand === "link" && handOver?.how === "pressed" ? "link" : "intent",
     intent: intent.id,
     wantsWebhooks: wantsWebhooks && !ownEvents,
     ...(wantsWebhooks && ownEvents && { heardByIntent: true }),
+    ...(handOver?.how === "approved" && { approvedBy: handOver.by }),
   };
 }
 

@@ -1,4 +1,4 @@
-// An intent is paid as a careful storefront would pay it: by asking for a refund under its one key.
+// The service pays an intent as a careful storefront would: by asking for a refund under the intent's one key.
 import type { Opening } from "../create/admit.ts";
 import { createRefund, type RefundResult } from "../create/create-refund.ts";
 import { spareTimeMs } from "../create/save-outcome.ts";
@@ -6,9 +6,10 @@ import type { Client } from "../ledger/client.ts";
 import type { Cause, Decline, Intent } from "../ledger/intent.ts";
 import { standingOf } from "../ledger/next-step.ts";
 import { FAILURE_CODES, FAILURES } from "../ledger/outcome.ts";
+import { isPaid } from "../ledger/refund.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
-import { bearsOn, type Change, restated, save } from "./record.ts";
+import { type Change, isUnpaid, save, withStanding } from "./record.ts";
 
 const DECLINES: Cause[] = [
   ...FAILURE_CODES.filter((code) => !FAILURES[code].retryable),
@@ -20,7 +21,7 @@ export function isDue({ standing }: Intent): boolean {
   return standing.waitingFor === "gateway";
 }
 
-/** Makes one attempt at a stored intent, under the limits of `payer`, and stores how it then stands. */
+/** Makes one attempt at a stored intent, under the limits of `payer`, and stores how the intent then stands. */
 export async function attempt(
   deps: PayingPorts,
   intent: Intent,
@@ -30,45 +31,53 @@ export async function attempt(
 ): Promise<{ intent: Intent; result: RefundResult }> {
   const { idempotencyKey, request } = intent;
   const result = await createRefund(deps, { client: payer, idempotencyKey, request, intent }, opening);
-  const isOverLimit = result.kind === "refused" && result.code === "limit_exceeded";
-  const hold = (current: Intent): Intent =>
-    isOverLimit && current.handOver?.by === payer.name ? { ...current, heldFor: "limit_exceeded" } : current;
+  const limit = limitThatRefused(result, payer);
+  const holdIfOverLimit = (current: Intent): Intent =>
+    limit !== undefined && current.handOver?.by === payer.name
+      ? { ...current, heldFor: "limit_exceeded", limit }
+      : current;
 
-  const opened = await opening.sale;
-  const paid = result.kind === "attempted" && result.refund.status === "succeeded" && result.refund;
-  const ifPaid = paid && { ...opened, refunds: [...opened.refunds, paid] };
-  const storing = async (): Promise<Intent> => {
-    // A payment that is stored settles it. If it can change no other intent, that saves a read.
-    const bearsOnOthers = opened.intents.some((other) => other.id !== intent.id && bearsOn(intent, other));
-    const isSettled = ifPaid && paid.revision > 1 && !bearsOnOthers;
-    const sale = isSettled ? ifPaid : await readSale(deps, request.crossReference);
-    const others = isSettled ? [] : sale.intents.filter(({ id }) => id !== intent.id);
+  const saleBefore = await opening.sale;
+  const payment = result.kind === "attempted" && isPaid(result.refund) && result.refund;
+  const saleWithPayment = payment && { ...saleBefore, refunds: [...saleBefore.refunds, payment] };
+  const storeStandings = async (): Promise<Intent> => {
+    // When the payment is stored and no other intent can be affected, the sale need not be read again.
+    const affectsOthers = saleBefore.intents.some((other) => other.id !== intent.id && isUnpaid(other));
+    const knowsEnough = saleWithPayment && payment.revision > 1 && !affectsOthers;
+    const sale = knowsEnough ? saleWithPayment : await readSale(deps, request.crossReference);
+    const others = knowsEnough ? [] : sale.intents.filter(({ id }) => id !== intent.id);
     const [saved] = await Promise.all([
-      save(deps, intent, sale, (current, latest) => afterwards(hold(current), latest)),
+      save(deps, intent, sale, (current, latest) => afterwards(holdIfOverLimit(current), latest)),
       ...others.map((other) => save(deps, other, sale)),
     ]);
     return saved;
   };
-  const stored = deps.clock.within(spareTimeMs(deps), storing());
-  if (!ifPaid) return { result, intent: await stored };
+  const storing = deps.clock.within(spareTimeMs(deps), storeStandings());
+  if (!saleWithPayment) return { result, intent: await storing };
 
-  // Whatever is down, the truth is told. The sender's next run stores it.
-  const saved = await stored.catch((error: unknown) => {
+  // Even if the store is down, the asker must hear that it was paid. The sender's next run stores that.
+  const saved = await storing.catch((error: unknown) => {
     deps.log.error("A paid intent was not stored", { error });
   });
-  return { result, intent: saved?.standing.status === "paid" ? saved : restated(deps, intent, ifPaid) };
+  return { result, intent: saved && !isUnpaid(saved) ? saved : withStanding(deps, intent, saleWithPayment) };
+}
+
+/** The figure of the limit that stopped a request, if one did. */
+export function limitThatRefused(result: RefundResult, { dailyLimit }: Client): number | undefined {
+  if (result.kind === "refused") return result.limit?.amount;
+  return result.refund.failure === "limit_exceeded" ? dailyLimit : undefined;
 }
 
 /**
- * Records what its asker is about to be told. That is a refusal only while nobody has been promised
- * that the service has it. After such a promise, a refusal goes to a person.
+ * Records what an unpaid intent's asker is about to be told: that it is declined, or that the service
+ * has it. Once anyone has had that promise, a later refusal goes to a person and declines nothing.
  */
-export function tell({ policy, clock }: Ports): Change {
+export function promiseOrDecline({ policy, clock }: Ports): Change {
   return (intent, sale) => {
     const { status, waitingFor, cause } = standingOf(intent, sale, policy, clock.now());
     if (status !== "waiting" || intent.promised) return intent;
-    const isTwinOfLink = cause === "possible_duplicate" && intent.handOver?.how === "pressed";
-    const isRefused = waitingFor === "person" && cause && (DECLINES.includes(cause) || isTwinOfLink);
+    const isDuplicateLink = cause === "possible_duplicate" && intent.handOver?.how === "pressed";
+    const isRefused = waitingFor === "person" && cause && (DECLINES.includes(cause) || isDuplicateLink);
     return isRefused
       ? { ...intent, declined: cause as Decline, heldFor: null }
       : { ...intent, promised: true };

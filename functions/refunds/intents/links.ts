@@ -1,4 +1,4 @@
-// A form is a refund that a storefront fixes in advance: an offered intent, and links that can take it up.
+// A form is a refund whose terms a storefront fixes in advance. It is an offered intent, and the links to it.
 import { createHmac } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { sha256 } from "../../common/hash.ts";
@@ -12,7 +12,7 @@ import { attemptsOf, type Sale, standingAttempt } from "../ledger/sale.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { readOr, update } from "../records/update.ts";
-import { intentFor, restated, save } from "./record.ts";
+import { intentFor, save, withStanding } from "./record.ts";
 
 const ID_LENGTH = 32;
 const KEPT_LINKS = 10;
@@ -51,7 +51,7 @@ export async function createForm(
   const existing = standingAttempt(attemptsOf(sale.refunds, before));
   const reused = refuse("idempotency_key_reused", { existing });
   if (existing?.cancelled) return refuse("cancelled", { existing });
-  const fixed = existing?.request ?? (isTakenUp(before) ? before.request : request);
+  const fixed = existing?.request ?? (hasBeenAccepted(before) ? before.request : request);
   const issued = isDeepStrictEqual(fixed, request) && (await issueLink(deps, submission, offer));
   if (!issued) return reused;
 
@@ -59,7 +59,7 @@ export async function createForm(
   const start = offerOf(deps, sale, { ...issued, client, onBehalfOf });
   const intent = await save(deps, start, sale, (current, latest) => {
     const isUpToDate = isDeepStrictEqual(current.request, request) && current.linkExpiresAt === expiresAt;
-    if (isTakenUp(current) || (isUpToDate && !current.declined)) return current;
+    if (hasBeenAccepted(current) || (isUpToDate && !current.declined)) return current;
     const terms = {
       hand: "link",
       request,
@@ -67,13 +67,13 @@ export async function createForm(
       handOver: null,
       declined: null,
     } as const;
-    return restated(deps, { ...current, ...terms }, latest, { actor: client.name, event: "offered" });
+    return withStanding(deps, { ...current, ...terms }, latest, { actor: client.name, event: "offered" });
   });
   const isOffered = isDeepStrictEqual(intent.request, request);
   return isOffered ? { kind: "link", token: issued.token, expiresAt, intentId: intent.id } : reused;
 }
 
-function isTakenUp({ hand, handOver, declined }: Intent): boolean {
+function hasBeenAccepted({ hand, handOver, declined }: Intent): boolean {
   return hand === "intent" || (handOver !== null && declined === null);
 }
 
@@ -87,7 +87,7 @@ export function offerOf(deps: Ports, sale: Sale, { form, link, client, onBehalfO
   });
   const intent = intentFor(deps, sale, { ...asker, hand: "link" });
   if (intent.revision > 0) return intent;
-  return restated(deps, { ...intent, linkExpiresAt: link.expiresAt }, sale, {
+  return withStanding(deps, { ...intent, linkExpiresAt: link.expiresAt }, sale, {
     actor: client.name,
     event: "offered",
   });

@@ -1,4 +1,4 @@
-// A customer's press on a link hands its intent to the service.
+// A customer's press on a link gives the service permission to send its intent.
 import { isDeepStrictEqual } from "node:util";
 import { SECOND_MS } from "../../common/timing.ts";
 import { open } from "../create/admit.ts";
@@ -6,14 +6,14 @@ import { spareTimeMs } from "../create/save-outcome.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { FAILURES } from "../ledger/outcome.ts";
 import type { FormLink } from "../ledger/records.ts";
-import { isRetryable, isServiceSent, type Refund } from "../ledger/refund.ts";
+import { isRetryable, isSameRefund, isServiceSent, type Refund } from "../ledger/refund.ts";
 import { attemptsOf, type Sale, standingAttempt } from "../ledger/sale.ts";
 import type { PayingPorts } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { update } from "../records/update.ts";
-import { attempt, isDue, tell } from "./attempt.ts";
+import { attempt, isDue, promiseOrDecline } from "./attempt.ts";
 import { type OpenedLink, offerOf, type Visit } from "./links.ts";
-import { type Change, handOver, restated, save } from "./record.ts";
+import { type Change, permitSending, save, withStanding } from "./record.ts";
 
 const POLL_MS = 250;
 
@@ -23,7 +23,7 @@ export type LinkState =
   | { kind: "refused"; code: string; isPaidOtherwise: boolean }
   | { kind: "offer" | "expired" | "changed" | "stopped" | "waiting" | "checking" | "with_shop" };
 
-/** Mail scanners open links, so this hands nothing over. */
+/** Mail scanners open links, so looking permits nothing. */
 export async function look(deps: PayingPorts, visit: Visit): Promise<LinkState> {
   const sale = await readSale(deps, visit.form.terms.request.crossReference);
   return stateOf(deps, visit, await save(deps, offerOf(deps, sale, visit), sale), sale);
@@ -36,14 +36,16 @@ export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState>
   const opened = await opening.sale;
 
   const intent = await save(deps, offerOf(deps, opened, visit), opened, (stored, sale) => {
-    const current = restated(deps, stored, sale);
+    const current = withStanding(deps, stored, sale);
     if (deps.policy.stopped || stateOf(deps, visit, current, sale).kind !== "offer") return current;
-    const pressed = handOver(deps, current, visit.client.name, "pressed");
-    const told = isDue(restated(deps, pressed, sale)) ? pressed : tellUnlessSent(deps)(pressed, sale);
-    return restated(deps, told, sale, { actor: "customer", event: "pressed" });
+    const pressed = permitSending(deps, current, visit.client.name, "pressed");
+    const told = isDue(withStanding(deps, pressed, sale))
+      ? pressed
+      : promiseUnlessBeingSent(deps)(pressed, sale);
+    return withStanding(deps, told, sale, { actor: "customer", event: "pressed" });
   });
   if (isDue(intent) && intent.handOver?.how === "pressed" && isDeepStrictEqual(intent.request, request)) {
-    const { result } = await attempt(deps, intent, visit.client, opening, tellUnlessSent(deps));
+    const { result } = await attempt(deps, intent, visit.client, opening, promiseUnlessBeingSent(deps));
     const isPaid = result.kind === "attempted" && result.refund.status === "succeeded";
     if (isPaid) return { kind: "paid", refundId: result.refund.id };
   }
@@ -55,15 +57,15 @@ export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState>
     sale = await readSale(deps, crossReference);
   }
   const told = await save(deps, intent, sale, (current, latest) =>
-    current.handOver ? tell(deps)(current, latest) : current,
+    current.handOver ? promiseOrDecline(deps)(current, latest) : current,
   );
   const state = stateOf(deps, visit, told, sale);
   if (state.kind === "refused" && !(state.code in FAILURES)) await spend(deps, visit, state.code);
   return state.kind === "offer" ? { kind: "stopped" } : state;
 }
 
-function tellUnlessSent(deps: PayingPorts): Change {
-  return (intent, sale) => (isBeingSent(intent, sale) ? intent : tell(deps)(intent, sale));
+function promiseUnlessBeingSent(deps: PayingPorts): Change {
+  return (intent, sale) => (isBeingSent(intent, sale) ? intent : promiseOrDecline(deps)(intent, sale));
 }
 
 function isBeingSent(intent: Intent, { refunds }: Sale): boolean {
@@ -78,7 +80,9 @@ function stateOf({ clock }: PayingPorts, { form, link }: Visit, intent: Intent, 
     code,
     isPaidOtherwise: status === "paid",
   });
-  const isOther = ({ request }: Intent | Refund): boolean => !isDeepStrictEqual(request, form.terms.request);
+  // A storefront that has asked for the intent itself may have added a sale total, or its own text.
+  const isSame = intent.hand === "intent" ? isSameRefund : isDeepStrictEqual;
+  const isOther = ({ request }: Intent | Refund): boolean => !isSame(request, form.terms.request);
 
   // The storefront has used the key for another refund, or corrected this one.
   if (isOther(intent) || (made && !isRetryable(made) && (made.outside || isOther(made))))
@@ -89,7 +93,7 @@ function stateOf({ clock }: PayingPorts, { form, link }: Visit, intent: Intent, 
   if (waitingFor === "answer") return { kind: "checking" };
   if (intent.handOver) return { kind: waitingFor === "person" ? "with_shop" : "waiting" };
   if (link.refused) return refused(link.refused);
-  // The storefront has been told to make this one anew, so a press must not make it as well.
+  // The storefront has been told to ask for this one again, so a press must not make it as well.
   if (made?.failure && !isRetryable(made) && !isServiceSent(made)) return refused(made.failure);
   return { kind: clock.now() < link.expiresAt ? "offer" : "expired" };
 }

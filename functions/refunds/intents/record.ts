@@ -2,29 +2,33 @@
 import { sha256 } from "../../common/hash.ts";
 import { saleKey } from "../../common/spelling.ts";
 import type { Asker } from "../create/submission.ts";
-import type { HandOver, Intent } from "../ledger/intent.ts";
-import { type Asking, askingOf, keyHoldersOf, type RefundRequest } from "../ledger/refund.ts";
-import { type Deed, restate } from "../ledger/restate.ts";
+import { type HandOver, type Intent, needsApproval } from "../ledger/intent.ts";
+import {
+  type Asking,
+  askingOf,
+  isPaid,
+  isSameRefund,
+  keyHoldersOf,
+  type RefundRequest,
+} from "../ledger/refund.ts";
 import { attemptsOf, latestOf, type Sale, sharesKey, versionOfSale } from "../ledger/sale.ts";
+import { type Action, updateStanding } from "../ledger/update-standing.ts";
 import type { Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { jitter } from "../records/update.ts";
 
-/** Holds the key of every intent that is known by its reference. No client's name has a colon. */
-const BY_REFERENCE = "intent:";
+/** Stands in for a client's name on the keys that the service makes itself. No client's name has a colon. */
+const SERVICE_KEY_HOLDER = "intent:";
 
 const MAX_RACES = 20;
 
-/** A change to an intent, judged on a reading of its sale. It gives its argument if there is nothing to do. */
-export type Change = (intent: Intent, sale: Sale) => Intent;
-
-/** The key of an intent that is known by its sale and reference, whoever asks. */
+/** The key of an intent that is identified by its sale and reference, whoever asks for it. */
 export function keyByReference({
   crossReference,
   reference,
 }: RefundRequest): Pick<Asking, "idempotencyKey" | "keyHolders" | "hand"> {
   const hash = sha256(`${saleKey(crossReference)}#${reference}`).slice(0, 20);
-  return { idempotencyKey: `intent-${hash}`, keyHolders: [BY_REFERENCE], hand: "intent" };
+  return { idempotencyKey: `intent-${hash}`, keyHolders: [SERVICE_KEY_HOLDER], hand: "intent" };
 }
 
 /** The sale's intent under this key, or else a new one that has not been stored. */
@@ -35,9 +39,8 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
   const { idempotencyKey, request, hand = "direct", wantsWebhooks } = asker;
   // The most widely shared name, so that everyone who holds the key makes the same ID.
   const hash = sha256(`${keyHoldersOf(asker).at(-1)}#${idempotencyKey}`).slice(0, 20);
-  const [first] = attemptsOf(sale.refunds, asker);
-  const earlier = first ? sale.refunds.slice(0, sale.refunds.indexOf(first)) : sale.refunds;
-  const createdAt = first?.createdAt ?? clock.now();
+  const [firstAttempt] = attemptsOf(sale.refunds, asker);
+  const createdAt = firstAttempt?.createdAt ?? clock.now();
   return {
     kind: "intent",
     id: `ri_${saleKey(request.crossReference)}_${hash}`,
@@ -45,7 +48,7 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
     ...askingOf(asker),
     hand,
     origin: hand,
-    currency: policy.currency,
+    currency: firstAttempt?.currency ?? policy.currency,
     createdAt,
     handOver: null,
     callerAt: null,
@@ -53,7 +56,7 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
     promised: false,
     declined: null,
     heldFor: null,
-    known: earlier.filter(({ status }) => status === "succeeded").map(({ id }) => id),
+    known: paidBeforeFirstAsked(sale, asker),
     standing: { status: "offered", waitingFor: null, cause: null, refunds: [], paidBy: null, alike: [] },
     saleVersion: 0,
     version: 0,
@@ -68,49 +71,73 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
   };
 }
 
-/** What a person must look into stays held, unless a person is the one who hands it over. */
-export function handOver(deps: Ports, intent: Intent, by: string, how: HandOver["how"]): Intent {
-  const staysHeld = how !== "approved" && (intent.heldFor === "restored" || intent.heldFor === "corrected");
-  const given = { by, how, at: deps.clock.now(), table: deps.policy.table };
-  return { ...intent, handOver: given, declined: null, heldFor: staysHeld ? intent.heldFor : null };
+/** A refund was first asked for by its first attempt, or by an intent that still waits under another key. */
+function paidBeforeFirstAsked({ refunds, intents }: Sale, asker: Asker): string[] {
+  const firstAttempt = refunds.findIndex((refund) => sharesKey(refund, asker));
+  const waiting = intents.find(
+    ({ standing, request }) =>
+      standing.status === "waiting" && request.reference !== null && isSameRefund(request, asker.request),
+  );
+  return (firstAttempt < 0 ? refunds : refunds.slice(0, firstAttempt))
+    .filter(isPaid)
+    .map(({ id }) => id)
+    .filter((id) => !waiting || waiting.known.includes(id));
 }
 
-export function restated(deps: Ports, intent: Intent, sale: Sale, deed?: Deed): Intent {
-  return restate(intent, sale, deps.policy, deps.clock.now(), deed);
+/** Gives the service permission to send it, under the limits of the client `by`. */
+export function permitSending(deps: Ports, intent: Intent, by: string, how: HandOver["how"]): Intent {
+  const handOver = { by, how, at: deps.clock.now(), table: deps.policy.table };
+  const heldFor = how !== "approved" && needsApproval(intent) ? intent.heldFor : null;
+  return { ...intent, handOver, heldFor, declined: null, limit: undefined };
+}
+
+/** The intent as it stands on this reading of its sale. Nothing is stored. */
+export function withStanding(deps: Ports, intent: Intent, sale: Sale, action?: Action): Intent {
+  return updateStanding(intent, sale, deps.policy, deps.clock.now(), action);
 }
 
 /**
- * Stores a change, and how the intent then stands. Both are judged on a reading of the sale that is
- * no older than the intent, so the sale is read again whenever that is in doubt.
+ * Decides on a change, and stores it with the intent's new standing. `decide` must be pure, because it
+ * is asked again after each lost write. It is only ever given a sale that is at least as new as the intent.
  */
-export async function save(
+export async function decideAndSave<Decision extends { intent: Intent }>(
   deps: Ports,
   known: Intent,
   reading: Sale,
-  change: Change = (intent) => intent,
-): Promise<Intent> {
+  decide: (intent: Intent, sale: Sale) => Decision,
+): Promise<Decision> {
   let [intent, sale] = [latestOf(known, reading), reading];
-  let isFresh = false;
+  let wasReadAfterIntent = false;
   for (let race = 0; race < MAX_RACES; race++) {
-    if (isFresh || versionOfSale(sale) >= intent.saleVersion) {
-      const changed = restated(deps, change(intent, sale), sale);
-      if (changed === intent && intent.revision > 0) return intent;
+    if (wasReadAfterIntent || versionOfSale(sale) >= intent.saleVersion) {
+      const decision = decide(intent, sale);
+      const changed = withStanding(deps, decision.intent, sale);
+      if (changed === intent && intent.revision > 0) return { ...decision, intent };
       const next = { ...changed, revision: intent.revision + 1 };
-      if (await deps.store.write(next)) return next;
+      if (await deps.store.write(next)) return { ...decision, intent: next };
       await jitter(deps, race);
     }
     sale = await readSale(deps, intent.request.crossReference);
-    isFresh = latestOf(intent, sale) === intent;
+    wasReadAfterIntent = latestOf(intent, sale) === intent;
     intent = latestOf(intent, sale);
   }
   throw new Error(`${intent.id} is changing too fast to update`);
 }
 
-/** Whether a refund can change how an intent stands at once. The cap and holds are met when it is next sent. */
-export function bearsOn(asking: Asking, intent: Intent): boolean {
-  const { amount, reference } = intent.request;
-  const isAlike = asking.request.amount === amount || asking.request.reference === reference;
-  return intent.standing.status !== "paid" && (isAlike || sharesKey(intent, asking));
+/** A change to an intent, given its sale. It returns its argument if there is nothing to do. */
+export type Change = (intent: Intent, sale: Sale) => Intent;
+
+/** The same, for a change that has nothing to report. With no change, it only brings the standing up to date. */
+export async function save(deps: Ports, known: Intent, reading: Sale, change?: Change): Promise<Intent> {
+  const saved = await decideAndSave(deps, known, reading, (intent, sale) => ({
+    intent: change ? change(intent, sale) : intent,
+  }));
+  return saved.intent;
+}
+
+/** Any new refund on a sale can change how its unpaid intents stand. */
+export function isUnpaid({ standing }: Intent): boolean {
+  return standing.status !== "paid";
 }
 
 /** Call it when a sale has changed, since any of its intents may now stand differently. */

@@ -17,7 +17,12 @@ export interface IntentView
   linkExpiresAt: string | null;
   refunds: string[];
   paidBy: string | null;
-  history: (Omit<IntentEntry, "at"> & { at: string })[];
+  alike: string[];
+  alreadyRefunded: number | null;
+  limit: number | null;
+  approvedBy: string | null;
+  sandbox: boolean;
+  history: (Omit<IntentEntry, "at" | "operatorsOnly"> & { at: string })[];
   createdAt: string;
   updatedAt: string;
   webhook?: WebhookState;
@@ -49,7 +54,9 @@ function messageOf({ status, waitingFor, cause, alike }: IntentStanding): string
 }
 
 export function intentViewOf(intent: Intent, role: Role): IntentView {
-  const { id, version, origin, currency, client, standing } = intent;
+  const { id, version, origin, currency, client, standing, handOver } = intent;
+  const forStorefront = role === "storefront";
+  const hidesOperatorsKey = forStorefront && intent.takenOver;
   const { status, waitingFor, cause, refunds, paidBy } = standing;
   return {
     id,
@@ -63,15 +70,24 @@ export function intentViewOf(intent: Intent, role: Role): IntentView {
     currency,
     client,
     madeBy: intent.madeBy ?? null,
-    idempotencyKey: origin === "intent" ? null : intent.idempotencyKey,
-    batch: intent.batch ?? null,
+    idempotencyKey: origin === "intent" || hidesOperatorsKey ? null : intent.idempotencyKey,
+    batch: hidesOperatorsKey ? null : (intent.batch ?? null),
     linkExpiresAt: intent.linkExpiresAt === null ? null : isoTime(intent.linkExpiresAt),
     refunds,
     paidBy,
-    history: intent.history.map((entry) => ({ ...entry, at: isoTime(entry.at) })),
+    alike: forStorefront ? (standing.ownAlike ?? []) : standing.alike,
+    alreadyRefunded: intent.alreadyRefunded ?? null,
+    limit: status === "waiting" ? (intent.limit ?? null) : null,
+    approvedBy: handOver?.how === "approved" ? handOver.by : null,
+    sandbox: intent.sandbox ?? false,
+    history: intent.history.map(({ operatorsOnly, ...entry }) => ({
+      ...entry,
+      at: isoTime(entry.at),
+      note: forStorefront && operatorsOnly ? null : entry.note,
+    })),
     createdAt: isoTime(intent.createdAt),
     updatedAt: isoTime(intent.updatedAt),
-    ...(role !== "storefront" && {
+    ...(!forStorefront && {
       webhook: webhookStateOf({ ...intent, wantsWebhooks: intent.wantsWebhooks && intent.ownEvents }),
     }),
   };

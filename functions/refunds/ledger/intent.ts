@@ -1,4 +1,4 @@
-// An intent is one customer's refund, from the asking to the money. Its attempts are refunds.
+// An intent is one customer's refund, from the request until it is paid. Each attempt to pay it is a `Refund`.
 import type { FailureCode } from "./outcome.ts";
 import type { Asking, Delivery } from "./refund.ts";
 
@@ -13,12 +13,14 @@ export const INTENT_EVENTS = [
   "approved",
   "restored",
   "changed",
+  "settled",
+  "cancel_refused",
 ] as const;
 
 export type IntentStatus = (typeof INTENT_STATUSES)[number];
 export type WaitingFor = (typeof WAITING_FOR)[number];
 
-/** What refuses an attempt for good. Whoever is still waiting for the reply can be told so. */
+/** A final refusal. It ends the intent only if its asker is still waiting for the reply. */
 export type Decline = FailureCode | "exceeds_remaining" | "too_many_refunds" | "possible_duplicate";
 
 export type Cause =
@@ -27,6 +29,8 @@ export type Cause =
   | "other_refund"
   | "paid_alike"
   | "twin_cancelled"
+  | "cancel_asked"
+  | "currency_changed"
   | "corrected"
   | "caller_gone"
   | "client_revoked"
@@ -46,6 +50,8 @@ export interface IntentStanding extends Step {
   paidBy: string | null;
   /** Other refunds that may have paid this same customer. */
   alike: string[];
+  /** Those of them that belong to the intent's own client, which is all that a storefront may see. */
+  ownAlike?: string[];
 }
 
 export interface IntentEntry extends Pick<Step, "status" | "waitingFor"> {
@@ -53,17 +59,19 @@ export interface IntentEntry extends Pick<Step, "status" | "waitingFor"> {
   actor: string;
   event: (typeof INTENT_EVENTS)[number];
   note: string | null;
+  /** It was written before a storefront took the intent over, so only operators may read its note. */
+  operatorsOnly?: true;
 }
 
 interface IntentEvent extends Delivery, Pick<Intent, "request" | "standing" | "version" | "updatedAt"> {}
 
-/** Someone's word that the service is to send it. Without one, it never does. */
+/** Permission for the service to send an intent. Without it, the service never does. */
 export interface HandOver {
   /** The client under whose limits it is sent. */
   by: string;
   at: number;
   how: "asked" | "pressed" | "approved";
-  /** A table of another name is a restored one, which may have forgotten that this was paid. */
+  /** The table's name at the time. A restored table has another, and may have forgotten that this was paid. */
   table: string;
 }
 
@@ -74,8 +82,9 @@ export interface Intent extends Asking {
   origin: (typeof ORIGINS)[number];
   currency: string;
   createdAt: number;
+  sandbox?: true;
 
-  // What has been said about it.
+  // What clients and operators have done to it, and what they have been told.
   handOver: HandOver | null;
   /** When its caller was last told to send it again. */
   callerAt: number | null;
@@ -84,10 +93,14 @@ export interface Intent extends Asking {
   promised: boolean;
   /** The refusal that its asker was told. */
   declined: Decline | null;
-  /** Why it waits for a person. Only a new hand-over clears that. */
+  /** Why it waits for a person. Only a new permission to send clears that. */
   heldFor: Cause | null;
-  /** The refunds that were there to be seen when it was asked for or approved. */
+  /** The limit that refused it, in minor units. */
+  limit?: number;
+  /** The refunds that were already paid when it was asked for, and those that an approval has dealt with. */
   known: string[];
+  /** The refunds and waiting intents that its asker or an approving operator showed that they knew of. */
+  seen?: string[];
 
   // What follows from that and from the sale's rows.
   standing: IntentStanding;
@@ -107,6 +120,16 @@ export interface Intent extends Asking {
   announced: string | null;
   webhooks: IntentEvent[];
   lastWebhook?: "delivered" | "dropped";
+}
+
+/** Release 0.3 had no `seen`, and kept what an approval had overridden in `known`. */
+export function seenBy({ seen, known, handOver }: Intent): string[] {
+  return seen ?? (handOver?.how === "approved" ? known : []);
+}
+
+/** Asking again or pressing a link does not lift these holds. Only an operator's approval does. */
+export function needsApproval({ heldFor }: Intent): boolean {
+  return heldFor === "restored" || heldFor === "corrected" || heldFor === "cancel_asked";
 }
 
 /** The ID holds the sale, so a read by ID is consistent and needs no index. */

@@ -1,144 +1,190 @@
 // What an intent does next: a pure function of the intent, its sale and the time.
 import { DAY_MS } from "../../common/timing.ts";
+import {
+  isDuplicate,
+  isSameAmountAndReference,
+  isSameAsker,
+  isSameReference,
+  otherRefundsNotKnownOf,
+  refundsThatMayHavePaid,
+} from "./duplicates.ts";
 import type { Cause, Decline, Intent, IntentStanding, IntentStatus, WaitingFor } from "./intent.ts";
-import { isRetryable, type Refund, wasDoubted } from "./refund.ts";
+import { isCancellation, isPaid, isRetryable, isSameRefund, type Refund } from "./refund.ts";
 import type { Rules } from "./rules.ts";
-import { attemptsOf, balanceOf, holdsSale, isFull, type Sale } from "./sale.ts";
-import { isTwin } from "./twins.ts";
+import { attemptsOf, obstaclesTo, type Sale, sharesKey } from "./sale.ts";
 
 export const LONGEST_WAIT_MS = 7 * DAY_MS;
 
-/** The first fact that holds decides. If none does, the intent is due, and waits only for the gateway. */
+/** The first fact that is true decides. If none is, the intent is due, and waits only for the gateway. */
 // biome-ignore format: it reads as a table
 const STEPS: [keyof Facts, IntentStatus, WaitingFor | null][] = [
-  ["isPaid",           "paid",      null],
-  ["isCancelled",      "cancelled", null],
-  ["isUnderWay",       "waiting",   "answer"],
-  ["wasDeclined",      "declined",  null],
-  ["isOnOffer",        "offered",   null],
-  ["mayBePaid",        "waiting",   "person"],
-  ["wasCorrected",     "waiting",   "person"],
-  ["isHeld",           "waiting",   "person"],
-  ["callerIsLate",     "waiting",   "person"],
-  ["isWithCaller",     "waiting",   "caller"],
-  // From here on, someone has handed it to the service.
-  ["wasRestored",      "waiting",   "person"],
-  ["wasRefused",       "waiting",   "person"],
-  ["twinWasCancelled", "waiting",   "person"],
-  ["isTooOld",         "waiting",   "person"],
-  ["mayBeASlip",       "waiting",   "resend"],
-  ["saleIsBusy",       "waiting",   "sale"],
-  ["exceedsSale",      "waiting",   "person"],
+  ["isPaid",                 "paid",      null],
+  ["isCancelled",            "cancelled", null],
+  ["hasUnansweredAttempt",   "waiting",   "answer"],
+  ["wasDeclined",            "declined",  null],
+  ["isUnpressedLink",        "offered",   null],
+  ["wasCorrectedToUnpaid",   "waiting",   "person"],
+  ["mayAlreadyBePaid",       "waiting",   "person"],
+  ["isHeldForPerson",        "waiting",   "person"],
+  ["duplicateWasCancelled",  "waiting",   "person"],
+  ["callerHasNotRetried",    "waiting",   "person"],
+  ["isCallersToRetry",       "waiting",   "caller"],
+  // From here on, the service has permission to send it.
+  ["tableWasRestored",       "waiting",   "person"],
+  ["currencyHasChanged",     "waiting",   "person"],
+  ["lastAttemptWasRefused",  "waiting",   "person"],
+  ["hasWaitedTooLong",       "waiting",   "person"],
+  ["isInResendGracePeriod",  "waiting",   "resend"],
+  ["saleIsBusy",             "waiting",   "sale"],
+  ["exceedsSale",            "waiting",   "person"],
 ];
 
 type Facts = ReturnType<typeof factsOf>;
 
-/** The sale's refunds, by what they are to one intent. */
-interface Kin {
-  own: Refund[];
-  /** Its last attempt, unless a person has seen how that ended. */
-  last?: Refund;
-  paid?: Refund;
-  /** The duplicate guard would refuse it because of these. */
-  twins: Refund[];
-  /** Those since it was asked for that share its amount, or its reference. */
-  alike: Refund[];
-  /** Failures of this same refund that no person has weighed: its last attempt, and those under other keys. */
-  failures: Refund[];
+/** The sale's refunds, sorted by what they mean to one intent. */
+interface Related {
+  attempts: Refund[];
+  /** Its last attempt, unless an operator has seen how that ended. */
+  lastAttempt?: Refund;
+  paidBy?: Refund;
+  /** Others that a direct request would be refused for, such as an equal one under the amount guard. */
+  duplicates: Refund[];
+  /** Others that stop it by the rule for a sale's second refund. */
+  mayHavePaid: Refund[];
+  /** Failures of the same amount and reference under other keys, which no operator has seen. */
+  failedDuplicates: Refund[];
 }
 
 export function standingOf(intent: Intent, sale: Sale, rules: Rules, now: number): IntentStanding {
-  const kin = kinOf(intent, sale.refunds, rules, now);
-  const facts = factsOf(intent, sale, kin, rules, now);
+  const related = relatedRefunds(intent, sale, rules, now);
+  const facts = factsOf(intent, sale, related, rules, now);
   const [fact, status, waitingFor] = STEPS.find(([name]) => facts[name]) ?? [null, "waiting", "gateway"];
   const cause = fact && facts[fact];
+  const hasEndedUnpaid = status === "cancelled" || status === "declined";
+  const { alike, ownAlike } = hasEndedUnpaid ? intent.standing : paymentsToShow(intent, sale, related);
   return {
     status,
     waitingFor,
     cause: typeof cause === "string" ? cause : null,
-    refunds: kin.own.map(({ id }) => id),
-    paidBy: kin.paid?.id ?? null,
-    alike: kin.paid ? [] : [...new Set([...kin.twins, ...kin.alike])].filter(isPaid).map(({ id }) => id),
+    refunds: related.attempts.map(({ id }) => id),
+    paidBy: related.paidBy?.id ?? null,
+    alike,
+    ...(ownAlike?.length && { ownAlike }),
   };
 }
 
-function kinOf(intent: Intent, refunds: Refund[], rules: Rules, now: number): Kin {
-  const { amount, reference } = intent.request;
-  const own = attemptsOf(refunds, intent);
-  const others = refunds.filter((refund) => !own.includes(refund) && refund.status !== "failed");
-  const isNew = ({ id }: Refund): boolean => !intent.known.includes(id);
+function relatedRefunds(intent: Intent, sale: Sale, rules: Rules, now: number): Related {
+  const { refunds } = sale;
+  const { request } = intent;
+  const attempts = attemptsOf(refunds, intent);
+  const isUnseen = ({ id }: Refund): boolean => !intent.known.includes(id);
 
-  // A link is not asked for until it is pressed.
+  // A link's window runs from when it is pressed.
   const askedAt = intent.hand === "link" ? (intent.handOver?.at ?? now) : intent.createdAt;
-  const guard = { askedAt, windowMs: rules.duplicateWindowMs };
-  const twins = others.filter((other) => isTwin(other, intent, guard));
-  const isSame = ({ request }: Refund): boolean => reference !== null && request.reference === reference;
-  const isApproved = intent.handOver?.how === "approved";
-  const last = own.slice(-1).find(isNew);
-  const isFailedTwin = (other: Refund): boolean =>
-    other.status === "failed" && !own.includes(other) && isSame(other) && other.request.amount === amount;
+  const repeats = (other: Refund): boolean =>
+    isDuplicate(other, intent, { askedAt, windowMs: rules.duplicateWindowMs });
+  // Only its exact reference makes another refund this one. A look-alike goes to a person.
+  const isThisRefund = (other: Refund): boolean =>
+    request.reference !== null && isSameRefund(other.request, request) && repeats(other);
+  const settlesIt = (other: Refund): boolean => attempts.some(({ settledBy }) => settledBy === other.id);
+  const paidBy =
+    attempts.find(isPaid) ?? refunds.filter(isPaid).find((other) => settlesIt(other) || isThisRefund(other));
+
   return {
-    own,
-    last,
-    paid: own.find(isPaid) ?? twins.filter(isSame).find(isPaid),
-    twins: twins.filter((twin) => !isApproved || isNew(twin)),
-    alike: others.filter((other) => (other.request.amount === amount || isSame(other)) && isNew(other)),
-    failures: refunds.filter((other) => other === last || (isFailedTwin(other) && isNew(other))),
+    attempts,
+    lastAttempt: attempts.slice(-1).find((last) => isUnseen(last) && !last.settledBy),
+    paidBy,
+    // One that is this refund is waited for even by an asker who had seen it.
+    duplicates: paidBy
+      ? []
+      : [...otherRefundsNotKnownOf(intent, sale).filter(repeats), ...refunds.filter(isThisRefund)],
+    mayHavePaid: paidBy ? [] : refundsThatMayHavePaid(intent, sale, rules.duplicateWindowMs),
+    failedDuplicates: refunds.filter(
+      (other) =>
+        other.status === "failed" &&
+        isUnseen(other) &&
+        !sharesKey(other, intent) &&
+        isSameAmountAndReference(other.request, request),
+    ),
   };
 }
 
-/** Each is true, or the cause by which it is true. */
-function factsOf(intent: Intent, sale: Sale, kin: Kin, rules: Rules, now: number) {
-  const { handOver, callerAt, heldFor } = intent;
-  const { own, last, twins, failures } = kin;
+/** What an operator must look at before paying it: the payments that may have been this one. */
+function paymentsToShow(
+  intent: Intent,
+  sale: Sale,
+  { paidBy, duplicates, mayHavePaid }: Related,
+): Pick<IntentStanding, "alike" | "ownAlike"> {
+  if (paidBy) return { alike: [] };
+  // A caller that does not retry a refund may have asked for it again under a new ID.
+  const isCallersToRetry = !intent.handOver && intent.callerAt !== null;
+  const callersEqualRefunds = (isCallersToRetry ? otherRefundsNotKnownOf(intent, sale) : []).filter(
+    (other) => isSameAsker(intent, other) && other.request.amount === intent.request.amount,
+  );
+  const payments = [...new Set([...duplicates, ...mayHavePaid, ...callersEqualRefunds])].filter(isPaid);
+  return {
+    alike: payments.map(({ id }) => id),
+    ownAlike: payments.filter(({ client }) => client === intent.client).map(({ id }) => id),
+  };
+}
+
+/** Each fact is false, true, or the cause that makes it true. */
+function factsOf(intent: Intent, sale: Sale, related: Related, rules: Rules, now: number) {
+  const { handOver, callerAt, heldFor, request } = intent;
+  const { attempts, lastAttempt, duplicates, mayHavePaid, failedDuplicates } = related;
   const when = (isSo: unknown, cause: Cause): Cause | false => Boolean(isSo) && cause;
 
-  // Equal refunds that one client asked for, with no doubt among them, are all owed.
-  const asker = intent.ownEvents ? intent.client : (intent.madeBy ?? intent.client);
-  const suspects = kin.alike.filter(
-    (other) => other.outside || (other.madeBy ?? other.client) !== asker || [other, ...own].some(wasDoubted),
+  const isFinalRefusal = lastAttempt && !isRetryable(lastAttempt) && !wasFoundUnpaid(lastAttempt);
+  const refusal: Decline | null = isFinalRefusal ? lastAttempt.failure : null;
+  const wasShownAsPaid =
+    sale.refunds.some(
+      (one) => (one === lastAttempt || one.id === intent.standing.paidBy) && wasOncePaid(one),
+    ) || attempts.some(({ id, settledBy }) => settledBy && !intent.known.includes(id));
+  const paidDuplicates = duplicates.filter(isPaid);
+  const hasLookAlike = paidDuplicates.some((one) =>
+    isSameReference(one.request.reference, request.reference),
   );
-  const paidOnce = sale.refunds.filter((refund) => refund === last || refund.id === intent.standing.paidBy);
-  const isFinding = ({ failure, cancelled }: Refund): boolean =>
-    failure === "resolved_as_failed" && !cancelled;
-  const refusal: Decline | null = last && !isRetryable(last) && !isFinding(last) ? last.failure : null;
+  // A shop may cancel a link or an intent and then make a new one. A direct caller may not have heard of the cancel.
+  const cancelCounts = ({ createdAt }: Refund): boolean =>
+    intent.origin === "direct" || (handOver !== null && createdAt >= intent.createdAt);
+  const isInGracePeriod = (failure?: Refund): boolean =>
+    failure !== undefined && wasFoundUnpaid(failure) && now < failure.statusChangedAt + rules.resendAfterMs;
 
-  const { saleAmount, refunded, remaining } = balanceOf(sale.refunds, intent.request.saleAmount);
-  const exceeds = saleAmount !== null && refunded + intent.request.amount > saleAmount;
-  const mayExceed = remaining !== null && intent.request.amount > remaining && !exceeds;
-  const awaitsOther = sale.refunds.some(holdsSale) || twins.length > 0 || suspects.length > 0 || mayExceed;
+  const obstacles = obstaclesTo(request, sale);
+  const mayYetExceedSale = obstacles.exceedsRemaining && !obstacles.exceedsForCertain;
+  const awaitsAnother = obstacles.hold || duplicates.length > 0 || mayHavePaid.length > 0 || mayYetExceedSale;
+  const overLimit = when(intent.limit !== undefined, "limit_exceeded");
 
   return {
-    isPaid: kin.paid !== undefined,
-    isCancelled: own.some(({ cancelled }) => cancelled),
-    isUnderWay: own.some(({ status }) => status !== "failed"),
+    isPaid: related.paidBy !== undefined,
+    isCancelled: attempts.some(isCancellation),
+    hasUnansweredAttempt: attempts.some(({ status }) => status !== "failed"),
     wasDeclined: intent.declined ?? (!handOver && heldFor !== "restored" && refusal),
-    isOnOffer: !handOver && callerAt === null && !heldFor,
-    mayBePaid:
-      when(handOver && twins.some(isPaid), "possible_duplicate") || when(suspects.some(isPaid), "paid_alike"),
-    wasCorrected: when(paidOnce.some(wasPaidOnce), "corrected"),
-    isHeld: heldFor,
-    callerIsLate: when(!handOver && now >= (callerAt ?? 0) + rules.callerWaitMs, "caller_gone"),
-    isWithCaller: !handOver,
-    wasRestored: when(handOver?.table !== rules.table, "restored"),
-    wasRefused: refusal ?? when(last?.failure === "limit_exceeded", "limit_exceeded"),
-    twinWasCancelled: when(
-      failures.some(({ cancelled, createdAt }) => cancelled && createdAt >= intent.createdAt),
-      "twin_cancelled",
-    ),
-    isTooOld: when(now >= (handOver?.at ?? 0) + LONGEST_WAIT_MS, "too_old"),
-    mayBeASlip: failures.some(
-      (other) => isFinding(other) && now < other.statusChangedAt + rules.resendAfterMs,
-    ),
-    saleIsBusy: when(sale.block?.blocked, "blocked") || when(awaitsOther, "other_refund"),
-    exceedsSale: when(exceeds, "exceeds_remaining") || when(isFull(sale.refunds), "too_many_refunds"),
+    isUnpressedLink: !handOver && callerAt === null && !heldFor,
+    wasCorrectedToUnpaid: when(wasShownAsPaid || heldFor === "corrected", "corrected"),
+    mayAlreadyBePaid:
+      when(handOver && paidDuplicates.length > 0 && !hasLookAlike, "possible_duplicate") ||
+      when(hasLookAlike || mayHavePaid.some(isPaid), "paid_alike"),
+    isHeldForPerson: heldFor,
+    duplicateWasCancelled: when(failedDuplicates.filter(isCancellation).some(cancelCounts), "twin_cancelled"),
+    callerHasNotRetried:
+      !handOver && now >= (callerAt ?? 0) + rules.callerWaitMs && (overLimit || "caller_gone"),
+    isCallersToRetry: !handOver && (overLimit || true),
+    tableWasRestored: when(handOver?.table !== rules.table, "restored"),
+    currencyHasChanged: when(intent.currency !== rules.currency, "currency_changed"),
+    lastAttemptWasRefused: refusal ?? when(lastAttempt?.failure === "limit_exceeded", "limit_exceeded"),
+    hasWaitedTooLong: when(now >= (handOver?.at ?? 0) + LONGEST_WAIT_MS, "too_old"),
+    isInResendGracePeriod: [lastAttempt, ...failedDuplicates].some(isInGracePeriod),
+    saleIsBusy: when(obstacles.isBlocked, "blocked") || when(awaitsAnother, "other_refund"),
+    exceedsSale:
+      when(obstacles.exceedsForCertain, "exceeds_remaining") || when(obstacles.isFull, "too_many_refunds"),
   } satisfies Record<string, Cause | boolean | null>;
 }
 
-function isPaid({ status }: Refund): boolean {
-  return status === "succeeded";
+function wasFoundUnpaid({ failure, cancelled }: Refund): boolean {
+  return failure === "resolved_as_failed" && !cancelled;
 }
 
-function wasPaidOnce({ status, history }: Refund): boolean {
+function wasOncePaid({ status, history }: Refund): boolean {
   return status === "failed" && history.some((entry) => entry.status === "succeeded");
 }

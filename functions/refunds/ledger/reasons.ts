@@ -31,7 +31,7 @@ export const REASONS = {
   currency_changed: "The service's currency has changed since it was asked for.",
   too_old: "It has waited seven days.",
   restored: "The records were restored from a backup, so it may have been paid after that backup was made.",
-} satisfies Record<Cause | "cancel_asked" | "currency_changed", string>;
+} satisfies Record<Cause, string>;
 
 /** Takes any code, since a newer service may send one that this release does not know. */
 export function reasonFor(code?: string | null): string | undefined {

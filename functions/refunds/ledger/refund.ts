@@ -81,10 +81,14 @@ export interface Asking {
   keyHolders?: string[];
   request: RefundRequest;
   batch?: string;
-  /** Who sets it off: its caller, a customer's press, or the service. Releases before 0.3 stored none. */
+  /** What sends it: its caller's request, a customer's link, or the service. Releases before 0.3 stored none. */
   hand?: "direct" | "link" | "intent";
   /** The client's duplicate guard. */
   guard?: "amount";
+  /** What the asker's own records showed as refunded on the sale, not counting this refund. */
+  alreadyRefunded?: number;
+  /** An operator asked for it, and its storefront asked later. The operator's key and batch are not shown to it. */
+  takenOver?: true;
   /** Paid elsewhere, and only recorded here. */
   outside?: { paidAt: number | null };
 }
@@ -123,6 +127,12 @@ export interface Refund extends Asking, Standing {
   heardByIntent?: true;
   /** It was never to be sent, and only ends its key. Its `failure` is one that release 0.2 can read. */
   cancelled?: true;
+  /** On a `cancelled` row: its intent was not cancelled, because an operator said that this other refund paid it. */
+  settledBy?: string;
+  /** On a failure: its intent has since been cancelled or settled, so nobody is to send it again. */
+  intentEnded?: true;
+  /** The operator whose approval sent it. */
+  approvedBy?: string;
   /** On a row that is not a refund: it holds the sale's turn for its owner's row under another spelling. */
   holdsTurn?: true;
 }
@@ -150,6 +160,14 @@ export function isRefund({ withdrawn }: Refund): boolean {
   return !withdrawn;
 }
 
+export function isPaid({ status }: Refund): boolean {
+  return status === "succeeded";
+}
+
+export function isCancellation({ cancelled, settledBy }: Refund): boolean {
+  return cancelled === true && !settledBy;
+}
+
 export function wasDoubted({ history }: Refund): boolean {
   return history.some(({ status, event }) => status === "unknown" || event === "corrected");
 }
@@ -171,7 +189,19 @@ export function isRetryable({ failure }: Pick<Refund, "failure">): boolean {
 /** Just the fields of an asking, out of a record that has more. */
 export function askingOf(record: Asking): Asking {
   const { client, madeBy, idempotencyKey, keyHolders, request, batch, hand, guard } = record;
-  return { client, madeBy, idempotencyKey, keyHolders, request, batch, hand, guard };
+  const { alreadyRefunded, takenOver } = record;
+  return {
+    client,
+    madeBy,
+    idempotencyKey,
+    keyHolders,
+    request,
+    batch,
+    hand,
+    guard,
+    alreadyRefunded,
+    takenOver,
+  };
 }
 
 /** Two requests under one key that differ in neither of these are for one customer's one refund. */

@@ -8,4 +8,6 @@ export interface Rules {
   /** How long a direct request that was turned away is left to its caller. */
   callerWaitMs: number;
   table: string;
+  /** The gateway is a simulator. The reconciler is not told, so it is stored on each intent. */
+  sandbox?: boolean;
 }

@@ -44,25 +44,30 @@ export interface RefundView extends RefundRequest {
   updatedAt: string;
   history: (Omit<HistoryEntry, "at"> & { at: string })[];
   intent: string | null;
+  approvedBy: string | null;
+  settledBy: string | null;
   supportMessage?: string;
   webhook?: WebhookState;
 }
 
 export function viewOf(refund: Refund, role: Client["role"]): RefundView {
   const forOperator = role !== "storefront";
+  const hidesOperatorsKey = !forOperator && refund.takenOver;
   const view: RefundView = {
     id: refund.id,
     status: refund.status,
     ...refund.request,
     currency: refund.currency,
     client: refund.client,
-    idempotencyKey: refund.idempotencyKey,
-    batch: refund.batch ?? null,
+    idempotencyKey: hidesOperatorsKey ? (refund.intent ?? refund.id) : refund.idempotencyKey,
+    batch: hidesOperatorsKey ? null : (refund.batch ?? null),
     origin: refund.outside ? "outside" : "service",
     version: versionOf(refund),
     gatewayReference: refund.gatewayReference,
     failure: failureOf(refund),
     intent: refund.intent ?? null,
+    approvedBy: refund.approvedBy ?? null,
+    settledBy: refund.settledBy ?? null,
     supersededBy: (isRetryable(refund) && refund.supersededBy) || null,
     case: refund.case && { kind: refund.case.kind, state: refund.case.state },
     createdAt: isoTime(refund.createdAt),
@@ -97,6 +102,10 @@ function otherAdvice(refund: Refund): string | undefined {
   if (refund.reported === "unrecorded") {
     return "An operator says that no money moved, but NetPG answered that it paid. Do not refund again unless the service's operator confirms that the customer has not had the money.";
   }
+  if (refund.settledBy)
+    return "Nothing was sent, because an operator found that another refund of the sale had paid this customer. Do not send it again, under any key.";
+  if (refund.intentEnded)
+    return "No money moved, and this refund has since been cancelled or paid another way. Do not send it again, under any key.";
   if (isServiceSent(refund) && !refund.cancelled)
     return "No money moved. Do not send it again yourself: its intent says what happens next.";
   return undefined;

@@ -6,10 +6,10 @@ import { isSameSubmission } from "../create/decide.ts";
 import { checkKey } from "../create/key-binding.ts";
 import { type Refusal, type Replay, refuse, type Submission } from "../create/submission.ts";
 import { refreshSale } from "../intents/record.ts";
+import { checkOverpayment } from "../ledger/overpayment.ts";
 import { isRetryable, type Refund } from "../ledger/refund.ts";
 import { attemptsOf, standingAttempt } from "../ledger/sale.ts";
 import { advance, changeCase } from "../ledger/transitions.ts";
-import { checkOverpayment } from "../ledger/twins.ts";
 import type { PayingPorts } from "../ports.ts";
 import { openSale } from "../records/sales.ts";
 

@@ -1,6 +1,6 @@
 import { followUp } from "../intents/callers.ts";
+import { checkOverpayment } from "../ledger/overpayment.ts";
 import { settle } from "../ledger/transitions.ts";
-import { checkOverpayment } from "../ledger/twins.ts";
 import { readStoredRefunds } from "../records/sales.ts";
 import { update } from "../records/update.ts";
 import { hasTime, isolated } from "../records/work.ts";

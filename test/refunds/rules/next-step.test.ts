@@ -5,7 +5,13 @@ import { standingOf } from "../../../functions/refunds/ledger/next-step.ts";
 import { correct } from "../../../functions/refunds/ledger/operator-changes.ts";
 import { ANN, DAY, draft, ended, found, lapsed, resolved } from "../../support/rows.ts";
 
-const RULES = { duplicateWindowMs: 120_000, resendAfterMs: 900_000, callerWaitMs: 3_600_000, table: "now" };
+const RULES = {
+  currency: "GBP",
+  duplicateWindowMs: 120_000,
+  resendAfterMs: 900_000,
+  callerWaitMs: 3_600_000,
+  table: "now",
+};
 const OWN = { key: "own", reference: "R" };
 const ASKED = { by: "shop", at: 0, how: "asked", table: "now" };
 const FOUND_AT = 40_000;
@@ -40,7 +46,7 @@ test.each([
   ["a cancellation",                       "cancelled",                        [cancellation]],
   ["a twin's cancellation",                "waiting person twin_cancelled",    [{ ...cancellation, idempotencyKey: "other" }]],
   ["its reference paid another amount",    "waiting person paid_alike",        [ended("paid", { reference: "R", amount: 5, client: ANN })]],
-  ["a twin that may be a slip",            "waiting resend",                   [resolved("failed", { reference: "R" })]],
+  ["a twin that may be mistaken",          "waiting resend",                   [resolved("failed", { reference: "R" })]],
   ["a pending attempt",                    "waiting answer",                   [draft(OWN)]],
   ["a doubt, however old",                 "waiting answer",                   [lapsed(OWN)], { now: 99 * DAY }],
   ["a decline that its asker was told",    "declined invalid_amount",          [refused], { declined: "invalid_amount" }],
@@ -52,22 +58,24 @@ test.each([
   ["no press on its link",                 "offered",                          [], { ...OFFERED, now: 99 * DAY }],
   ["a press just after a bare twin",       "waiting person possible_duplicate", [ended("paid")], { ...PRESSED, guard: "amount" }],
   ["someone else's equal refund",          "waiting person paid_alike",        [anns]],
-  ["one that was there when it was asked", "waiting gateway",                  [anns], { known: [anns.id] }],
+  ["one that its asker had seen",          "waiting gateway",                  [anns], { seen: [anns.id] }],
   ["its own client's equal refund",        "waiting gateway",                  [alike()]],
   ["the same, recorded from outside",      "waiting person paid_alike",        [{ ...alike(), outside: {} }]],
   ["the same, after a doubt",              "waiting person paid_alike",        [resolved("succeeded", { reference: "S" })]],
   ["the same, after its own doubt",        "waiting person paid_alike",        [resolved("failed", OWN), alike()]],
-  ["someone else's other amount",          "waiting gateway",                  [ended("paid", { amount: 5, client: ANN })]],
-  ["a guarded twin that was approved",     "waiting gateway",                  [anns], { ...APPROVED, guard: "amount", known: [anns.id] }],
+  ["someone else's other amount",          "waiting person paid_alike",        [ended("paid", { amount: 5, client: ANN })]],
+  ["a guarded twin that was approved",     "waiting gateway",                  [anns], { ...APPROVED, guard: "amount", seen: [anns.id] }],
   ["a guarded twin that was not",          "waiting person possible_duplicate", [anns], { guard: "amount", known: [anns.id] }],
   ["a payment that was corrected",         "waiting person corrected",         [bounced]],
   ["a hold for a person",                  "waiting person client_revoked",    [], { heldFor: "client_revoked" }],
   ["a caller who may yet come",            "waiting caller",                   [], { ...NOTED, now: 3_600_004 }],
   ["a caller who has not",                 "waiting person caller_gone",       [], { ...NOTED, now: 3_600_005 }],
-  ["a hand-over in another table",         "waiting person restored",          [], { handOver: { ...ASKED, table: "old" } }],
+  ["a caller who was over a limit",        "waiting person limit_exceeded",    [], { ...NOTED, now: DAY, limit: 50 }],
+  ["a permission in another table",        "waiting person restored",          [], { handOver: { ...ASKED, table: "old" } }],
+  ["another currency",                     "waiting person currency_changed",  [], { currency: "EUR" }],
   ["a wait of nearly a week",              "waiting gateway",                  [], { now: 7 * DAY - 1 }],
   ["a wait of a week",                     "waiting person too_old",           [], { now: 7 * DAY }],
-  ["a finding that may be a slip",         "waiting resend",                   [resolved("failed", OWN)], { now: FOUND_AT + 899_999 }],
+  ["a finding that may be mistaken",       "waiting resend",                   [resolved("failed", OWN)], { now: FOUND_AT + 899_999 }],
   ["a finding that has stood",             "waiting gateway",                  [resolved("failed", OWN)], { now: FOUND_AT + 900_000 }],
   ["a block",                              "waiting sale blocked",             [], { blocked: true }],
   ["another refund's doubt",               "waiting sale other_refund",        [lapsed({ amount: 5 })]],

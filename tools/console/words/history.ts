@@ -25,6 +25,8 @@ const INTENT_EVENTS: Record<Exclude<IntentEntry["event"], "changed">, string> = 
   asked: "Requested",
   offered: "Link made",
   pressed: "Link pressed",
+  settled: "Marked as paid by another refund",
+  cancel_refused: "Tried to cancel it",
   turned_away: "Told to try again",
   approved: "Approved",
   restored: "Put back after a restore",

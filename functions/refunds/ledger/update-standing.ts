@@ -1,6 +1,6 @@
-// Writes an intent's standing into it, with the history, alert and event that a change calls for.
+// Brings an intent's stored standing up to date, with the history entry, alert and event that a change needs.
 import { HOUR_MS, MINUTE_MS } from "../../common/timing.ts";
-import type { Intent, IntentEntry, IntentStanding } from "./intent.ts";
+import { type Intent, type IntentEntry, type IntentStanding, needsApproval } from "./intent.ts";
 import { LONGEST_WAIT_MS, standingOf } from "./next-step.ts";
 import { type Delivery, isSameRefund } from "./refund.ts";
 import type { Rules } from "./rules.ts";
@@ -12,24 +12,30 @@ const KEPT_EVENTS = 3;
 /** Alerts about a long wait fall due together, so that an outage makes few digests. */
 const DIGEST_EVERY_MS = 15 * MINUTE_MS;
 
-export type Deed = Pick<IntentEntry, "actor" | "event"> & { note?: string | null };
+export type Action = Pick<IntentEntry, "actor" | "event" | "operatorsOnly"> & { note?: string | null };
 
-/** Gives its argument if nothing has changed. `deed` is what someone has just done to it. */
-export function restate(intent: Intent, sale: Sale, rules: Rules, now: number, deed?: Deed): Intent {
+/** Gives its argument if nothing has changed. `action` is what someone has just done to it. */
+export function updateStanding(
+  intent: Intent,
+  sale: Sale,
+  rules: Rules,
+  now: number,
+  action?: Action,
+): Intent {
   const standing = standingOf(intent, sale, rules, now);
   // A caller may have paid another amount under the key, and the intent must show what was really sent.
   const sent = attemptsOf(sale.refunds, intent).find(({ status }) => status !== "failed");
   const request = sent && !isSameRefund(sent.request, intent.request) ? sent.request : intent.request;
 
-  let next: Intent = { ...intent, request, standing };
+  let next: Intent = { ...intent, request, standing, ...(rules.sandbox && { sandbox: true }) };
   const isOpen = standing.status === "waiting" || standing.status === "offered";
-  if (deed || !isEqual(standing, intent.standing)) {
+  if (action || !isEqual(standing, intent.standing)) {
     next = {
-      ...logChange(next, deed ?? deedIn(sale, standing), now),
+      ...logChange(next, action ?? actionBehind(sale, intent, standing), now),
       alert: alertFor(intent, standing, now),
     };
   }
-  if (standing.waitingFor === "person") next.heldFor = standing.cause;
+  if (standing.waitingFor === "person" && !needsApproval(intent)) next.heldFor = standing.cause;
   // Stored even if nothing else is, so that a rival with an older reading loses its write.
   if (isOpen || next.version > intent.version) next.saleVersion = versionOfSale(sale);
   next = announce({ ...next, lookAt: lookAtFor(next, rules) }, now);
@@ -40,28 +46,30 @@ function isEqual<T>(one: T, other: T): boolean {
   return JSON.stringify(one) === JSON.stringify(other);
 }
 
-function deedIn({ refunds }: Sale, { status, refunds: own }: IntentStanding): Deed {
-  const cancellation =
-    status === "cancelled" && refunds.find(({ id, cancelled }) => cancelled && own.includes(id));
-  const { actor = "system", note = null } = cancellation ? (cancellation.history[0] ?? {}) : {};
-  return { actor, event: "changed", note };
+/** A cancel or a settlement is stored as a row, which says who did it and why. Any other change is the system's. */
+function actionBehind({ refunds }: Sale, intent: Intent, { status, paidBy }: IntentStanding): Action {
+  const ending = attemptsOf(refunds, intent).findLast(
+    ({ cancelled, settledBy }) => cancelled && (settledBy ? settledBy === paidBy : status === "cancelled"),
+  );
+  const { actor = "system", note = null } = ending?.history[0] ?? {};
+  return { actor, event: ending?.settledBy ? "settled" : "changed", note };
 }
 
-function logChange(intent: Intent, { actor, event, note = null }: Deed, at: number): Intent {
+function logChange(intent: Intent, { note = null, ...action }: Action, at: number): Intent {
   const { status, waitingFor } = intent.standing;
-  const all = [...intent.history, { at, actor, event, status, waitingFor, note }];
+  const all = [...intent.history, { at, ...action, status, waitingFor, note }];
   const history = all.filter((_, index) => index === 0 || index > all.length - KEPT_HISTORY);
   return { ...intent, history, version: intent.version + 1, updatedAt: at };
 }
 
-/** At once when it needs a person, or for a new reason. After an hour when it waits for anything else. */
+/** An alert is due at once when it comes to need a person, or the reason changes. Any other wait gets an hour. */
 function alertFor({ standing: before, alert }: Intent, after: IntentStanding, now: number): Delivery | null {
   if (after.status !== "waiting") return null;
-  const wasPersons = before.waitingFor === "person";
+  const neededPerson = before.waitingFor === "person";
   if (after.waitingFor === "person") {
-    return wasPersons && before.cause === after.cause ? alert : { dueAt: now, failures: 0 };
+    return neededPerson && before.cause === after.cause ? alert : { dueAt: now, failures: 0 };
   }
-  if (before.status === "waiting" && !wasPersons) return alert;
+  if (before.status === "waiting" && !neededPerson) return alert;
   return { dueAt: Math.ceil((now + HOUR_MS) / DIGEST_EVERY_MS) * DIGEST_EVERY_MS, failures: 0 };
 }
 
@@ -73,7 +81,7 @@ function lookAtFor({ standing, handOver, callerAt }: Intent, rules: Rules): numb
   return handOver && handOver.at + LONGEST_WAIT_MS;
 }
 
-/** A wait is announced once it has been promised, and again if it comes to need a person. */
+/** Queues a webhook event. A wait is announced once its asker has been told of it, and again if it needs a person. */
 function announce(intent: Intent, now: number): Intent {
   const { request, standing, version, updatedAt } = intent;
   const news = standing.waitingFor === "person" ? "person" : standing.status;

@@ -1,7 +1,8 @@
 // When two refunds look like one customer being paid twice.
 import { describe, expect, test } from "vitest";
+import { isDuplicate } from "../../../functions/refunds/ledger/duplicates.ts";
 import { correct, resolve } from "../../../functions/refunds/ledger/operator-changes.ts";
-import { checkOverpayment, isTwin } from "../../../functions/refunds/ledger/twins.ts";
+import { checkOverpayment } from "../../../functions/refunds/ledger/overpayment.ts";
 import {
   ANN,
   BOB,
@@ -17,7 +18,7 @@ import {
   TILL,
 } from "../../support/rows.ts";
 
-describe("a twin", () => {
+describe("a duplicate", () => {
   test("is refused for 120 s from when the first was paid, not from when it was asked for", () => {
     const slow = ended("paid", {}, 20_000);
     expect(judge([slow], { at: 139_999 })).toMatchObject({ code: "possible_duplicate", existing: slow });
@@ -89,21 +90,24 @@ describe("a day later, the same amount", () => {
     ["by two links with no reference",      by("link", NONE), by("link", NONE), false],
     ["by the shop's intent",                direct(), by("intent"), true],
     ["by an intent of another reference",   direct(), by("intent", { reference: "S" }), false],
-  ])("%s is a twin either way round, or neither", (_, one, other, expected) => {
+  ])("%s is a duplicate either way round, or neither", (_, one, other, expected) => {
     const guard = { askedAt: DAY, windowMs: 120_000 };
-    expect([isTwin(one, other, guard), isTwin(other, one, guard)]).toEqual([expected, expected]);
+    expect([isDuplicate(one, other, guard), isDuplicate(other, one, guard)]).toEqual([expected, expected]);
   });
 
-  test("with the guard off is a twin only of an intent, and never of a failure or another amount", () => {
-    const twins = (one, other) => isTwin(one, other, { askedAt: 0, windowMs: 0 });
-    expect([twins(direct(), direct({ client: TILL })), twins(direct(), by("intent"))]).toEqual([false, true]);
-    expect(twins(ended("declined", { reference: "R" }), by("intent"))).toBe(false);
-    expect(twins(direct({ amount: 101 }), by("intent"))).toBe(false);
+  test("with the guard off is a duplicate only of an intent, and never of a failure or another amount", () => {
+    const duplicates = (one, other) => isDuplicate(one, other, { askedAt: 0, windowMs: 0 });
+    expect([duplicates(direct(), direct({ client: TILL })), duplicates(direct(), by("intent"))]).toEqual([
+      false,
+      true,
+    ]);
+    expect(duplicates(ended("declined", { reference: "R" }), by("intent"))).toBe(false);
+    expect(duplicates(direct({ amount: 101 }), by("intent"))).toBe(false);
   });
 
-  test("under the amount guard is not a twin by its own hand, though it is within the window", () => {
+  test("under the amount guard is not a duplicate by its own hand, though it is within the window", () => {
     const click = { ...by("link", { reference: "S" }), guard: "amount" };
-    const at = (askedAt) => isTwin(by("link"), click, { askedAt, windowMs: 120_000 });
+    const at = (askedAt) => isDuplicate(by("link"), click, { askedAt, windowMs: 120_000 });
     expect([119_999, 120_000].map(at)).toEqual([true, false]);
   });
 });
@@ -118,13 +122,13 @@ describe("a refund that turns out paid", () => {
 
   // biome-ignore format: it reads as a table
   test.each([
-    ["a later twin",                      "conflict", [ended("paid", LATER)]],
-    ["a later twin that is under way",    "conflict", [draft(LATER)]],
-    ["a later twin that failed",          "unknown",  [ended("declined", LATER)]],
+    ["a later duplicate",                      "conflict", [ended("paid", LATER)]],
+    ["a later duplicate that is under way",    "conflict", [draft(LATER)]],
+    ["a later duplicate that failed",          "unknown",  [ended("declined", LATER)]],
     ["a later refund of another amount",  "unknown",  [ended("paid", { ...LATER, amount: 5 })]],
     ["a later one of another reference",  "unknown",  [ended("paid", { ...LATER, ...R })]],
-    ["an earlier twin by its own hand",   "unknown",  [ended("paid", { ...EARLIER, ...R })], R],
-    ["an earlier twin by another hand",   "conflict", [ended("paid", { ...EARLIER, ...R, client: TILL })], R],
+    ["an earlier duplicate by its own hand",   "unknown",  [ended("paid", { ...EARLIER, ...R })], R],
+    ["an earlier duplicate by another hand",   "conflict", [ended("paid", { ...EARLIER, ...R, client: TILL })], R],
     ["the same, with no reference",       "unknown",  [ended("paid", { ...EARLIER, client: TILL })]],
     ["one that takes it to the total",    "unknown",  [ended("paid", { amount: 5 })], { saleAmount: 105 }],
     ["one that takes it past the total",  "conflict", [ended("paid", { amount: 6 })], { saleAmount: 105 }],
@@ -134,8 +138,8 @@ describe("a refund that turns out paid", () => {
   });
 
   test("is checked once, and not when it is found unpaid", () => {
-    const [twin, paid, failed] = [ended("paid", LATER), ended("paid"), resolved("failed")];
-    expect(checkOverpayment(paid, paid, [twin])).toBe(paid);
-    expect(checkOverpayment(lapsed(), failed, [twin])).toBe(failed);
+    const [duplicate, paid, failed] = [ended("paid", LATER), ended("paid"), resolved("failed")];
+    expect(checkOverpayment(paid, paid, [duplicate])).toBe(paid);
+    expect(checkOverpayment(lapsed(), failed, [duplicate])).toBe(failed);
   });
 });

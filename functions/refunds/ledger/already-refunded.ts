@@ -1,0 +1,36 @@
+// `alreadyRefunded` is how an asker shows that it knows of a sale's other refunds: it gives their
+// total from its own records, and that is compared with ours.
+import type { Client } from "./client.ts";
+import { askerName } from "./duplicates.ts";
+import { commitmentsOf, committedOn, type Sale } from "./sale.ts";
+
+export type FigureCheck = { isStale: true; committed: number } | { isStale: false; seen: string[] };
+
+/** `sale` must leave out the intent that is being asked for. */
+export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded: number): FigureCheck {
+  const committed = committedOn(sale);
+  const ids = commitmentsOf(sale).map(({ id }) => id);
+
+  // A sale may have had refunds before the service did, and then a stale figure can still exceed ours.
+  // But no client gives one figure for two refunds, unless it has lost track of the first.
+  const repeatsFigure = sale.intents.some((intent) => {
+    const { status } = intent.standing;
+    // An operator's figure is our own, which falls again when a refund that it included is cancelled.
+    const ourFigureHasFallen = client.role === "operator" && intent.seen?.some((id) => hasEnded(sale, id));
+    return (
+      intent.alreadyRefunded === alreadyRefunded &&
+      askerName(intent) === client.name &&
+      (status === "waiting" || status === "paid") &&
+      !ourFigureHasFallen
+    );
+  });
+  return alreadyRefunded < committed || repeatsFigure
+    ? { isStale: true, committed }
+    : { isStale: false, seen: ids };
+}
+
+/** The refund or intent has ended without a payment of its own. */
+function hasEnded(sale: Sale, id: string): boolean {
+  const stillCounted = commitmentsOf(sale).flatMap((each) => [each.id, "intent" in each && each.intent]);
+  return !stillCounted.includes(id);
+}
