@@ -170,7 +170,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
   test("the overview sums a period, and leads to its refunds and to the cases", async () => {
     const { page, shows, link, tabTo, inspect, rows } = await open("/", options);
     await shows("1 to pay or cancel, 3 cases");
-    await shows("£1,299.00 is owed in all");
+    await shows("£1,299.00", ".cards");
     await shows("Working");
     await shows("£114.98 2 refunds", ".figures");
     expect(await page.locator(".chart g").count()).toBe(30);

@@ -29,7 +29,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     }));
     const all = [...oldest, ...(await turnAway(later))];
     const { page, menu, press, shows, rows, inspect, countClicks } = await open("/", options);
-    await shows("£1,180.00 is owed in all");
+    await shows("£1,180.00", ".cards");
     const clicks = await countClicks();
 
     await menu("To do 40").click();
@@ -148,12 +148,12 @@ test.each(SCREENS)("the menu and the Overview keep up by themselves on a $screen
   const { page, menu, shows, inspect } = await open("/", options, "auditor");
   await page.clock.install();
   await page.reload();
-  await shows("None", ".cards");
+  await shows("0 to pay or cancel", ".cards");
   await turnAway([{ amount: 2500 }]);
   await colleague.reportBatch({ name: "june-recall", rows: 150, left: 40 });
   await page.clock.fastForward(30_000);
   await menu("To do 1").waitFor();
-  await shows("£25.00 is owed in all");
+  await shows("£25.00", ".cards");
   await shows("Batch june-recall has 40 of 150 rows left.");
   await inspect("overview-bad-day");
 });

@@ -12,7 +12,7 @@ import { Page } from "../ui/page.tsx";
 import { countForPeople, gatewayHealth, reconcileWarning } from "../words/health.ts";
 import { type Query, useAddress } from "./address.ts";
 import { api, CHANGED, mayAct, me, signOut } from "./session.ts";
-import { type Loading, useLoad } from "./use-task.ts";
+import { useLoad } from "./use-task.ts";
 
 const STATUS_EVERY_MS = 30_000;
 
@@ -98,7 +98,7 @@ export function Shell(): VNode {
         {barred.some((item) => item.path === section) ? (
           <Page title="For operators only">A viewer's key can read everything, and change nothing.</Page>
         ) : (
-          <Route key={path} path={path} query={query} status={status} onLate={setLate} />
+          <Route key={path} path={path} query={query} status={status.value} onLate={setLate} />
         )}
       </main>
     </div>
@@ -108,7 +108,7 @@ export function Shell(): VNode {
 interface RouteProps {
   path: string;
   query: Query;
-  status: Loading<ServiceStatus>;
+  status?: ServiceStatus;
   onLate(news: VNode): void;
 }
 

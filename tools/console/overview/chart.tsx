@@ -1,14 +1,12 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
 import type { Totals } from "../../client/types.ts";
-import { count, money } from "../words/figures.ts";
+import { money } from "../words/figures.ts";
 import { dayName } from "../words/time.ts";
 
 export type Day = Totals["data"][number];
 
 /** Drawn in percentages, so it fits any width with no script. The table beside it has the same figures. */
 export function Chart({ days }: { days: Day[] }): VNode {
-  const [pointed, point] = useState<Day>();
   const top = roundUp(Math.max(...days.map((day) => day.succeeded.amount + day.unknown.amount)));
   const slot = 100 / days.length;
   const ends = [...new Set([days[0], days[(days.length - 1) >> 1], days.at(-1)])];
@@ -28,25 +26,19 @@ export function Chart({ days }: { days: Day[] }): VNode {
     <div class="chart">
       <p class="legend">
         <span class="paid">Paid</span> <span class="doubt">In doubt</span>
-        {pointed && (
-          <strong>
-            {dayName(pointed.day)}: {money(pointed.succeeded.amount)} paid in{" "}
-            {count(pointed.succeeded.count, "refund")}
-            {pointed.unknown.count > 0 && `, ${money(pointed.unknown.amount)} in doubt`}
-          </strong>
-        )}
       </p>
       <div class="scale">
         {[top, top / 2, 0].map((amount) => (
           <span key={amount}>{money(amount)}</span>
         ))}
       </div>
-      <svg role="img" aria-label="Amounts refunded on each day" onPointerLeave={() => point(undefined)}>
+      <svg role="img" aria-label="Amounts refunded on each day">
         {["0%", "50%", "100%"].map((y) => (
           <line key={y} x1="0" x2="100%" y1={y} y2={y} />
         ))}
         {days.map((day, index) => (
-          <g key={day.day} onPointerEnter={() => point(day)}>
+          <g key={day.day}>
+            <title>{`${dayName(day.day)}: ${money(day.succeeded.amount)} paid, ${money(day.unknown.amount)} in doubt`}</title>
             {bar(index, top, 0, "slot")}
             {bar(index, day.succeeded.amount, 0, "paid")}
             {bar(index, day.unknown.amount, day.succeeded.amount, "doubt")}
