@@ -46,7 +46,7 @@ function Cards({ status }: { status: ServiceStatus }): VNode {
         "Owed to customers",
         owed.count > 0 ? "info" : "good",
         money(owed.amount),
-        `${count(owed.count, "refund")}, of which the service will send ${owed.forService}`,
+        `${count(owed.count, "refund")} waiting`,
       )}
       {card("NetPG", gateway.tone, gateway.state, lastAttemptAt && `Last tried ${ago(lastAttemptAt)}`)}
     </div>

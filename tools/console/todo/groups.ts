@@ -3,7 +3,7 @@ import { api, readAll } from "../app/session.ts";
 import { type CustomerRefund, customerRefunds, unclosedCase } from "../refunds/customer-refund.ts";
 import { needsCheck } from "../words/stage.ts";
 
-export const TABS = { decide: "Pay or cancel", cases: "Cases", service: "Automatic" };
+export const TABS = { decide: "Decide", cases: "Cases", service: "Automatic" };
 
 /** In the order shown: what needs a person comes first. */
 export const GROUPS = {
@@ -30,7 +30,7 @@ export const GROUPS = {
   service: {
     tab: "service",
     title: "The service will send these",
-    advice: "You need do nothing. Do not refund them another way.",
+    advice: "Each goes by itself, as soon as NetPG and its sale allow. Do not refund them another way.",
   },
 } satisfies Record<string, { tab: keyof typeof TABS; title: string; advice: string }>;
 

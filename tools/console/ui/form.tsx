@@ -59,7 +59,7 @@ export const SEARCH = {
   name: "q",
   type: "search",
   maxLength: 128,
-  placeholder: "Order, sale, amount, reason or NetPG's reference",
+  placeholder: "Order, name, sale, amount or NetPG's reference",
 } as const;
 
 export function Field({ label, hint, initial = "", type = "text", ...rest }: FieldProps): VNode {
