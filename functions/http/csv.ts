@@ -25,6 +25,7 @@ const COLUMNS: Record<string, (refund: RefundView, timeZone: string) => string |
     origin: (r) => r.origin,
     supersededBy: (r) => r.supersededBy,
     createdAtLocal: (r, timeZone) => localTime(Date.parse(r.createdAt), timeZone),
+    approvedBy: (r) => asText(r.approvedBy),
   };
 
 /** Excel reads UTF-8 only behind a byte-order mark. */

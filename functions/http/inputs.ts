@@ -73,6 +73,12 @@ export const intentInput = {
     "Your own ID for this one refund, the same each time you ask. Give a string of up to 128 characters.",
     asLabel,
   ),
+  alreadyRefunded: optional(
+    minorUnits(
+      "What your own records show as refunded or on its way for this sale, not counting this refund.",
+      0,
+    ),
+  ),
 };
 
 type Given = Parsed<typeof refundInput>;

@@ -1,5 +1,6 @@
 // Asking for an intent. Its other routes load on demand.
-import { askFor } from "../refunds/intents/ask.ts";
+import { displayMoney } from "../common/display-money.ts";
+import { type Answered, askFor } from "../refunds/intents/ask.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import type { Intent } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
@@ -15,22 +16,25 @@ const CORRECT_IT = "A corrected amount or sale total, under the same reference, 
 
 export async function postIntent(call: Call): Promise<Reply> {
   const { deps, event, client } = call;
-  const given = parseFields(fieldsOfBody(event), intentInput);
+  const { alreadyRefunded, ...given } = parseFields(fieldsOfBody(event), intentInput);
   const { onBehalfOf, request } = await submissionOf(call, "", given);
   const operators = (await deps.listClients())
     .filter(({ role }) => role !== "storefront")
     .map(({ name }) => name);
 
-  const result = await askFor(deps, { client, onBehalfOf, request, operators }).catch((error: unknown) => {
-    deps.log.error("An intent could not be stored", { error });
-    return undefined;
-  });
+  const result = await askFor(deps, { client, onBehalfOf, request, alreadyRefunded, operators }).catch(
+    (error: unknown) => {
+      deps.log.error("An intent could not be stored", { error });
+      return undefined;
+    },
+  );
   // It may be stored, or even sent, so this must not say that nothing was.
   if (!result)
     return problem("store_unavailable", { detail: `The refund records did not answer. ${ASK_AGAIN}` });
   if (result.kind === "stopped") return stopped();
-  if (result.kind === "answered") return answerFor(call, result.intent, result.isRepeat);
-  if (result.kind === "sale_changed") return problem("sale_changed");
+  if (result.kind === "answered") return answerFor(call, result.intent, result);
+  if (result.kind === "sale_changed")
+    return saleChanged(result.committed, alreadyRefunded ?? 0, deps.policy.currency);
 
   const { existing } = result;
   const view =
@@ -38,18 +42,31 @@ export async function postIntent(call: Call): Promise<Reply> {
   return problem("reference_in_use", { existing: maySee(client, existing) ? view : undefined });
 }
 
-export function answerFor({ client }: Call, intent: Intent, isRepeat = false): Reply {
+/** A shop shows this to its staff, so it speaks of money and says what to do. */
+function saleChanged(committed: number, alreadyRefunded: number, currency: string): Reply {
+  const money = (amount: number): string => displayMoney(amount, currency);
+  const missing =
+    committed > alreadyRefunded
+      ? `This sale has had ${money(committed - alreadyRefunded)} in refunds that your records do not show.`
+      : "Your records seem to lack an earlier refund that you asked for on this sale.";
+  const detail = `${missing} In all, ${money(committed)} has been paid or is on its way through this service. Nothing more was sent. Check whether the customer is still owed anything, and bring your records up to date before you ask again.`;
+  return problem("sale_changed", { detail, committed, currency });
+}
+
+/** The reply to a request that may have sent the intent. `asked` is absent when an operator pays it. */
+export function answerFor({ client }: Call, intent: Intent, asked?: Answered): Reply {
+  const replayed = asked?.replayed;
   const view = intentViewOf(intent, client.role);
   const { id, status, cause, message } = view;
   const headers = {
     location: `/v1/refund-intents/${id}`,
-    ...(isRepeat && { "idempotent-replayed": "true" }),
+    ...(asked?.isRepeat && { "idempotent-replayed": "true" }),
   };
   if (status === "declined" || status === "cancelled") {
     const detail = status === "declined" ? `${message} ${CORRECT_IT}` : message;
-    return problem((cause ?? status) as ProblemCode, { detail, intent: view }, headers);
+    return problem((cause ?? status) as ProblemCode, { detail, intent: view, replayed }, headers);
   }
-  return { ...json(status === "paid" ? 201 : 202, view, headers), facts: { intentId: id } };
+  return { ...json(status === "paid" ? 201 : 202, { ...view, replayed }, headers), facts: { intentId: id } };
 }
 
 export function stopped(): Reply {

@@ -19,6 +19,11 @@ export const acknowledgeInput = { note: optional(note) };
 export const noteInput = { note };
 export const payInput = { note: optional(note), version };
 export const cancelInput = { note, version };
+export const settleInput = {
+  refund: text(128, "Give the ID of the succeeded refund that paid it."),
+  note,
+  version,
+};
 
 export const blockInput = {
   note,

@@ -69,7 +69,7 @@ function describe(route: Route, operation: Operation): object {
 
 function successesOf(operation: Operation): object {
   const { gives, offersCsv, successes = { 200: "As it stands now." } } = operation;
-  const canBeReplayed = operation.id === "createIntent" || (operation.needsKey && gives === "Refund");
+  const canBeReplayed = gives === "IntentReply" || (operation.needsKey && gives === "Refund");
   const reply = offersCsv
     ? { headers: LINK_HEADER, content: { ...content(gives), "text/csv": { schema: STRING } } }
     : { ...(canBeReplayed && { headers: REPLAYED_HEADER }), content: content(gives) };

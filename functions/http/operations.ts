@@ -10,6 +10,7 @@ export const BODIES = {
   IntentRequest: intentInput,
   Approval: inputs.payInput,
   Cancellation: inputs.cancelInput,
+  Settlement: inputs.settleInput,
   RestoredIntent: inputs.restoredInput,
   RefundRequest: refundInput,
   Acknowledgement: inputs.acknowledgeInput,
@@ -38,7 +39,6 @@ export interface Operation {
 }
 
 const SENDS_INTENT = {
-  gives: "Intent",
   sendsIntent: true,
   successes: {
     201: "Paid.",
@@ -55,7 +55,8 @@ export const OPERATIONS: Record<string, Operation> = {
     summary: "Ask once for a refund. The same sale and reference are always the same refund",
     takes: "IntentRequest",
     ...SENDS_INTENT,
-    codes: ["refunds_stopped", "reference_in_use"],
+    gives: "IntentReply",
+    codes: ["refunds_stopped", "reference_in_use", "sale_changed"],
   },
   "GET /v1/refund-intents": {
     id: "getIntentPage",
@@ -69,6 +70,7 @@ export const OPERATIONS: Record<string, Operation> = {
     summary: "Send it now, under your own limits",
     takes: "Approval",
     ...SENDS_INTENT,
+    gives: "Intent",
     codes: ["refunds_stopped", "intent_changed"],
   },
   "POST /v1/refund-intents/{id}/cancel": {
@@ -77,6 +79,13 @@ export const OPERATIONS: Record<string, Operation> = {
     takes: "Cancellation",
     gives: "Intent",
     codes: ["intent_changed", "not_cancellable", ...ADDS_ROW],
+  },
+  "POST /v1/refund-intents/{id}/settle": {
+    id: "settleIntent",
+    summary: "Record that another refund of the sale has paid it, and send nothing",
+    takes: "Settlement",
+    gives: "Intent",
+    codes: ["intent_changed", "not_settleable", ...ADDS_ROW],
   },
   "POST /v1/restored-intents": {
     id: "restoreIntent",

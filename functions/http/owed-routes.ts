@@ -1,5 +1,6 @@
 // Reading intents, and what people decide about them.
-import { cancel, type Decided, pay, restoreIntent } from "../refunds/intents/decisions.ts";
+import type { Refusal } from "../refunds/create/submission.ts";
+import { cancel, type Decided, pay, restoreIntent, settle } from "../refunds/intents/decisions.ts";
 import { refresh } from "../refunds/intents/record.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import type { Intent } from "../refunds/ledger/intent.ts";
@@ -11,7 +12,7 @@ import { cursorAt, positionIn } from "./cursor.ts";
 import { parseFields } from "./fields.ts";
 import { submissionOf } from "./inputs.ts";
 import { answerFor, stopped } from "./intent-routes.ts";
-import { cancelInput, payInput, restoredInput } from "./on-demand-inputs.ts";
+import { cancelInput, payInput, restoredInput, settleInput } from "./on-demand-inputs.ts";
 import { invalid, Problem, problem } from "./problems.ts";
 import { intentsQuery } from "./queries.ts";
 import { showRefusal } from "./refund-routes.ts";
@@ -48,10 +49,18 @@ export async function postPay(call: Call): Promise<Reply> {
 
 export async function postCancel(call: Call): Promise<Reply> {
   const decision = parseFields(fieldsOfBody(call.event), cancelInput);
-  const result = await cancel(call.deps, await intentIn(call), call.client, decision);
+  return showEnding(call, "cancelled", await cancel(call.deps, await intentIn(call), call.client, decision));
+}
+
+export async function postSettle(call: Call): Promise<Reply> {
+  const decision = parseFields(fieldsOfBody(call.event), settleInput);
+  return showEnding(call, "settled", await settle(call.deps, await intentIn(call), call.client, decision));
+}
+
+function showEnding(call: Call, action: "cancelled" | "settled", result: Decided | Refusal): Reply {
   if (result.kind === "decided") return show(call, result);
   return problem(result.code, {
-    detail: "It may not have been cancelled, and may still be paid. Send the same request again.",
+    detail: `It may not have been ${action}, and may still be sent. Send the same request again.`,
   });
 }
 

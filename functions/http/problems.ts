@@ -106,7 +106,9 @@ export interface ProblemDetails {
   refund?: RefundView;
   existing?: RefundView | IntentView;
   intent?: IntentView;
+  replayed?: boolean;
   remaining?: number;
+  committed?: number;
   limit?: Limit;
   currency?: string;
 }

@@ -116,6 +116,11 @@ const Intent = z.object({
   ),
 });
 
+const replayed = described(
+  z.boolean(),
+  "The request made nothing new: the intent existed, or an earlier refund had paid it.",
+);
+const committed = described(minorUnits, "All that is paid, pending or in doubt, plus the intents that wait.");
 const nextCursor = described(maybeText, "Null at the end. A page before the end can be short or empty.");
 const total = z.object({ count, amount: minorUnits });
 const BatchProgress = z.object({ name: z.string(), rows: count, left: count });
@@ -128,8 +133,9 @@ const Problem = z.object({
   detail: described(z.string(), "What to do next."),
   errors: described(z.optional(z.record(z.string(), z.string())), "What is wrong, by field."),
   remaining: z.optional(minorUnits),
+  committed: z.optional(committed),
   limit: z.optional(z.object({ kind: z.enum(["maxRefund", "dailyLimit"]), amount: minorUnits })),
-  currency: described(z.optional(z.string()), "Of `remaining` or `limit`."),
+  currency: described(z.optional(z.string()), "Of `remaining`, `committed` or `limit`."),
   refund: z.optional(Refund),
   existing: z.optional(Refund),
   intent: z.optional(Intent),
@@ -143,12 +149,14 @@ export const REPLY_SCHEMAS = {
     nextCursor,
   }),
   Intent,
+  IntentReply: z.extend(Intent, { replayed }),
   IntentPage: z.object({ data: z.array(Intent), nextCursor }),
   Sale: z.object({
     crossReference: z.string(),
     saleAmount: z.nullable(minorUnits),
     refunded: minorUnits,
     reserved: described(minorUnits, "The sum of pending and unknown refunds."),
+    committed,
     remaining: described(z.nullable(minorUnits), "Null until a saleAmount is given."),
     onHold: described(z.boolean(), "A doubt or a block stops new refunds."),
     blocked: z.boolean(),
@@ -212,7 +220,10 @@ export const REPLY_SCHEMAS = {
   FormLink: z.object({ url: z.string(), expiresAt: time, intent: z.string() }),
   Health: z.object({ status: z.literal("ok") }),
   Problem,
-  IntentProblem: z.extend(Problem, { existing: z.optional(z.union([Refund, Intent])) }),
+  IntentProblem: z.extend(Problem, {
+    existing: z.optional(z.union([Refund, Intent])),
+    replayed: z.optional(replayed),
+  }),
   IntentEvent: z.object({
     type: z.enum([
       "refund_intent.paid",

@@ -26,6 +26,7 @@ export const ROUTES: Route[] = [
   { method: "GET",  path: "/v1/refund-intents/{id}",            roles: ROLES,     run: onDemand((r) => r.getIntent) },
   { method: "POST", path: "/v1/refund-intents/{id}/pay",        roles: OPERATORS, run: onDemand((r) => r.postPay) },
   { method: "POST", path: "/v1/refund-intents/{id}/cancel",     roles: PAYERS,    run: onDemand((r) => r.postCancel) },
+  { method: "POST", path: "/v1/refund-intents/{id}/settle",     roles: OPERATORS, run: onDemand((r) => r.postSettle) },
   { method: "POST", path: "/v1/restored-intents",               roles: OPERATORS, run: onDemand((r) => r.postRestoredIntent) },
   { method: "POST", path: "/v1/refunds",                        roles: PAYERS,    run: postRefund },
   { method: "GET",  path: "/v1/refunds",                        roles: ROLES,     run: onDemand((r) => r.listRefunds) },

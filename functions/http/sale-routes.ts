@@ -3,7 +3,7 @@ import { refreshSale } from "../refunds/intents/record.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import { isLive } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
-import { balanceOf, linkAttempts, saleTotalOf } from "../refunds/ledger/sale.ts";
+import { balanceOf, committedOn, linkAttempts, saleTotalOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { type BlockResult, changeBlock, disputedAmountOf, unblockAsLost } from "../refunds/operate/blocks.ts";
 import { fieldsOfBody } from "./body.ts";
@@ -40,6 +40,7 @@ export async function getSale(call: Call): Promise<Reply> {
   return json(200, {
     crossReference,
     ...balance,
+    committed: committedOn(sale),
     onHold: balance.onHold || blocked,
     blocked,
     disputedAmount: disputedAmountOf(sale.block),

@@ -15,6 +15,7 @@ interface Pairs {
   Refund: [Api.Refund, Replies["Refund"]];
   Page: [Api.Page, Replies["RefundPage"]];
   Intent: [Api.Intent, Replies["Intent"]];
+  IntentReply: [Api.IntentReply, Replies["IntentReply"]];
   IntentPage: [Api.IntentPage, Replies["IntentPage"]];
   Sale: [Api.Sale, Replies["Sale"]];
   Totals: [Api.Totals, Replies["Totals"]];
@@ -37,6 +38,7 @@ interface Pairs {
   unblockSale: [Body<"unblockSale">, Input<typeof more.unblockInput>];
   payIntent: [Body<"payIntent">, Input<typeof more.payInput>];
   cancelIntent: [Body<"cancelIntent">, Input<typeof more.cancelInput>];
+  settleIntent: [Body<"settleIntent">, Input<typeof more.settleInput>];
   Filters: [Api.Filters, Omit<Input<typeof queries.listQuery>, Paging>];
   IntentFilters: [Api.IntentFilters, Omit<Input<typeof queries.intentsQuery>, Paging>];
   Period: [Api.Period, Input<typeof queries.totalsQuery>];

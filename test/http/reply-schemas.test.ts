@@ -61,6 +61,9 @@ test("every route's real replies fit their schemas, with no field left undescrib
   const waiting = await ask(202, owed({ crossReference, amount: 7, reference: "R-2" }));
   await post("/v1/refund-intents/{id}/pay", 409, waiting.id, { version: 99 });
   await post("/v1/refund-intents/{id}/pay", 202, waiting.id, NOTE);
+  await post("/v1/refund-intents/{id}/settle", 409, waiting.id, { ...NOTE, refund: "rf_none" });
+  await post("/v1/refund-intents/{id}/settle", 200, waiting.id, { ...NOTE, refund: id });
+  await ask(409, owed({ crossReference, reference: "R-3", alreadyRefunded: 0 }));
   await post("/v1/sales/{crossReference}/unblock", 200, crossReference, NOTE);
 
   const offered = owed();

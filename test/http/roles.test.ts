@@ -16,6 +16,7 @@ const ALLOWED = {
   "GET /v1/refund-intents/{id}":             "storefront viewer operator",
   "POST /v1/refund-intents/{id}/pay":        "operator",
   "POST /v1/refund-intents/{id}/cancel":     "storefront operator",
+  "POST /v1/refund-intents/{id}/settle":     "operator",
   "POST /v1/restored-intents":               "operator",
   "POST /v1/refunds":                        "storefront operator",
   "GET /v1/refunds":                         "storefront viewer operator",

@@ -20,12 +20,12 @@ test("a refund at 00:30 BST on 1 July counts in June in UTC, and in July in Lond
   expect(await read(`${JULY}&timeZone=Europe/London`)).toEqual([[id], ["2025-07-01", 77]]);
 });
 
-test("July's export for London ends each row with its local date and time", async () => {
+test("July's export for London gives each row its local date and time", async () => {
   const [header, row] = parse(await d.exported(`${JULY}&timeZone=Europe/London`), {
     bom: true,
   });
   expect(row[header.indexOf("createdAt")]).toBe("2025-06-30T23:30:00.000Z");
-  expect([header.at(-1), row.at(-1)]).toEqual(["createdAtLocal", expect.stringMatching(/^2025-07-01.00:30/)]);
+  expect(row[header.indexOf("createdAtLocal")]).toMatch(/^2025-07-01.00:30/);
 });
 
 test.each(["refunds", "totals"])("%s refuses a zone's abbreviation, but for UTC and GMT", async (route) => {

@@ -66,6 +66,54 @@ test("a lost dispute is recorded with the amount that the block was given", asyn
   );
 });
 
+test("--already-refunded refuses a refund whose asker did not know of the sale's others", async () => {
+  const sale = newSale();
+  await d.outside({ crossReference: sale, amount: 500 });
+  expect(await create(sale, "--already-refunded", "0")).toMatchObject(
+    saying(1, "stderr", /sale_changed.*£5.00/),
+  );
+  expect((await create(sale, "--already-refunded", "500")).code).toBe(0);
+  expect(d.netpg.paidOn(sale)).toEqual([1250]);
+});
+
+/** An intent that waited through an outage, in which staff paid its customer by transfer. */
+async function maybePaid() {
+  const { body: intent } = await d.inOutage(() => d.ask(owed()));
+  const sale = intent.crossReference;
+  const { body: transfer } = await d.outside({ crossReference: sale, amount: 1645, reference: "BACS-9" });
+  return { intent, sale, transfer };
+}
+
+test("at a terminal, pay shows the warning and the other refund, and sends only on a yes", async () => {
+  const { intent, sale, transfer } = await maybePaid();
+  const NODE_OPTIONS = "--import=data:text/javascript,process.stdin.isTTY=true";
+  const env = { NETPG_REFUNDS_URL: d.url, NETPG_REFUNDS_KEY: "ann", NODE_OPTIONS };
+  const answering = (input, ...args) => cli(["intents", "pay", intent.id, ...args], { env, input });
+
+  const warned = new RegExp(
+    `May already be paid.*\n +${transfer.id} .*16.45.*BACS-9.*\nPay GBP 12.50 for R-1`,
+  );
+  expect(
+    await Promise.all([answering("\n"), answering(""), answering("y\n", "--version", intent.version)]),
+  ).toMatchObject([
+    saying(1, "stderr", warned),
+    saying(1, "stderr", /Nothing was sent/),
+    saying(1, "stderr", /intent_changed/),
+  ]);
+  expect(d.netpg.paidOn(sale)).toEqual([]);
+  expect((await answering("y\n")).code).toBe(0);
+  expect(d.netpg.paidOn(sale)).toEqual([1250]);
+});
+
+test("settle marks an intent as paid by another refund, and sends nothing", async () => {
+  const { intent, sale, transfer } = await maybePaid();
+  expect(
+    await command("intents", "settle", intent.id, "--refund", transfer.id, "--note", "With postage"),
+  ).toMatchObject(saying(0, "stdout", new RegExp(`status +paid[\\s\\S]*paidBy +${transfer.id}`)));
+  await d.send();
+  expect(d.netpg.paidOn(sale)).toEqual([]);
+});
+
 test("a finding says that the shop was not told, and never tells an operator to refund anew", async () => {
   const body = owed("paysWithHtml");
   const [unheard, heard] = await Promise.all([d.direct(body, "k", "till"), d.direct(owed("paysWithHtml"))]);

@@ -40,6 +40,8 @@ export interface Client {
   intentPage(query?: Api.IntentFilters & Paged, options?: CallOptions): Promise<Api.IntentPage>;
   payIntent(id: string, options?: Partial<Noted> & { version?: number }): Promise<Api.Intent>;
   cancelIntent(id: string, options: Noted & { version?: number }): Promise<Api.Intent>;
+  /** Records that `refund`, a succeeded refund of the same sale, has paid the intent. It sends nothing. */
+  settleIntent(id: string, options: Noted & { refund: string; version?: number }): Promise<Api.Intent>;
   /** Puts an exported intent back, to wait for a person. Only while refunds are stopped. */
   restoreIntent(request: Api.RestoredIntentRequest, options?: CallOptions): Promise<Api.Intent>;
   blockSale(crossReference: string, options: Api.Block & CallOptions): Promise<Api.Sale>;
@@ -115,7 +117,10 @@ export function createClient(options: ClientOptions): Client {
     const { last, earlier } = await send(request);
     const reply = last.status === 201 || last.status === 202 ? (last.json as Api.Intent) : undefined;
     const intent = last.status === 422 ? last.problem?.intent : reply;
-    if (typeof intent?.id === "string") return { intent, replayed: isReplayed(last) };
+    if (typeof intent?.id === "string") {
+      // A service before 0.4 gives only the header.
+      return { intent, replayed: (last.json as Partial<Api.IntentReply>).replayed ?? isReplayed(last) };
+    }
     if (last.problem && last.status < 500 && earlier.length === 0) throw new ApiError(last);
     const advice = `The service may have this refund, so do not pay it another way. ${howToRetry}`;
     throw new ApiError({ ...last, summary: `${last.summary} ${advice}` }, true);
@@ -140,7 +145,7 @@ export function createClient(options: ClientOptions): Client {
       }
       const request = { path: "/v1/refund-intents", body, signal: options?.signal, withinMs: ASK_WITHIN_MS };
       const { intent, replayed } = await askFor(request, "Calling again is safe with the same reference.");
-      return { replayed, ...intent };
+      return { ...intent, replayed };
     },
     getIntent: (id, options) => get(intentPath(id), options),
     intents: (filters, options) => everyPage("/v1/refund-intents", filters, options),
@@ -148,6 +153,7 @@ export function createClient(options: ClientOptions): Client {
     payIntent: async (id, { signal, ...body } = {}) =>
       (await askFor({ path: `${intentPath(id)}/pay`, body, signal }, "Calling again is safe.")).intent,
     cancelIntent: (id, options) => act(`${intentPath(id)}/cancel`, options),
+    settleIntent: (id, options) => act(`${intentPath(id)}/settle`, options),
     restoreIntent: (body, options) => post("/v1/restored-intents", body, options),
 
     // Not async, so that a bad argument throws at once.

@@ -24,6 +24,8 @@ export interface RefundRequest extends Ownership {
 /** One customer's refund. It is known by its sale and its `reference`, so it needs no key. */
 export interface IntentRequest extends Omit<RefundRequest, "batch"> {
   reference: string;
+  /** What your own records show as refunded or on its way for this sale, not counting this refund. */
+  alreadyRefunded?: number;
 }
 
 /** An exported intent, to be put back after a restore. `idempotencyKey` is a link's or a direct request's. */
@@ -228,9 +230,11 @@ export interface Problem {
   detail: string;
   errors?: Record<string, string>;
   remaining?: number;
+  /** On `sale_changed`: all that the sale has had, paid or on its way. */
+  committed?: number;
   /** On `limit_exceeded`: the limit that was met. */
   limit?: { kind: "maxRefund" | "dailyLimit"; amount: number };
-  /** The currency of `remaining` or `limit`. */
+  /** The currency of `remaining`, `committed` or `limit`. */
   currency?: string;
   /** This request's own refund. */
   refund?: Refund;
@@ -243,6 +247,7 @@ export interface Problem {
 /** A problem from an intent's routes, where what is in the way may be another intent. */
 export interface IntentProblem extends Omit<Problem, "existing"> {
   existing?: Refund | Intent;
+  replayed?: boolean;
 }
 
 export interface Filters {
@@ -289,6 +294,8 @@ export interface Sale {
   saleAmount: number | null;
   refunded: number;
   reserved: number;
+  /** All that is paid, pending or in doubt, plus the intents that wait. */
+  committed: number;
   remaining: number | null;
   /** A doubt or a block stops new refunds. */
   onHold: boolean;

@@ -13,7 +13,7 @@ const WORDINGS: Record<string, string> = {
 export function explain({ problem, message }: { problem?: Problem; message: string }): string {
   if (!problem) return plain(message);
   const { code, existing } = problem;
-  const inTheWay = existing ? ` See ${describe(existing)}.` : "";
+  const inTheWay = existing ? ` See ${describeRefund(existing)}.` : "";
   return plain(`${code}: ${reworded(problem) ?? problem.detail}${inTheWay}`);
 }
 
@@ -37,8 +37,8 @@ function reworded({ code, errors, remaining, limit, currency, refund, intent }: 
   return WORDINGS[code];
 }
 
-function describe({ id, amount, currency, status, createdAt }: Refund): string {
-  return `${id} (${formatMoney(amount, currency)}, ${status}, made ${createdAt})`;
+export function describeRefund({ id, amount, currency, status, reference, createdAt }: Refund): string {
+  return `${id} (${formatMoney(amount, currency)}, ${status}, ${reference ? `reference ${reference}, ` : ""}made ${createdAt})`;
 }
 
 function flagOf(field: string): string {

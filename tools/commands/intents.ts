@@ -1,10 +1,20 @@
+import { createInterface } from "node:readline";
 import { Command } from "commander";
-import { ApiError, type Intent, type IntentFilters, type IntentRequest } from "../client/index.ts";
+import { formatMoney } from "../../functions/common/money.ts";
+import { warningsOf } from "../../functions/refunds/ledger/reasons.ts";
+import {
+  ApiError,
+  type Client,
+  type Intent,
+  type IntentFilters,
+  type IntentRequest,
+} from "../client/index.ts";
 import { type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
-import { count } from "./numbers.ts";
+import { describeRefund } from "./explain.ts";
+import { count, minorUnits } from "./numbers.ts";
 import { plain, printJson, printTable } from "./print.ts";
 import { intentSummaryOf, printIntent } from "./print-refund.ts";
-import { withRequest } from "./refunds-create.ts";
+import { requestOf, withRequest } from "./refunds-create.ts";
 import { collect } from "./refunds-read.ts";
 
 const EXITS = "(exits 0 if paid, 3 if the service has it or may have, 1 if refused)";
@@ -13,15 +23,23 @@ const VERSION = "the version that `show` gave; refuse if it has changed since";
 type Decision = Connection & { note: string; version?: number };
 
 export function intentsCommand(): Command {
-  const intents = new Command("intents").description("ask for refunds, and settle those that are owed");
+  const intents = new Command("intents").description("ask for refunds, and decide on those that wait");
   const add = (usage: string, description: string): Command =>
     withConnection(intents.command(usage)).description(description);
 
   withRequest(add("create", `refund a sale, now or as soon as it can be ${EXITS}`))
     .requiredOption("--reference <text>", "names this one refund; use the storefront's, if it has one")
+    .option(
+      "--already-refunded <minor units>",
+      "the sale's refunds that you know of; refuse if it has had more",
+      minorUnits,
+    )
     .action(async (options: Connection & IntentRequest) => {
-      const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
-      const request = { crossReference, amount, saleAmount, reference, reason, onBehalfOf };
+      const request = {
+        ...requestOf(options),
+        reference: options.reference,
+        alreadyRefunded: options.alreadyRefunded,
+      };
       await report((await connect(options)).createIntent(request, { allowAnyReference: true }), options);
     });
   add("list", "list intents, newest first")
@@ -38,8 +56,14 @@ export function intentsCommand(): Command {
   add("pay <id>", `send an intent now, under your own limits ${EXITS}`)
     .option("--note <text>", "what you checked")
     .option("--version <number>", VERSION, count)
-    .action(async (id: string, { note, version, ...options }: Decision) => {
-      await report((await connect(options)).payIntent(id, { note, version }), options);
+    .option("--yes", "at a terminal, do not ask before paying one that has a warning")
+    .action(pay);
+  add("settle <id>", "record that another refund of the sale has paid an intent; nothing is sent")
+    .requiredOption("--refund <id>", "the succeeded refund that paid it")
+    .requiredOption("--note <text>", "how you know")
+    .option("--version <number>", VERSION, count)
+    .action(async (id: string, { refund, note, version, ...options }: Decision & { refund: string }) => {
+      printIntent(await (await connect(options)).settleIntent(id, { refund, note, version }), options);
     });
   add("cancel <id>", "end an intent for good, unless it was or may have been paid")
     .requiredOption("--note <text>", "why it is not owed")
@@ -58,6 +82,31 @@ async function list(options: Connection & IntentFilters & { limit: number }): Pr
   if (options.json) return printJson(found);
   printTable(found.data.map(intentSummaryOf), "No intents match.");
   if (found.nextCursor) console.error("There may be more. Raise --limit.");
+}
+
+async function pay(
+  id: string,
+  { note, version, yes, ...options }: Decision & { yes?: boolean },
+): Promise<void> {
+  const client = await connect(options);
+  const shown = process.stdin.isTTY && !yes ? await client.getIntent(id) : undefined;
+  if (shown) await confirmWarnings(client, shown);
+  // With the version that was shown, a refund that arrives while the operator reads stops the payment.
+  await report(client.payIntent(id, { note, version: version ?? shown?.version }), options);
+}
+
+async function confirmWarnings(client: Client, intent: Intent): Promise<void> {
+  const warnings = warningsOf(intent);
+  if (warnings.length === 0) return;
+  for (const { title, text } of warnings) console.error(`${title}. ${text}`);
+  for (const other of intent.alike) console.error(plain(`  ${describeRefund(await client.get(other))}`));
+
+  const amount = formatMoney(intent.amount, intent.currency);
+  process.stderr.write(plain(`Pay ${amount} for ${intent.reference ?? intent.id} anyway? [y/N] `));
+  const lines = createInterface({ input: process.stdin });
+  const { value: answer = "" } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Error("Nothing was sent.");
 }
 
 async function report(asking: Promise<Intent>, options: Connection): Promise<void> {

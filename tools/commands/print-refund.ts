@@ -13,9 +13,10 @@ export function printRefund(refund: Refund, { json }: { json?: boolean }): void 
 
 function printInFull(refund: Refund): void {
   const { client, reason, gatewayReference, version, origin, batch, supersededBy, intent, webhook } = refund;
+  const { approvedBy, settledBy } = refund;
   printFields(
     { ...summaryOf(refund), client, reason, gatewayReference, failure: failureOf(refund) },
-    { version, origin, batch, supersededBy, intent, webhook },
+    { version, origin, batch, supersededBy, intent, approvedBy, settledBy, webhook },
     refund.metadata,
   );
   printSection(
@@ -39,10 +40,11 @@ export function printIntent(intent: Intent, { json }: { json?: boolean }): void 
 
 function printIntentInFull(intent: Intent): void {
   const { message, reason, version, origin, madeBy, batch, linkExpiresAt, paidBy, webhook } = intent;
-  const refunds = intent.refunds.join(" ");
+  const [refunds, alike] = [intent.refunds.join(" "), intent.alike?.join(" ")];
+  const limit = intent.limit && formatMoney(intent.limit, intent.currency);
   printFields(
     { ...intentSummaryOf(intent), message },
-    { reason, version, origin, madeBy, batch, linkExpiresAt, refunds, paidBy, webhook },
+    { reason, version, origin, madeBy, batch, linkExpiresAt, refunds, alike, limit, paidBy, webhook },
     intent.metadata,
   );
   printSection(intent.history);

@@ -29,6 +29,11 @@ export function withRequest(command: Command): Command {
     .option("--reason <text>", "why it is refunded");
 }
 
+export function requestOf(options: RefundRequest): RefundRequest {
+  const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
+  return { crossReference, amount, saleAmount, reference, reason, onBehalfOf };
+}
+
 function withPayment(command: Command): Command {
   return command
     .requiredOption("--cross-reference <reference>", "the sale's reference at NetPG")
@@ -49,12 +54,7 @@ function asTyped(key: string): string {
 }
 
 async function create(options: Connection & Keyed & RefundRequest): Promise<void> {
-  const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
-  const client = await connect(options);
-  const result = await client.refund(
-    { crossReference, amount, saleAmount, reference, reason, onBehalfOf },
-    options,
-  );
+  const result = await (await connect(options)).refund(requestOf(options), options);
   const { outcome, doubt, refund, problem } = result;
 
   if (problem && options.json) printJson(problem);
@@ -70,22 +70,9 @@ async function create(options: Connection & Keyed & RefundRequest): Promise<void
 }
 
 async function recordOutside(options: Connection & Keyed & OutsideRefundRequest): Promise<void> {
-  const { crossReference, amount, note, gatewayReference, paidAt, reference, onBehalfOf, batch } = options;
-  const client = await connect(options);
-  const { refund, added } = await client.recordOutside(
-    {
-      crossReference,
-      amount,
-      note,
-      gatewayReference,
-      paidAt,
-      reference,
-      onBehalfOf,
-      batch,
-      status: options.status,
-    },
-    options,
-  );
+  const { note, gatewayReference, paidAt, status, batch } = options;
+  const request = { ...requestOf(options), note, gatewayReference, paidAt, status, batch };
+  const { refund, added } = await (await connect(options)).recordOutside(request, options);
   printRefund(refund, options);
   if (!added) console.error("This refund was on record already, so nothing was added.");
 }

@@ -41,13 +41,14 @@ export function salesCommand(): Command {
 
 function printSale(sale: Sale, currency: string): void {
   const money = (amount: number | null): string =>
-    amount === null ? "not known" : formatMoney(amount, currency);
+    typeof amount === "number" ? formatMoney(amount, currency) : "not known";
   const hold = sale.blocked ? "yes, it is blocked" : "yes, until its case is resolved";
   printColumns([
     ["sale", sale.crossReference],
     ["total", money(sale.saleAmount)],
     ["refunded", money(sale.refunded)],
     ["may have been paid", money(sale.reserved)],
+    ["paid or on its way", money(sale.committed)],
     ["left", money(sale.remaining)],
     ...(sale.blocked ? [["disputed", money(sale.disputedAmount)]] : []),
     ["on hold", sale.onHold ? hold : "no"],
