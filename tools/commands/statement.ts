@@ -57,7 +57,8 @@ async function read(path: string, options: Options, currency: string): Promise<S
   const statement = await readSheet(path, options, (file, choices) => readStatement(file, choices, currency));
   if (!options.json) printReading(statement.reading);
   refuseBadRows(statement.badRows);
-  if (statement.lines.length === 0) {
+  const { lines, failures, disputes, reversals } = statement;
+  if ([lines, failures, disputes, reversals].every(({ length }) => length === 0)) {
     console.error(
       "No row is a paid refund. If the file has another word for one, give it with --refund-type.",
     );
@@ -120,6 +121,8 @@ async function compare(path: string, options: Options): Promise<void> {
     });
   } else {
     printDisputes(statement.disputes, plan.reversals, applied);
+    const settled = statement.reversals.length - plan.reversals.length;
+    if (settled > 0) console.log(`Won disputes whose sales are not blocked, and need nothing: ${settled}.`);
     printPlan(plan, applied);
   }
 

@@ -8,7 +8,7 @@ import type { Dispute, Statement } from "../read/statement-lines.ts";
 export interface DisputePlan {
   /** The chargebacks whose sales are to be blocked. */
   blocks: Dispute[];
-  /** The won disputes that need a person: their sale is blocked, is about to be, or is not named. */
+  /** The won disputes that need a person: their sale is or will be blocked, is recorded as lost, or is not named. */
   reversals: Dispute[];
 }
 
@@ -32,6 +32,7 @@ export function planDisputes({ disputes, reversals }: Statement, sales: Map<stri
 
   const needsPerson = (line: Dispute): boolean =>
     (sales.get(keyOf(line))?.blocked ?? true) ||
+    sales.get(keyOf(line))?.blocks?.at(-1)?.outcome === "lost" ||
     (inFile.get(keyOf(line)) ?? []).some(
       ({ name, isLost }) => !isLost && !recordedNames(line).includes(name),
     );
@@ -40,6 +41,6 @@ export function planDisputes({ disputes, reversals }: Statement, sales: Map<stri
 
 export function reversalNote({ crossReference }: Dispute): string {
   return isNetpgReference(crossReference)
-    ? "The dispute was won or reversed, so its sale may be unblocked. Check first that it has no other dispute."
+    ? "The dispute was won or reversed, so its sale may be unblocked. Check first that it has no other dispute. If this one was recorded as lost, correct that record to failed."
     : "The dispute was won or reversed, but it names no sale of NetPG's. Find the sale: it may be unblocked.";
 }
