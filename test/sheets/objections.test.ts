@@ -70,6 +70,7 @@ test.each([
 
 test("a count matters beside a price, and a percentage does not beside the refund itself", async () => {
   expect(await objected(beside("Qty", ["1", "3"], "Amount (each)"))).toEqual([3]);
+  expect(await objected(beside("VAT", ["0.00", "9.00"], "Amount (ex VAT)"))).toEqual([3]);
   expect(await objected(beside("Refund %", ["50%"], "Refund amount"))).toEqual([]);
 });
 
@@ -112,6 +113,10 @@ describe("choosing rows", () => {
       leftOut: [2, 5],
       objections: [],
     });
+  });
+
+  test("still hears a heading among the rows that are left out", async () => {
+    expect(await objected("Sale,Amount,Day\nRefunded,,\n1,5.00,Mon", only(["Day", "Mon"]))).toEqual([3]);
   });
 
   test.each([

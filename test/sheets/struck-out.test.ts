@@ -15,9 +15,9 @@ const rich = (runs, style = 0) => `<c s="${style}" t="inlineStr"><is>${runs}</is
 const text = (words, style = 0) => rich(`<t>${words}</t>`, style);
 const run = (words, format) => `<r>${format ? `<rPr>${format}</rPr>` : ""}<t>${words}</t></r>`;
 
-function withRow(cells, after = "") {
+function withRow(cells, after = "", headerStyle = 0) {
   const rows = [
-    ["Sale", "Amount", "Name"].map((name) => text(name)),
+    ["Sale", "Amount", "Name"].map((name) => text(name, headerStyle)),
     [number(1001, 2), number(45.5, 2)],
     cells,
   ];
@@ -58,6 +58,11 @@ test("a struck-out name objects, and rich text that is only bold is read", async
     rows: [{}, { amount: 950, unread: ["[struck out: Bo]"] }],
     objections: [{ rows: [3] }],
   });
+});
+
+test("a column under a struck-out header is read only if it is named", async () => {
+  await expect(bulk(withRow([], "", 1), { sale: "1" })).rejects.toThrow('"Amount" is struck out');
+  expect(pairs(await bulk(withRow([], "", 1), { sale: "1", amount: "2" }))).toHaveLength(1);
 });
 
 test("a rule that may strike rows out is a question", async () => {

@@ -1,6 +1,14 @@
 import { type BulkRow, readBulkRows } from "../read/bulk-rows.ts";
 import { columnsCalled } from "../read/columns.ts";
-import { type BadRow, type Choices, quoted, type Reading, type SheetFile, textOf } from "../read/sheet.ts";
+import {
+  type BadRow,
+  type Choices,
+  quoted,
+  type Reading,
+  rowText,
+  type SheetFile,
+  textOf,
+} from "../read/sheet.ts";
 import type { Table } from "../read/table.ts";
 import { API_WORDS, type Words } from "../words.ts";
 import { bySale } from "./lines.ts";
@@ -42,6 +50,9 @@ export function readBatch(
       values.includes(comparable(textOf(cells[column - 1]))),
     );
     if (!isChosen) table.passOver(row, "not chosen");
+    // With no digit in it, the row is a heading that would otherwise have been refused.
+    const text = isChosen ? "" : rowText(cells);
+    if (/^\D+$/.test(text)) reading.skippedText.push({ row, text });
     return isChosen;
   });
   if (wanted.size > 0 && chosen.length === 0)

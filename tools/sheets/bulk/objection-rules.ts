@@ -81,6 +81,10 @@ export const ITEM_COUNT: Rule = [
   /^(?!1([.,]0+)?$)\d+([.,]\d+)?$/,
 ];
 
+/** An amount's header that says that it leaves something out, and the columns that may hold the rest. */
+export const EXCLUDING = /\b(ex|excl|excluding|before|without)\b/i;
+export const EXTRAS: Rule = [/postage|shipping|delivery|vat|tax|fee/, /^\D{0,4}[\d.,]*[1-9]/];
+
 /** These apply unless the amount's header says that it is the refund itself. */
 export const ADJUSTMENTS: Rule[] = [
   [/^(?!.*(vat|tax|discount|commission)).*percent/, /^(?!(100|1)([.,]0+)?$|100([.,]0+)? ?%)\d/],

@@ -16,6 +16,7 @@ export interface Objection {
   message: string;
 }
 
+const MAX_NOTES = 200;
 const MEANINGS = { row: "which speaks against paying", amount: "so the amount may not be what is owed" };
 
 /** Only `rows` are objected to, but the whole table shows what a column's words mean. */
@@ -30,6 +31,7 @@ function columnObjections({ layout, reading, rows: allRows }: Table, rows: DataR
   const amountRules: Rule[] = [
     rules.AMOUNT_REMARKS,
     ...(isPerItem ? [rules.ITEM_COUNT] : []),
+    ...(rules.EXCLUDING.test(amountHeader) ? [rules.EXTRAS] : []),
     ...(isPerItem || !/refund/i.test(amountHeader) ? rules.ADJUSTMENTS : []),
   ];
   // A batch's own results can be run again: the ledger, not their status, says which rows were paid.
@@ -83,6 +85,11 @@ function noteObjections({ layout, reading, rows: allRows }: Table, rows: DataRow
     const kind = (["row", "amount"] as const).find((one) => tests[one](note.text));
     return kind ? { ...note, kind } : [];
   });
+  if (objecting.length > MAX_NOTES) {
+    throw new Error(
+      `Over ${MAX_NOTES} notes speak against paying, from row ${objecting[0]?.row}. Make a list of only what is owed.`,
+    );
+  }
   const dataRows = new Set(allRows.map(({ row }) => row));
   const numbers = rows.map(({ row }) => row);
 

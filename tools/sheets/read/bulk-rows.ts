@@ -7,10 +7,10 @@ import {
   BadCell,
   type BadRow,
   type Choices,
-  type DataRow,
   listRows,
   quoted,
   type Reading,
+  rowText,
   type SheetFile,
   skipOrInclude,
   textOf,
@@ -101,19 +101,17 @@ export function readBulkRows(
 function askAboutTotals(table: Table, { totalRows }: Choices): void {
   const totals = possibleTotals(table.layout, table.rows);
   if (totals.length === 0 || totalRows === "include") return;
-  const cells = (data: DataRow): string =>
-    `${textOf(table.cell(data, "sale"))} | ${textOf(table.cell(data, "amount"))}`;
   if (totalRows !== "skip") {
     const first = totals
       .slice(0, 3)
-      .map((data) => quoted(cells(data)))
+      .map((data) => quoted(rowText(data.cells)))
       .join(", ");
     const cause = `The sale and amount of ${listRows(totals.map(({ row }) => row))} look like a total, not a refund: ${first}.`;
     throw skipOrInclude("totalRows", cause);
   }
   for (const data of totals) {
     table.passOver(data.row, "a total");
-    table.reading.skippedText.push({ row: data.row, text: cells(data) });
+    table.reading.skippedText.push({ row: data.row, text: rowText(data.cells) });
   }
   const skipped = new Set(totals);
   table.rows = table.rows.filter((data) => !skipped.has(data));

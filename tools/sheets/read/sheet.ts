@@ -137,6 +137,10 @@ export function textOf(cell: Cell = ""): string {
   return (typeof cell === "string" ? cell : cell.shown).slice(0, 1000);
 }
 
+export function rowText(cells: Cell[]): string {
+  return cells.filter(Boolean).map(textOf).join(" | ");
+}
+
 /** What a failed formula shows. */
 export function isError(cell: Cell): boolean {
   return /^(#N\/A|#[A-Z/0]+[!?]|Err:\d+)$/.test(textOf(cell));

@@ -23,6 +23,7 @@ import {
   quoted,
   type Reading,
   type Role,
+  rowText,
   type Sheet,
   type SheetFile,
   SheetQuestion,
@@ -57,6 +58,12 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
   for (const role of needed.filter((name) => columns[name] === undefined)) {
     const cause = headerIndex < 0 ? "The file has no header to say" : "No header says";
     throw askColumn(layout, role, `${cause} which column holds the ${role}.`);
+  }
+  for (const [role, index] of Object.entries(columns) as [Role, number][]) {
+    const isStruck =
+      sheet.struckCells?.[headerIndex]?.includes(index) || textOf(header[index]).includes(STRUCK_OUT);
+    if (isStruck && !choices[role])
+      throw askColumn(layout, role, `The header ${quoted(header[index])} is struck out.`);
   }
 
   const reading: Reading = {
@@ -176,7 +183,7 @@ function addRows(table: Table, headers: Headers, choices: Choices): void {
     if (reason) table.passOver(data.row, reason);
     else table.rows.push(data);
     const isQuoted = index < headerIndex || reason === "a note" || reason === "a total";
-    const text = isQuoted && data.cells.filter(Boolean).map(textOf).join(" | ");
+    const text = isQuoted && rowText(data.cells);
     if (text) reading.skippedText.push({ row: data.row, text });
   }
 
