@@ -7,9 +7,17 @@ import { attemptsOf, type Sale, sharesKey } from "./sale.ts";
 
 /** People type one reference in many ways: `ORD-1`, `ord-1`, `#ORD-1` or `ORD - 1`. */
 export function isSameReference(one: string | null, other: string | null): boolean {
-  const plain = (reference: string): string =>
-    reference.normalize("NFKC").toUpperCase().toLowerCase().normalize().replace(/\s/g, "").replace(/^#/, "");
-  return one !== null && other !== null && (one === other || plain(one) === plain(other));
+  return one !== null && other !== null && (one === other || plainReference(one) === plainReference(other));
+}
+
+export function plainReference(reference: string): string {
+  return reference
+    .normalize("NFKC")
+    .toUpperCase()
+    .toLowerCase()
+    .normalize()
+    .replace(/\s/g, "")
+    .replace(/^#/, "");
 }
 
 /** The same amount, under the same reference or both under none. */
