@@ -132,6 +132,8 @@ describe("a refund that turns out paid", () => {
     ["the same, with no reference",       "unknown",  [ended("paid", { ...EARLIER, client: TILL })]],
     ["one that takes it to the total",    "unknown",  [ended("paid", { amount: 5 })], { saleAmount: 105 }],
     ["one that takes it past the total",  "conflict", [ended("paid", { amount: 6 })], { saleAmount: 105 }],
+    ["one being sent that will pass it",  "conflict", [draft({ amount: 6 })], { saleAmount: 105 }],
+    ["another source's look-alike",       "conflict", [ended("paid", { ...EARLIER, reference: "#r", client: TILL })], R],
     ["a later one that raised the total", "unknown",  [ended("paid", { ...LATER, amount: 6, saleAmount: 106 })], { saleAmount: 105 }],
   ])("beside %s has the case %s", (_, kind, others, fields) => {
     expect(caseAfter(others, fields)).toBe(kind);
