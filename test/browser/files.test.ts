@@ -23,6 +23,23 @@ async function preview(tab, name) {
   await tab.page.locator("h2:focus", { hasText: "Preview" }).waitFor();
 }
 
+async function answer(tab, option) {
+  await tab.page.getByRole("radio", { name: option }).check();
+  await tab.press("Continue");
+}
+
+const tickOf = ({ page }, row) => page.getByLabel(`Pay row ${row}`, { exact: true });
+const untickedRows = ({ page }) =>
+  page
+    .locator(".tick input:not(:checked)")
+    .evaluateAll((boxes) => boxes.map((box) => Number(box.ariaLabel.slice(8))));
+
+async function pay(tab, total) {
+  await tab.fill({ "Total of the ticked rows": total });
+  await tab.page.keyboard.press("Enter");
+  await tab.page.locator("h2:focus", { hasText: "Results" }).waitFor();
+}
+
 describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
   test("a batch is read, previewed and paid, and a second operator cannot pay it again", async () => {
     const [plain, large, twin, lost] = [newSale(), newSale(), newSale(), newSale("paysWithHtml")];
@@ -49,11 +66,11 @@ describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
     await shows("It looks like a refund that this sale already has: £7.00");
     await inspect("bulk-preview");
 
-    await tab.fill({ "The whole file's total": "1066.95" });
+    await tab.fill({ "Total of the ticked rows": "1066.95" });
     await page.keyboard.press("Enter");
-    await shows("Nothing was paid: the file comes to £1,073.95.");
+    await shows("Nothing was paid: the ticked rows come to £1,073.95.");
     expect(netpg.sentFor(plain)).toBe(0);
-    await tab.fill({ "The whole file's total": "1,073.95" });
+    await tab.fill({ "Total of the ticked rows": "1,073.95" });
     await tabTo(button("Pay 3 refunds, £1,066.95"));
     await shows("Look at 2 rows below.");
     await inspect("bulk-results");
@@ -64,8 +81,78 @@ describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
     await tab.signIn("finance-2");
     await drop(tab, "recall (1).tsv", rows.with(0, ["Sale", "Amount", "Reference"]));
     await preview(tab, `recall-${screen}`);
-    await shows("No row of this file can be paid now.");
+    await shows("No ticked row can be paid now.");
     expect([plain, large, twin, lost].map(netpg.paidOn)).toEqual([[1250], [103_445], [700], [2000]]);
+  });
+
+  test("a working list is shown whole, and only its ticked rows are paid", async () => {
+    const sales = Array.from({ length: 7 }, () => newSale());
+    const markup = MARKUP.replaceAll('"', "'");
+    const tab = await open("/bulk", options);
+    await drop(tab, "Cancelled show, 12 Dec.tsv", [
+      ["Refunds for the cancelled show"],
+      ["Order No", "Customer", "Sale", "Amount", "Status", "Why"],
+      ["ORD-10541", "Łukasz Wójcik", sales[0], "45.00", "To refund", "Cannot come on the new date"],
+      ["ORD-10542", "Siobhán O’Brien", sales[1], "90.00", "Already refunded", "Rang on Monday"],
+      ["ORD-10543", markup, sales[2], "30.00", "To refund", ""],
+      ["ORD-10543", markup, sales[2], "30.00", "To refund", ""],
+      ["ORD-10544", "Amara Okafor", sales[3], "45.00", "To refund", "Two seats in the stalls"],
+      ["ORD-10544", "Amara Okafor", sales[3], "40.00", "To refund", "One seat in the circle"],
+      ["ORD-10545", "Tom Reed", sales[4], "20.00", "DO NOT REFUND", "Took a voucher"],
+      ["ORD-10546", "Mei Chen", sales[5], "62.50", "To refund", "Wants to think about it"],
+    ]);
+    await tab.shows("Which column is the order number?");
+    await tab.inspect("bulk-order-number");
+    await answer(tab, "Order No");
+    await tab.shows("Customer · Status · Why");
+    await tab.shows("Refunds for the cancelled show");
+    await tab.shows("Cannot come on the new date", "tbody");
+    await tab.shows("It repeats row 5.");
+    await tab.shows("Row 7 has the same sale and reference.");
+    expect(await untickedRows(tab)).toEqual([4, 6, 8, 9]);
+    await tab.inspect("bulk-rows");
+
+    await preview(tab, `show-${screen}`);
+    await tab.button("Pay 4 refunds, £182.50").waitFor();
+    await tickOf(tab, 10).uncheck();
+    await tab.tabTo(tickOf(tab, 8), "Space");
+    await tab.shows("4 of 8 rows ticked, £160.00");
+    expect(await tab.page.getByRole("button", { name: "Pay" }).count()).toBe(0);
+    await tab.press("Preview again");
+    await tab.button("Pay 4 refunds, £160.00").waitFor();
+    await tab.inspect("bulk-rows-preview");
+    await pay(tab, "160");
+    await tab.inspect("bulk-rows-results");
+    expect(sales.slice(0, 6).map(netpg.paidOn)).toEqual([[4500], [], [3000], [4500, 4000], [], []]);
+    expect((await as("auditor").sale(sales[0])).refunds).toMatchObject([{ reference: "ORD-10541" }]);
+  });
+
+  test("a statement gives totals in money, the rows that need a person, and the doubts that it lacks", async () => {
+    const [paid, bounced] = [
+      await refund({ crossReference: newSale(), amount: 103_445 }),
+      await refund({ crossReference: newSale(), amount: 2895 }),
+    ];
+    const doubted = await refund({ crossReference: newSale("paysWithHtml"), amount: 7315 });
+    const [won, now] = [newSale(), new Date().toISOString()];
+    await as("finance-2").blockSale(won, { note: "Chargeback 4837" });
+    const tab = await open("/statements", options);
+    await drop(tab, "settlement.tsv", [
+      ["Date", "Type", "Cross reference", "Amount", "Reference"],
+      [now, "Refund", paid.crossReference, "1034.45", paid.gatewayReference],
+      [now, "Refund", newSale(), "12.00", newSale()],
+      [now, "Refund", newSale(), "8.20", newSale()],
+      [now, "RefundFailed", bounced.crossReference, "28.95", bounced.gatewayReference],
+      [now, "ChargebackReversed", won, "60.00", newSale()],
+    ]);
+    await tab.press("Compare 5 rows with our records");
+    await tab.shows("2 rows need a person.");
+    const textOf = (label) => tab.page.getByRole("table", { name: label }).innerText();
+    expect(await textOf("Rows that need a person")).toMatch(/£60.00\s+Dispute won.*£28.95\s+Needs a person/s);
+    expect(await tab.page.locator(".figures").innerText()).toMatch(
+      /Matched\s+£1,034.45.*Paid elsewhere\s+£20.20\s+2 rows/s,
+    );
+    expect(await textOf("In doubt, and not in the file")).toContain(doubted.crossReference);
+    await tab.inspect("statement-totals");
   });
 
   test("a statement is compared, and an operator applies it", async () => {
@@ -89,7 +176,7 @@ describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
       await tab.fill({ "Its word for a refund": "Credit" });
       await inspect("statement-choices");
       await page.keyboard.press("Enter");
-      await tabTo(button("Compare 3 refunds with our records"));
+      await tabTo(button("Compare 3 rows with our records"));
       await shows("It will be resolved as paid.");
     }
     await compare();
@@ -118,16 +205,16 @@ test("a run shows its progress, can be stopped, and is finished under the same n
     ["Sale", "Amount"],
     ...["1.00", "2.00", "3.00"].map((amount) => [sale, amount]),
   ]);
-  const pay = async (button) => {
+  const run = async (button) => {
     await preview(tab, "parts");
-    await tab.fill({ "The whole file's total": "6" });
+    await tab.fill({ "Total of the ticked rows": "6" });
     await tab.press(button);
   };
   const { promise: stopped, resolve: release } = Promise.withResolvers();
   const slow = { pays: true, answer: (...reply) => stopped.then(() => SCENARIOS.success.answer(...reply)) };
   netpg.script = (form) => (form.get("amount") === "200" ? slow : undefined);
 
-  await pay("Pay 3 refunds, £6.00");
+  await run("Pay 3 refunds, £6.00");
   await tab.shows("Refunding: 1 of 3");
   await expect.poll(() => netpg.sentFor(sale)).toBe(2);
   await tab.inspect("bulk-progress");
@@ -135,8 +222,8 @@ test("a run shows its progress, can be stopped, and is finished under the same n
   release();
   await tab.shows("The run ended early. You stopped it.");
   expect(netpg.paidOn(sale)).toEqual([100, 200]);
-  await pay("Pay 1 refund, £3.00");
-  await tab.shows("Every row is paid.");
+  await run("Pay 1 refund, £3.00");
+  await tab.shows("Every ticked row is paid.");
   // The results would be lost if a row opened in this tab.
   const [beside] = await Promise.all([
     tab.page.waitForEvent("popup"),
@@ -158,7 +245,7 @@ test("a batch whose tab is closed shows as unfinished, and its list is held unde
   const first = await open("/bulk");
   await drop(first, "tour.tsv", rows("A"));
   await preview(first, "tour");
-  await first.fill({ "The whole file's total": "6" });
+  await first.fill({ "Total of the ticked rows": "6" });
   await first.press("Pay 3 refunds, £6.00");
   await expect
     .poll(async () => (await as("auditor").status()).unfinishedBatches, { timeout: 10_000 })
@@ -174,7 +261,7 @@ test("a batch whose tab is closed shows as unfinished, and its list is held unde
   await tab.shows("This list repeats batch tour, so it is held.");
   await tab.inspect("bulk-unfinished");
   await tab.page.getByLabel("owed the same again as batch tour").check();
-  await tab.press("Preview");
+  await tab.press("Preview again");
   await tab.button("Pay 3 refunds, £6.00").waitFor();
   await tab.press("Nothing more is owed");
   await tab.page.getByText("rows left").waitFor({ state: "detached" });
@@ -193,12 +280,12 @@ test.each(SCREENS)("a statement's warnings come before its success on a $screen"
     line(paid.crossReference),
     line(disputed, "", "Chargeback 4837"),
   ]);
-  await tab.press("Compare 23 refunds with our records");
+  await tab.press("Compare 24 rows with our records");
   await tab.shows("Nothing in the file says that this is a refund.");
   await tab.page.getByText("Change how it is read").click();
   await tab.page.getByLabel("Type", { exact: true }).selectOption("None: every row is a refund");
   await tab.press("Read it again");
-  await tab.press("Compare 23 refunds with our records");
+  await tab.press("Compare 24 rows with our records");
   await tab.button("Apply 23 changes").click();
   await tab.shows("23 of 23 changes made.");
   expect(await tab.page.locator("main").innerText()).toMatch(
@@ -208,11 +295,106 @@ test.each(SCREENS)("a statement's warnings come before its success on a $screen"
   expect((await as("auditor").sale(disputed)).blocked).toBe(true);
 });
 
+test.each([["an identical row", "15.00", "15"]])(
+  "a colleague who runs the file with other ticks does not pay for %s again",
+  async (_, amount, total) => {
+    const sale = newSale();
+    const rows = [
+      ["Sale", "Amount", "Reference"],
+      [sale, "15.00", "T-3"],
+      [sale, amount, "T-3"],
+    ];
+    const first = await open("/bulk");
+    await drop(first, "tickets.tsv", rows);
+    await tickOf(first, 2).uncheck();
+    await tickOf(first, 3).check();
+    await preview(first, `tickets-${sale}`);
+    await pay(first, total);
+
+    const second = await open("/bulk", {}, "finance-2");
+    await drop(second, "tickets.tsv", rows);
+    await preview(second, `tickets-${sale}`);
+    await second.shows("No ticked row can be paid now.");
+    expect(netpg.paidOn(sale)).toEqual([total * 100]);
+  },
+);
+
+test("a batch that was paid with no order numbers pays nothing when it is run with them", async () => {
+  const sale = newSale();
+  const rows = [
+    ["Order No", "Sale", "Amount"],
+    ["ORD-10560", sale, "15.00"],
+  ];
+  const tab = await open("/bulk");
+  await drop(tab, "orders.tsv", rows);
+  await answer(tab, "None of these");
+  await preview(tab, "orders");
+  await pay(tab, "15");
+  await drop(tab, "orders.tsv", rows);
+  await answer(tab, "Order No");
+  await preview(tab, "orders");
+  await tab.shows("No ticked row can be paid now.");
+  await tab.inspect("bulk-held");
+  expect(netpg.paidOn(sale)).toEqual([1500]);
+});
+
+test("rows under a heading that says not to pay start unticked, and the heading is quoted", async () => {
+  const tab = await open("/bulk");
+  await drop(tab, "list.tsv", [
+    ["Sale", "Amount"],
+    [newSale(), "45.00"],
+    ["ALREADY REFUNDED - DO NOT PAY", ""],
+    [newSale(), "30.00"],
+  ]);
+  await tab.shows("ALREADY REFUNDED - DO NOT PAY", ".notice");
+  expect(await untickedRows(tab)).toEqual([4]);
+});
+
+test("overruling a column ticks its rows, but not those that are doubted for another reason", async () => {
+  const [one, other] = [newSale(), newSale()];
+  const tab = await open("/bulk");
+  await drop(tab, "seats.tsv", [
+    ["Sale", "Amount (each)", "Qty"],
+    [one, "15.00", "3"],
+    [other, "15.00", "2"],
+    [other, "15.00", "2"],
+  ]);
+  await answer(tab, "None of these");
+  await tab.shows("so the amount may not be what is owed");
+  expect(await untickedRows(tab)).toEqual([2, 3, 4]);
+  await tab.press("Ignore this column");
+  await expect.poll(() => untickedRows(tab)).toEqual([4]);
+});
+
+test("a workbook's struck-out rows are a question", async () => {
+  const rows = [
+    ["Sale", "Amount"],
+    [newSale(), { v: "45.5" }],
+    [
+      { v: "1002", s: 1 },
+      { v: "90", s: 1 },
+    ],
+  ];
+  const styles = `<styleSheet><fonts><font/><font><strike/></font></fonts>
+    <cellXfs><xf fontId="0"/><xf fontId="1"/></cellXfs></styleSheet>`;
+  const buffer = Buffer.from(workbook({ List: rows }, { "xl/styles.xml": styles }));
+  const tab = await open("/bulk");
+  await tab.page
+    .locator("[type=file]")
+    .setInputFiles({ name: "list.xlsx", mimeType: "application/zip", buffer });
+  await tab.shows(/struck out.*row 3|row 3.*struck out/i);
+  await tab.inspect("bulk-struck");
+  await tab.page.locator("[value=skip]").check();
+  await tab.press("Continue");
+  await tab.shows("1 refund, £45.50 in all");
+});
+
 test("a filtered workbook is a question, and its total is checked", async () => {
   const tab = await open("/bulk");
   await tab.page.locator("[type=file]").setInputFiles(fixture("hidden-rows"));
-  await tab.page.getByLabel("Read the hidden rows too").check();
+  await tab.page.getByLabel("Read them like the other rows").check();
   await tab.press("Continue");
+  await answer(tab, "None of these");
   await tab.shows("but the rows above it come to 320.25");
   await tab.shows("3 refunds, £320.25 in all");
 });
@@ -235,6 +417,7 @@ test("bad rows and files are refused, and other choices void a preview", async (
     ["Sale", "Amount", "Agreed"],
     [newSale(), "6.00", "4.50"],
   ]);
+  await answer(tab, "None of these");
   await preview(tab, "two");
   await tab.page.getByText("Change how it is read").click();
   await tab.page.getByLabel("Amount", { exact: true }).selectOption("Agreed");

@@ -5,6 +5,7 @@ import { Button, Form, Select } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Facts, Section } from "../ui/page.tsx";
 import { count } from "../words/figures.ts";
+import { columnName } from "./lines.tsx";
 
 const ROLES: Record<Role, string> = {
   sale: "Sale",
@@ -31,7 +32,8 @@ interface Props {
 }
 
 export function HowRead({ file, choices, reading, roles, onChange, children }: Props): VNode {
-  const { format, headerRow, columns, unit, passedOver, notes, warnings } = reading;
+  const { format, headerRow, columns, unit, unreadColumns, passedOver, skippedText, notes, warnings } =
+    reading;
   const sheet = file.sheets.find(({ name, rows }) =>
     choices.sheet ? name === choices.sheet : rows.some((row) => row.some(Boolean)),
   );
@@ -63,10 +65,18 @@ export function HowRead({ file, choices, reading, roles, onChange, children }: P
               ({ role, number, header }) => `${ROLES[role]}: ${header ? `“${header}”` : `column ${number}`}`,
             )
             .join(" · "),
+          "Not read": unreadColumns.map(columnName).join(" · "),
           Amounts: UNITS[unit],
           "Passed over": passedOver
             .map((rows) => `${count(rows.count, "row")} (${rows.reason}), from row ${rows.firstRow}`)
             .join(" · "),
+          "Their text":
+            skippedText.length > 0 &&
+            skippedText.map(({ row, text }) => (
+              <p key={`${row} ${text}`}>
+                Row {row}: “{text}”
+              </p>
+            )),
           Notes: notes.join(" "),
         }}
       />

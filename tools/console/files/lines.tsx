@@ -1,53 +1,57 @@
+// What the tables of a bulk file and of a statement have in common.
 import type { VNode } from "preact";
 import { RefundLink, SaleLink } from "../refunds/columns.tsx";
-import { Badge, type Tone } from "../ui/notice.tsx";
-import { type Column, Table } from "../ui/table.tsx";
-import { money } from "../words/figures.ts";
+import type { Tone } from "../ui/notice.tsx";
+import { Facts } from "../ui/page.tsx";
+import type { Column } from "../ui/table.tsx";
+import { count, money } from "../words/figures.ts";
 
 export interface Label {
   name: string;
   tone: Tone;
 }
 
-interface Row {
+export interface Line {
   row: number;
   amount: number;
   currency: string;
   crossReference: string | null;
-  reference: string | null;
   refundId?: string | null;
-  label: Label;
   message: string;
 }
 
-const COLUMNS: Column<Row>[] = [
-  { name: "Row", look: "row", cell: ({ row }) => row },
-  {
+export const LINE_COLUMNS = {
+  row: { name: "Row", look: "row", cell: ({ row }) => row },
+  amount: {
     name: "Amount",
     look: "figure lead",
     cell: ({ amount, currency, refundId }) =>
       refundId ? <RefundLink to={{ id: refundId, amount, currency }} /> : money(amount, currency),
   },
-  { name: "Status", look: "standing", cell: ({ label }) => <Badge tone={label.tone}>{label.name}</Badge> },
-  {
+  sale: {
     name: "Sale",
     look: "code",
     cell: ({ crossReference }) => crossReference && <SaleLink to={crossReference} />,
   },
-  { name: "Reference", look: "text", cell: ({ reference }) => reference },
-  { name: "Note", look: "note", cell: ({ message }) => message },
-];
+} satisfies Record<string, Column<Line>>;
 
-/** A file's rows. Those with a note come first, so that none is lost on a later page. */
-export function Lines({
-  rows,
-  label = "Rows of the file",
-  pageSize = 20,
-}: {
-  rows: Row[];
-  label?: string;
-  pageSize?: number;
-}): VNode {
-  const sorted = rows.toSorted((a, b) => Number(!a.message) - Number(!b.message));
-  return <Table label={label} columns={COLUMNS} rows={sorted} pageSize={pageSize} />;
+/** So that no row with a note is lost on a later page. */
+export function notesFirst<Row extends Line>(rows: Row[]): Row[] {
+  return rows.toSorted((a, b) => Number(!a.message) - Number(!b.message));
+}
+
+export function columnName({ number, header }: { number: number; header: string | null }): string {
+  return header || `Column ${number}`;
+}
+
+export function Totals({ of }: { of: { name: string; count: number; amount: number }[] }): VNode {
+  const figures = of.map((total) => [
+    total.name,
+    total.count > 0 && (
+      <>
+        {money(total.amount)} <small>{count(total.count, "row")}</small>
+      </>
+    ),
+  ]);
+  return <Facts look="figures" of={Object.fromEntries(figures)} />;
 }

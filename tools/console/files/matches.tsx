@@ -1,13 +1,17 @@
 import type { ComponentChildren, VNode } from "preact";
+import { sumOf } from "../../sheets/groups.ts";
 import type { Dispute } from "../../sheets/read/statement-lines.ts";
 import { type Applied, disputeNote } from "../../sheets/statement/apply.ts";
-import { CLASSES, type LineClass, type Match } from "../../sheets/statement/evidence.ts";
+import { reversalNote } from "../../sheets/statement/disputes.ts";
+import { type LineClass, totalsOf } from "../../sheets/statement/evidence.ts";
+import type { StatementPlan } from "../../sheets/statement/plan.ts";
+import { me } from "../app/session.ts";
 import { type Brief, COLUMNS } from "../refunds/columns.tsx";
-import { Notice } from "../ui/notice.tsx";
-import { Facts, Section } from "../ui/page.tsx";
-import { Table } from "../ui/table.tsx";
-import { count } from "../words/figures.ts";
-import { type Label, Lines } from "./lines.tsx";
+import { Badge, Notice } from "../ui/notice.tsx";
+import { Section } from "../ui/page.tsx";
+import { type Column, Table } from "../ui/table.tsx";
+import { count, money } from "../words/figures.ts";
+import { type Label, LINE_COLUMNS, type Line, notesFirst, Totals } from "./lines.tsx";
 
 const LABELS: Record<LineClass, Label & { change?: string }> = {
   matched: { name: "Matched", tone: "good" },
@@ -15,24 +19,34 @@ const LABELS: Record<LineClass, Label & { change?: string }> = {
   contradicts: { name: "Contradicts us", tone: "bad", change: "corrected from not paid to paid" },
   outside: { name: "Paid elsewhere", tone: "info", change: "recorded as paid outside the service" },
   amount_differs: { name: "Amount differs", tone: "warn" },
-  ambiguous: { name: "Unclear", tone: "warn" },
+  ambiguous: { name: "Needs a person", tone: "warn" },
 };
 
 const CHARGEBACK: Label = { name: "Chargeback", tone: "bad" };
+const DISPUTE_WON: Label = { name: "Dispute won", tone: "warn" };
+
+const ROW_COLUMNS: Column<Line & { label: Label; gatewayReference: string | null }>[] = [
+  LINE_COLUMNS.row,
+  LINE_COLUMNS.amount,
+  { name: "Status", look: "standing", cell: ({ label }) => <Badge tone={label.tone}>{label.name}</Badge> },
+  LINE_COLUMNS.sale,
+  { name: "Reference", look: "text", cell: ({ gatewayReference }) => gatewayReference },
+  { name: "Note", look: "note", cell: ({ message }) => message },
+];
 
 interface Props {
-  matches: Match[];
+  plan: StatementPlan;
   disputes: Dispute[];
   applied?: Applied;
   /** What was done. It goes below whatever needs a person. */
   children: ComponentChildren;
 }
 
-export function Matches({ matches, disputes, applied, children }: Props): VNode {
-  const counts = CLASSES.map((kind) => [
-    LABELS[kind].name,
-    matches.filter((match) => match.class === kind).length || undefined,
-  ]);
+export function Matches({ plan: { matches, reversals }, disputes, applied, children }: Props): VNode {
+  const totals = totalsOf(matches, me.currency).map((total) => ({
+    ...total,
+    name: LABELS[total.class].name,
+  }));
   const rows = matches.map(({ line, class: kind, refund, warning }) => {
     const label = LABELS[kind];
     const refusal = applied?.notDone.get(line.row);
@@ -41,19 +55,14 @@ export function Matches({ matches, disputes, applied, children }: Props): VNode 
       ...line,
       label,
       needsLook: Boolean(refusal ?? warning),
-      reference: line.gatewayReference,
       refundId: refund?.id ?? applied?.done.get(line.row),
       message: [refusal ? `Not applied. ${refusal}` : change, warning].filter(Boolean).join(" "),
     };
   });
   const flagged = rows.filter(({ needsLook }) => needsLook);
   const urgent = [
-    ...disputes.map((line) => ({
-      ...line,
-      label: CHARGEBACK,
-      reference: line.gatewayReference,
-      message: disputeNote(line, applied),
-    })),
+    ...disputes.map((line) => ({ ...line, label: CHARGEBACK, message: disputeNote(line, applied) })),
+    ...reversals.map((line) => ({ ...line, label: DISPUTE_WON, message: reversalNote(line) })),
     ...flagged.filter(({ label }) => label !== LABELS.ambiguous),
   ];
   // A whole file can be unclear, so only those rows may run on to another page.
@@ -63,18 +72,38 @@ export function Matches({ matches, disputes, applied, children }: Props): VNode 
     <>
       {all.length > 0 && (
         <>
-          <Notice tone="warn" title={`Look at ${count(all.length, "row")} first.`} />
-          <Lines label="Rows to look at" rows={all} pageSize={urgent.length + 100} />
+          <Notice
+            tone="warn"
+            title={`${count(all.length, "row")} ${all.length === 1 ? "needs" : "need"} a person.`}
+          />
+          <Table
+            label="Rows that need a person"
+            columns={ROW_COLUMNS}
+            rows={all}
+            pageSize={urgent.length + 100}
+          />
         </>
       )}
       {children}
-      <Facts look="figures" of={Object.fromEntries(counts)} />
-      {rest.length > 0 && <Lines rows={rest} />}
+      <Totals of={totals} />
+      {rest.length > 0 && (
+        <Table label="Rows of the file" columns={ROW_COLUMNS} rows={notesFirst(rest)} pageSize={20} />
+      )}
     </>
   );
 }
 
-export function Missing({ refunds }: { refunds: Brief[] }): VNode {
+/** Refunds from the file's dates that no row of it shows. */
+export function Missing({
+  title,
+  refunds,
+  advice,
+}: {
+  title: string;
+  refunds: Brief[];
+  advice: string;
+}): VNode | null {
+  if (refunds.length === 0) return null;
   const { amount, sale, date } = COLUMNS;
   const reference = {
     name: "NetPG's reference",
@@ -82,17 +111,9 @@ export function Missing({ refunds }: { refunds: Brief[] }): VNode {
     cell: (refund: Brief) => refund.gatewayReference,
   };
   return (
-    <Section title="Missing from the file">
-      <p>
-        These were paid within the file's dates. NetPG can pay without recording, so do not refund them again:
-        ask its support.
-      </p>
-      <Table
-        label="Missing from the file"
-        columns={[amount, sale, reference, date]}
-        rows={refunds}
-        pageSize={20}
-      />
+    <Section title={`${title}: ${money(sumOf(refunds))}`}>
+      <p>{advice}</p>
+      <Table label={title} columns={[amount, sale, reference, date]} rows={refunds} pageSize={20} />
     </Section>
   );
 }

@@ -25,7 +25,7 @@ export function StatementPage(): VNode {
         hint="A transaction file from NetPG or your acquirer: CSV, TSV or XLSX. It is read in this browser."
         roles={["sale", "amount", "reference", "date", "time", "type", "status", "currency"]}
         settings={settings}
-        read={(file, choices) => readStatement(file, choices, me.currency)}
+        read={(file, choices) => readStatement(file, choices, me.currency, WORDS)}
       >
         {(statement, fileName) => <Comparison statement={statement} fileName={fileName} />}
       </Sheet>
@@ -65,7 +65,10 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
   }
 
   const changes = plan ? plan.changes.length + plan.blocks.length : 0;
-  if (statement.lines.length + statement.disputes.length === 0) {
+  const lacking = plan ? plan.missing.length + plan.missingInDoubt.length : 0;
+  const { lines, disputes, failures, reversals } = statement;
+  const rows = lines.length + disputes.length + failures.length + reversals.length;
+  if (rows === 0) {
     return (
       <Notice tone="warn" title="No row is a paid refund.">
         If the file has another word for one, give it under “Change how it is read”.
@@ -76,17 +79,17 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
     <>
       <div class="actions">
         <Button primary={!plan} onClick={() => run("Comparing the statement")}>
-          Compare {count(statement.lines.length, "refund")} with our records
+          Compare {count(rows, "row")} with our records
         </Button>
       </div>
       {job.view}
       {plan && (
         <Section title={applied ? "Results" : "Preview"} focused={!job.busy}>
-          <Matches matches={plan.matches} disputes={statement.disputes} applied={applied}>
-            {plan.missing.length > 0 && (
+          <Matches plan={plan} disputes={disputes} applied={applied}>
+            {lacking > 0 && (
               <Notice
                 tone="warn"
-                title={`The file lacks ${count(plan.missing.length, "paid refund")}, listed below.`}
+                title={`The file lacks ${count(lacking, "refund")} from its dates, listed below.`}
               />
             )}
             {applied && (
@@ -109,7 +112,16 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
           )}
         </Section>
       )}
-      {plan && plan.missing.length > 0 && <Missing refunds={plan.missing} />}
+      <Missing
+        title="In doubt, and not in the file"
+        refunds={plan?.missingInDoubt ?? []}
+        advice="This does not prove that they were not paid. Ask NetPG's support before you resolve them."
+      />
+      <Missing
+        title="Paid, and not in the file"
+        refunds={plan?.missing ?? []}
+        advice="NetPG can pay without recording it, so do not refund these again. Ask its support."
+      />
     </>
   );
 }

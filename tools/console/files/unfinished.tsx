@@ -16,7 +16,8 @@ export function UnfinishedBatches({ runs }: { runs: number }): VNode {
     <>
       {status.value?.unfinishedBatches.map(({ name, rows, left, operator, updatedAt }) => (
         <Notice key={name} tone="warn" title={`Batch ${name} has ${left} of ${count(rows, "row")} left.`}>
-          {operator} last ran it {ago(updatedAt)}. To finish it, choose its file and use the same name.{" "}
+          {operator} last ran it {ago(updatedAt)}. To finish it, choose its file, use the same name, and
+          untick any rows that they did.{" "}
           {mayAct() && <Button onClick={() => giveUp(name, rows)}>Nothing more is owed</Button>}
         </Notice>
       ))}

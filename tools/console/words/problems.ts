@@ -48,7 +48,7 @@ export function reasonFor(code = ""): string | undefined {
   return PROBLEMS[code];
 }
 
-export const WORDS: Words = { money, reasonFor };
+export const WORDS: Words = { money, reasonFor, flag: () => "" };
 
 function explainProblem(problem: Problem | undefined): string {
   if (!problem) return NO_ANSWER;
