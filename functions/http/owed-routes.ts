@@ -1,5 +1,6 @@
 // Reading intents, and what people decide about them.
 import type { Refusal } from "../refunds/create/submission.ts";
+import { areRefundsStopped } from "../refunds/gateway/retirement.ts";
 import { cancel, type Decided, pay, restoreIntent, settle } from "../refunds/intents/decisions.ts";
 import { refresh } from "../refunds/intents/record.ts";
 import { maySee } from "../refunds/ledger/client.ts";
@@ -38,8 +39,8 @@ export async function listIntents({ deps, event, client }: Call): Promise<Reply>
 export async function postPay(call: Call): Promise<Reply> {
   const { deps, event, client } = call;
   const decision = parseFields(fieldsOfBody(event), payInput);
-  const intent = await intentIn(call);
-  if (deps.policy.stopped) return stopped();
+  const [intent, isStopped] = await Promise.all([intentIn(call), areRefundsStopped(deps)]);
+  if (isStopped) return stopped();
   const result = await pay(deps, intent, client, decision).catch((error: unknown) => {
     deps.log.error("An intent could not be stored", { error });
     throw new Problem("store_unavailable", { detail: LOOK_AGAIN });

@@ -27,7 +27,12 @@ export function statusCommand(): Command {
       const { stopped, gateway, cause, owed } = status;
       const money = formatMoney(owed.amount, (await client.me()).currency);
       printColumns([
-        ["gateway", stopped ? "paused: the refundsStopped setting is on" : GATEWAY[cause ?? gateway]],
+        [
+          "gateway",
+          stopped
+            ? "paused: the refundsStopped setting is on, or the table is retired"
+            : GATEWAY[cause ?? gateway],
+        ],
         ["last attempt", status.lastAttemptAt ?? "none"],
         ["last reconciled", status.lastReconciledAt ?? "never"],
         ["unclosed cases", status.cases],

@@ -23,7 +23,7 @@ export interface Admitted {
   failures: Refund[];
 }
 
-/** Admission's first reads. They run side by side, and a replay waits only for the sale. */
+/** Admission's first reads. They run side by side, and a direct replay waits only for the sale. */
 export interface Opening {
   sale: Promise<OpenSale>;
   pause: Promise<Pause>;
@@ -81,6 +81,7 @@ async function checkAndRecord(
 
   // 4. Probe if one is due. That takes time, so the sale is then read again.
   const [account, pause] = await inTime(deps, Promise.all([opening.account, opening.pause]));
+  if (pause.retired) return refuse("refunds_stopped");
   if (!account) return refuse("not_configured");
   // An operator's approval starts the back-off again, so the failures that it dealt with do not count.
   const recentFailures = ({ refunds }: Sale): Refund[] =>

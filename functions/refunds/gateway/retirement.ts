@@ -3,13 +3,17 @@
 // no trip to the store, and older releases obey it too.
 import type { Pause } from "../ledger/records.ts";
 import type { PayingPorts, Store } from "../ports.ts";
-import { NEVER_PAUSED } from "./pause.ts";
+import { NEVER_PAUSED, readPause } from "./pause.ts";
 
 const END_OF_TIME = Date.UTC(9999, 0);
 
-/** Whether refunds are stopped, by the deployment's setting or because its table is retired. */
-export async function areRefundsStopped({ policy }: PayingPorts, pause: Promise<Pause>): Promise<boolean> {
-  return policy.stopped || (await pause).retired !== undefined;
+/**
+ * Whether refunds are stopped, by the deployment's setting or because its table is retired.
+ * If the pause cannot be read, an intent may still be stored. admit.ts then refuses to send it.
+ */
+export async function areRefundsStopped(deps: PayingPorts, pause = readPause(deps)): Promise<boolean> {
+  const isRetired = await pause.then(({ retired }) => retired !== undefined).catch(() => false);
+  return deps.policy.stopped || isRetired;
 }
 
 /** With no `retired`, it puts the table back into use. */

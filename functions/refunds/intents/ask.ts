@@ -1,5 +1,6 @@
 // Asking for an intent by its sale and reference. It is stored first, and then tried at once.
 import { connectEarly, open } from "../create/admit.ts";
+import { areRefundsStopped } from "../gateway/retirement.ts";
 import type { Intent } from "../ledger/intent.ts";
 import type { PayingPorts } from "../ports.ts";
 import { attempt, promiseOrDecline } from "./attempt.ts";
@@ -17,17 +18,17 @@ export interface Answered {
 
 export async function askFor(deps: PayingPorts, ask: Ask): Promise<Answered | AskRefusal> {
   const opening = open(deps, ask.request.crossReference);
-  const sale = await opening.sale;
+  const [sale, isStopped] = await Promise.all([opening.sale, areRefundsStopped(deps, opening.pause)]);
   const asked = intentAskedFor(deps, sale, ask);
 
   // A new intent that is refused must not be stored.
-  const forecast = decideAsk(deps, asked, sale, ask);
+  const forecast = decideAsk(deps, asked, sale, ask, isStopped);
   if (forecast.refusal && asked.revision === 0) return forecast.refusal;
 
   const closeIfUnused = forecast.sendsNow ? connectEarly(opening) : undefined;
   try {
     const { intent, refusal, isRepeat, sendsNow } = await decideAndSave(deps, asked, sale, (stored, latest) =>
-      decideAsk(deps, stored, latest, ask),
+      decideAsk(deps, stored, latest, ask, isStopped),
     );
     if (refusal) return refusal;
     const replayed = isRepeat || intent.standing.status === "paid";

@@ -48,7 +48,13 @@ export function intentAskedFor(deps: PayingPorts, sale: Sale, ask: Ask): Intent 
   return found ?? intentFor(deps, sale, asker);
 }
 
-export function decideAsk(deps: PayingPorts, stored: Intent, sale: Sale, ask: Ask): AskDecision {
+export function decideAsk(
+  deps: PayingPorts,
+  stored: Intent,
+  sale: Sale,
+  ask: Ask,
+  isStopped: boolean,
+): AskDecision {
   const current = stored.revision > 0 ? withStanding(deps, stored, sale) : stored;
   const refused = (refusal: AskRefusal): AskDecision => ({
     intent: current,
@@ -63,7 +69,7 @@ export function decideAsk(deps: PayingPorts, stored: Intent, sale: Sale, ask: As
   const owned = withStorefront(deps, current, sale, ask);
   const accepted = accept(deps, owned, sale, ask);
   if (!accepted) return { intent: promiseOrDecline(deps)(owned, sale), isRepeat: true, sendsNow: false };
-  if (deps.policy.stopped) return refused({ kind: "stopped" });
+  if (isStopped) return refused({ kind: "stopped" });
 
   const { client, alreadyRefunded } = ask;
   const figure =

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SECOND_MS } from "../../common/timing.ts";
 import { open } from "../create/admit.ts";
 import { spareTimeMs } from "../create/save-outcome.ts";
+import { areRefundsStopped } from "../gateway/retirement.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { FAILURES } from "../ledger/outcome.ts";
 import type { FormLink } from "../ledger/records.ts";
@@ -33,11 +34,11 @@ export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState>
   const { request } = visit.form.terms;
   const { crossReference } = request;
   const opening = open(deps, crossReference);
-  const opened = await opening.sale;
+  const [opened, isStopped] = await Promise.all([opening.sale, areRefundsStopped(deps, opening.pause)]);
 
   const intent = await save(deps, offerOf(deps, opened, visit), opened, (stored, sale) => {
     const current = withStanding(deps, stored, sale);
-    if (deps.policy.stopped || stateOf(deps, visit, current, sale).kind !== "offer") return current;
+    if (isStopped || stateOf(deps, visit, current, sale).kind !== "offer") return current;
     const pressed = permitSending(deps, current, visit.client.name, "pressed");
     const told = isDue(withStanding(deps, pressed, sale))
       ? pressed
