@@ -196,7 +196,10 @@ export const REPLY_SCHEMAS = {
   }),
   Status: z.object({
     gateway: z.enum(["ok", "failing", "paused", "not_configured"]),
-    stopped: described(z.boolean(), "The deployment's refundsStopped setting is on."),
+    stopped: described(
+      z.boolean(),
+      "The deployment's refundsStopped setting is on, or its table is retired.",
+    ),
     lastAttemptAt: described(z.nullable(time), "When the refund that `gateway` is judged by was made."),
     lastReconciledAt: z.nullable(time),
     cause: described(z.nullable(z.enum(TROUBLES)), "Why `gateway` is `failing`."),

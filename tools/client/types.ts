@@ -329,7 +329,7 @@ export interface Totals {
 
 export interface ServiceStatus {
   gateway: "ok" | "failing" | "paused" | "not_configured";
-  /** The deployment's `refundsStopped` setting is on. `gateway` is then `paused`. */
+  /** The deployment's `refundsStopped` setting is on, or its table is retired. `gateway` is then `paused`. */
   stopped: boolean;
   lastAttemptAt: string | null;
   lastReconciledAt: string | null;

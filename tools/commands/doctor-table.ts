@@ -1,4 +1,5 @@
 // The checks of `doctor` that read the table.
+import type { TableDescription } from "@aws-sdk/client-dynamodb";
 import { isoTime, MINUTE_MS } from "../../functions/common/timing.ts";
 import { readPause } from "../../functions/refunds/gateway/pause.ts";
 import { TABLE_INDEXES } from "../../functions/store/table.ts";
@@ -12,8 +13,7 @@ export class Warning extends Error {}
 
 export async function checkTable({ table }: Deployment): Promise<string> {
   const { name, store } = table;
-  const found = await table.describe();
-  if (!found) throw new Error(`${name} does not exist. Check restoredTableName in cdk.json.`);
+  const found = await describeExisting(table);
   if (found.TableStatus !== "ACTIVE" && found.TableStatus !== "UPDATING") {
     throw new Error(`${name} is ${found.TableStatus}, and cannot be used.`);
   }
@@ -32,9 +32,15 @@ export async function checkTable({ table }: Deployment): Promise<string> {
   return `${name} has all its indexes`;
 }
 
+async function describeExisting(table: Deployment["table"]): Promise<TableDescription> {
+  const found = await table.describe();
+  if (!found) throw new Error(`${table.name} does not exist. Check restoredTableName in cdk.json.`);
+  return found;
+}
+
 export async function checkDeletionProtection({ table, outputs }: Deployment): Promise<string> {
   if (outputs.Production !== "true") return "not needed outside production";
-  if ((await table.describe())?.DeletionProtectionEnabled) return "on";
+  if ((await describeExisting(table)).DeletionProtectionEnabled) return "on";
   throw new Error("It is off. docs/restore.md has the command that turns it on.");
 }
 
