@@ -5,7 +5,7 @@ import { newSale } from "../support/runtime.ts";
 import { MARKUP, SCREENS } from "./chromium.ts";
 import { startSite } from "./site.ts";
 
-const { as, refund, link: offer, open, netpg, inOutage, skip } = await startSite();
+const { as, refund, link: offer, open, netpg, inOutage, reconcile, send, skip } = await startSite();
 const colleague = as("finance-2");
 const waiting = () => Array.fromAsync(colleague.intents({ status: "waiting" }));
 
@@ -48,6 +48,97 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     const { crossReference, amount, reference, idempotencyKey } = all[0];
     await as("web-shop").refund({ crossReference, amount, reference }, { idempotencyKey });
     expect(all.map((each) => netpg.paidOn(each.crossReference))).toEqual(all.map((each) => [each.amount]));
+  });
+
+  test("Select all leaves out what may be paid, is over a limit or was corrected", async () => {
+    const clicked = { crossReference: newSale(), amount: 2000 };
+    const [suspect, plain] = await turnAway([
+      { amount: 4500, reference: "T-1", reason: MARKUP },
+      { amount: 1000, reference: MARKUP },
+      { ...clicked, reference: "click-1" },
+      { ...clicked, reference: "click-2" },
+    ]);
+    await refund(
+      { crossReference: suspect.crossReference, amount: 4500, reference: "By phone" },
+      "finance-2",
+    );
+    const typo = { crossReference: newSale(), amount: 450_000, reference: "T-2" };
+    await refund(typo, "finance-2");
+    const corrected = await as("web-shop").createIntent({
+      crossReference: newSale(),
+      amount: 800,
+      reference: "T-3",
+    });
+    await colleague.correct(corrected.paidBy, { outcome: "failed", note: "It bounced" });
+    skip(61);
+    await send();
+    await reconcile();
+
+    const { page, group, link, press, shows, stands, inspect } = await open("/todo", options);
+    await expect.poll(() => group("Check before paying").rows().count()).toBe(3);
+    await shows("The limit is £1,000.00.");
+    for (const box of await page.getByLabel("Select all").all()) await box.click();
+    await inspect("todo-warnings");
+    await press("Pay");
+    await shows(/This leaves out the refund of £20.00/);
+    await inspect("pay-leaves-out");
+    await press("Pay £30.00");
+    await shows("2 refunds paid.");
+    const paid = () =>
+      [suspect, plain, clicked, typo, corrected].map((each) => netpg.paidOn(each.crossReference));
+    expect(paid()).toEqual([[4500], [1000], [2000], [], [800]]);
+
+    // The second click's refund now looks paid as well, so nothing is left to pay together.
+    await expect.poll(() => group("Check before paying").rows().count()).toBe(4);
+    expect(await page.getByLabel("Select all").count()).toBe(0);
+
+    await link("£45.00").click();
+    await stands("May already be paid");
+    await press("Pay");
+    await press("Pay £45.00");
+    expect(await page.locator("input:invalid:focus").count()).toBe(1);
+    await page.getByLabel("the customer is still owed £45.00").check();
+    await inspect("pay-warned");
+    await press("Pay £45.00");
+    await shows("1 refund paid.");
+    expect(paid()[0]).toEqual([4500, 4500]);
+  });
+
+  test("one transfer that covered two waiting refunds is shown, and settles both", async () => {
+    const crossReference = newSale();
+    const ask = (amount, reference) => as("web-shop").createIntent({ crossReference, amount, reference });
+    const asked = await inOutage(async () => [await ask(1000, "R-1"), await ask(4000, "R-2")]);
+    const { refund: transfer } = await colleague.recordOutside(
+      { crossReference, amount: 3000, reference: MARKUP, note: "Bank transfer" },
+      { idempotencyKey: crossReference },
+    );
+    const { page, menu, link, press, fill, shows, stands, inspect } = await open("/todo", options);
+
+    await link("£10.00").click();
+    await stands("May already be paid");
+    await shows(/£30.00 was paid outside the service on .* From: finance-2. Reference: <img/, ".related");
+    await inspect("refund-may-be-paid");
+    await press("Yes, that refund paid it");
+    await fill({ "How do you know": "The transfer covered it" });
+    await press("Mark as paid");
+    await stands("Paid by another refund");
+    await shows("The transfer covered it", ".timeline");
+    expect(await page.locator(".timeline").innerText()).not.toContain("Cancelled");
+    await inspect("refund-settled");
+
+    // The transfer was less than this one, which takes a tick.
+    await menu("To do").click();
+    await link("£40.00").click();
+    await press("Yes, that refund paid it");
+    await fill({ "How do you know": "The customer agreed" });
+    await page.getByLabel("That refund was £10.00 less").check();
+    await inspect("settle");
+    await press("Mark as paid");
+    await stands("Paid by another refund");
+
+    await send();
+    for (const { id } of asked) expect((await colleague.getIntent(id)).paidBy).toBe(transfer.id);
+    expect(netpg.paidOn(crossReference)).toEqual([]);
   });
 
   test("each customer appears once, people's work comes first, and the list is exported", async () => {

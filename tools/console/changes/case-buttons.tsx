@@ -48,13 +48,12 @@ export function CaseButtons({ cases, changes, acknowledged }: Props): VNode {
   );
 }
 
-/** Offered only for a status that an operator can change. */
+/** Not offered for a try that NetPG cannot have paid, such as one in an outage. */
 export function CorrectButton(props: { text: string; refund: Refund; changes: Changes }): VNode | null {
   const { text, refund, changes } = props;
-  const { status, supersededBy, failure } = refund;
-  const isFinal =
-    status === "succeeded" || (status === "failed" && !supersededBy && failure?.code !== "cancelled");
-  if (!isFinal) return null;
+  const { status, failure } = refund;
+  if (status === "pending" || status === "unknown" || failure?.retryable || failure?.code === "cancelled")
+    return null;
   return (
     <DialogButton text={text} busy={changes.busy}>
       {(close) => <FindingDialog action="correct" refunds={[refund]} changes={changes} onClose={close} />}

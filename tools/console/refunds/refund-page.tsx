@@ -60,7 +60,7 @@ export function RefundPage({ id }: { id: string }): VNode {
       <Loaded from={loading}>
         {({ shown, others }) => (
           <>
-            <Verdict shown={shown} others={others} />
+            <Verdict shown={shown} others={others} changes={changes} />
             <Details shown={shown} changes={changes} />
             {others.length > 0 && (
               <Section title="Other refunds of this sale">
@@ -142,6 +142,7 @@ function Details({ shown, changes }: Props): VNode {
                 "Sale total": shown.saleAmount && money(shown.saleAmount, shown.currency),
                 Reason: shown.reason,
                 From: shown.client,
+                "Approved by": (intent ?? refund)?.approvedBy,
                 Batch: shown.batch,
                 "Link ends": intent?.linkExpiresAt && when(intent.linkExpiresAt),
                 "NetPG's reference": refund?.gatewayReference,

@@ -25,11 +25,11 @@ const INTENT_EVENTS: Record<Exclude<IntentEntry["event"], "changed">, string> = 
   asked: "Requested",
   offered: "Link made",
   pressed: "Link pressed",
-  settled: "Marked as paid by another refund",
-  cancel_refused: "Tried to cancel it",
   turned_away: "Told to try again",
   approved: "Approved",
   restored: "Put back after a restore",
+  settled: "Marked as paid by another refund",
+  cancel_refused: "Could not be cancelled, as it may have been paid",
 };
 
 /** Oldest first. Each moment of an attempt names that attempt. */
@@ -47,6 +47,8 @@ export function historyOf({ intent, attempts }: CustomerRefund): (Moment & { att
   const ofAttempts = attempts.flatMap((attempt, index) =>
     attempt.history
       .filter(({ event }) => event !== "created" || (index === 0 && !wasAsked))
+      // A settlement is stored as a cancelled attempt, and the intent's history says what it really was.
+      .filter(({ event }) => event !== "cancelled" || !attempt.settledBy)
       .map((entry) => ({ ...momentOf(entry, attempt), attempt })),
   );
   return [...ofIntent, ...ofAttempts].sort((one, other) => Date.parse(one.at) - Date.parse(other.at));

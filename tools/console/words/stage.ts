@@ -19,6 +19,7 @@ export interface Stage {
 
 const NOT_AGAIN = "Do not refund it again.";
 const NOT_ANOTHER_WAY = "Do not refund it another way.";
+const SETTLE_OR_PAY = "Pay this one only if the other refund was for something else.";
 
 export const STATUSES: Record<Status, Stage> = {
   succeeded: { name: "Paid", tone: "good" },
@@ -102,7 +103,8 @@ function stageOfIntent(intent: Intent): Stage {
   const warnings = isUndecided(intent) ? warningsOf(intent) : [];
   const reasons = warnings.some(({ code }) => code === cause) ? [] : [reasonFor(cause) ?? stage.why];
   const why = [...warnings.map(({ text }) => text), ...reasons].join(" ").trim();
-  return { ...stage, why, ...(warnings[0] && { name: warnings[0].title, tone: "bad" }) };
+  const next = warnings.length > 0 && intent.alike.length > 0 ? SETTLE_OR_PAY : stage.next;
+  return { ...stage, why, next, ...(warnings[0] && { name: warnings[0].title, tone: "bad" }) };
 }
 
 function stageOfRefund(refund: Refund): Stage {
