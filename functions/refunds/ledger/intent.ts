@@ -63,7 +63,11 @@ export interface IntentEntry extends Pick<Step, "status" | "waitingFor"> {
   operatorsOnly?: true;
 }
 
-interface IntentEvent extends Delivery, Pick<Intent, "request" | "standing" | "version" | "updatedAt"> {}
+/** An event keeps what can change in an intent, so that each delivery of it has the same body. */
+interface IntentEvent
+  extends Delivery,
+    Pick<Intent, "request" | "standing" | "version" | "updatedAt">,
+    Partial<Pick<Intent, "handOver" | "alreadyRefunded" | "limit">> {}
 
 /** Permission for the service to send an intent. Without it, the service never does. */
 export interface HandOver {

@@ -83,11 +83,12 @@ function lookAtFor({ standing, handOver, callerAt }: Intent, rules: Rules): numb
 
 /** Queues a webhook event. A wait is announced once its asker has been told of it, and again if it needs a person. */
 function announce(intent: Intent, now: number): Intent {
-  const { request, standing, version, updatedAt } = intent;
+  const { request, standing, version, updatedAt, handOver, alreadyRefunded, limit } = intent;
   const news = standing.waitingFor === "person" ? "person" : standing.status;
   const isNews = news !== intent.announced && news !== "offered" && (news !== "waiting" || intent.promised);
   if (!isNews || !intent.ownEvents || !intent.wantsWebhooks) return intent;
-  const all = [...intent.webhooks, { request, standing, version, updatedAt, dueAt: now, failures: 0 }];
+  const state = { request, standing, version, updatedAt, handOver, alreadyRefunded, limit };
+  const all = [...intent.webhooks, { ...state, dueAt: now, failures: 0 }];
   // The oldest may be on its way now. Those after it are outdated by the newest.
   const webhooks = all.filter((_, index) => index === 0 || index > all.length - KEPT_EVENTS);
   return { ...intent, announced: news, webhooks };

@@ -115,9 +115,18 @@ function refundMessage(refund: Refund): WebhookMessage | undefined {
 
 function intentMessage(intent: Intent): WebhookMessage | undefined {
   if (!intent.webhooks[0]) return undefined;
-  const { request, standing, version, updatedAt } = intent.webhooks[0];
+  const {
+    request,
+    standing,
+    version,
+    updatedAt,
+    handOver = null,
+    alreadyRefunded,
+    limit,
+  } = intent.webhooks[0];
   const history = intent.history.slice(0, Math.max(1, intent.history.length - (intent.version - version)));
-  const data = intentViewOf({ ...intent, request, standing, version, updatedAt, history }, "storefront");
+  const state = { request, standing, version, updatedAt, handOver, alreadyRefunded, limit, history };
+  const data = intentViewOf({ ...intent, ...state }, "storefront");
   return {
     id: `evt_${intent.id}_${version}`,
     body: { type: `refund_intent.${data.status}`, timestamp: data.updatedAt, data },
