@@ -97,6 +97,28 @@ describe("two asks in the same moment", () => {
   });
 });
 
+test("an asker who saw an attempt in doubt has also seen the attempt that follows it", async () => {
+  const body = owed({ alreadyRefunded: 0 });
+  const first = (await d.playing(RUBBISH, () => d.ask(body))).body;
+  await d.ask({ ...body, reference: "R-2", alreadyRefunded: 1250 }, "till");
+  await d.find(first.refunds[0], "resolve", "failed");
+  await d.send();
+  await d.send(HOUR);
+  expect(paidOn(body)).toEqual([1250, 1250]);
+});
+
+test("an event that is sent after an approval still shows the intent as it was", async () => {
+  const body = owed();
+  const { id } = await waiting(body);
+  await d.pay(id);
+  await d.reconcile();
+  const events = d.eventsOn(body.crossReference).map(({ data }) => [data.status, data.approvedBy]);
+  expect(events).toEqual([
+    ["waiting", null],
+    ["paid", "ann"],
+  ]);
+});
+
 describe("a settled intent", () => {
   async function settled(body) {
     const { id } = await waiting(body);

@@ -9,14 +9,14 @@ export type FigureCheck = { isStale: true; committed: number } | { isStale: fals
 /** `sale` must leave out the intent that is being asked for. */
 export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded: number): FigureCheck {
   const committed = committedOn(sale);
-  const ids = commitmentsOf(sale).map(({ id }) => id);
+  const ids = committedIds(sale);
 
   // A sale may have had refunds before the service did, and then a stale figure can still exceed ours.
   // But no client gives one figure for two refunds, unless it has lost track of the first.
   const repeatsFigure = sale.intents.some((intent) => {
     const { status } = intent.standing;
     // An operator's figure is our own, which falls again when a refund that it included is cancelled.
-    const ourFigureHasFallen = client.role === "operator" && intent.seen?.some((id) => hasEnded(sale, id));
+    const ourFigureHasFallen = client.role === "operator" && intent.seen?.some((id) => !ids.includes(id));
     return (
       intent.alreadyRefunded === alreadyRefunded &&
       askerName(intent) === client.name &&
@@ -29,8 +29,9 @@ export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded
     : { isStale: false, seen: ids };
 }
 
-/** The refund or intent has ended without a payment of its own. */
-function hasEnded(sale: Sale, id: string): boolean {
-  const stillCounted = commitmentsOf(sale).flatMap((each) => [each.id, "intent" in each && each.intent]);
-  return !stillCounted.includes(id);
+/** An attempt brings its intent's ID too, so that it still counts as seen if it fails and is sent again. */
+function committedIds(sale: Sale): string[] {
+  return commitmentsOf(sale).flatMap((each) =>
+    each.kind === "refund" && each.intent ? [each.id, each.intent] : [each.id],
+  );
 }

@@ -48,7 +48,7 @@ export function refundsThatMayHavePaid(intent: Intent, sale: Sale, windowMs: num
 
     // One client knows what it has asked for, unless a doubt or a race made it ask again.
     const mayBeSecondClick = sameAmount && (ownAttemptWasInDoubt || wasDoubted(other));
-    return !isSameAsker(intent, other) || sameReference || mayBeSecondClick || figuresClash(intent, other);
+    return !isSameAsker(intent, other) || sameReference || mayBeSecondClick || bothGaveFigures(intent, other);
   });
 }
 
@@ -73,10 +73,12 @@ function wasPaidBeforeAsking(other: Refund, intent: Intent): boolean {
   return intent.known.includes(other.id) && other.statusChangedAt <= intent.createdAt;
 }
 
-/** Both came with `alreadyRefunded`, and neither figure is large enough to include the other refund. */
-function figuresClash(one: Asking, other: Asking): boolean {
-  const bothGaveFigures = one.alreadyRefunded !== undefined && other.alreadyRefunded !== undefined;
-  return bothGaveFigures && !figureIncludes(one, other) && !figureIncludes(other, one);
+/**
+ * Two asks with `alreadyRefunded` raced if neither saw the other. The larger figure proves nothing then,
+ * since it may have grown by some third refund.
+ */
+function bothGaveFigures(one: Asking, other: Asking): boolean {
+  return one.alreadyRefunded !== undefined && other.alreadyRefunded !== undefined;
 }
 
 /** Whether the later figure has grown by at least the earlier refund's amount. */
