@@ -7,8 +7,9 @@ import { hasUnclosedCase, type Refund } from "../ledger/refund.ts";
 import { totalsOf } from "../operate/totals.ts";
 import { postNotice } from "../records/notices.ts";
 import { idsOf, pages } from "../records/pages.ts";
-import { hasTime } from "../records/work.ts";
+import { hasTime, withShare } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
+import { findEqualRefunds } from "./equal-refunds.ts";
 
 /** Lets the day's last refunds end, and reach the index. */
 const SETTLING_MS = 5 * MINUTE_MS;
@@ -24,22 +25,28 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
   if (mark && mark.lastDay >= lastEnded) return;
 
   const day = mark ? dayOf(Date.parse(mark.lastDay) + DAY_MS) : lastEnded;
-  const [[totals], cases, owed, declined] = await Promise.all([
+  const [[totals], cases, owed, declined, equal] = await Promise.all([
     totalsOf(deps, { days: [day], timeZone: "UTC" }, deps.stopAt),
     unclosedCases(deps),
     waitingIntents(deps),
     intentsDeclinedOn(deps, day),
+    findEqualRefunds(withShare(deps, 1 / 2), day),
   ]);
   if (!totals) return;
 
+  const pairs = equal.pairs.map(([first, second]): [SummaryLine, SummaryLine] => [
+    lineOf(first),
+    lineOf(second),
+  ]);
   // The lists run on from one part into the next.
-  const lines = [...cases, ...owed, ...declined];
+  const lines = [...pairs, ...cases, ...owed, ...declined];
   const parts = Math.max(1, Math.ceil(lines.length / LINES_PER_PART));
   for (let part = 1; part <= parts; part++) {
     const inPart = new Set<unknown>(lines.slice((part - 1) * LINES_PER_PART, part * LINES_PER_PART));
     const cut = <Line>(list: Line[]): Line[] => list.filter((line) => inPart.has(line));
-    const lists = { cases: cut(cases), owed: cut(owed), declined: cut(declined) };
-    const summary = { day, currency: deps.policy.currency, totals, ...lists, part, parts };
+    const lists = { pairs: cut(pairs), cases: cut(cases), owed: cut(owed), declined: cut(declined) };
+    const uncheckedSales = part === 1 ? equal.uncheckedSales : 0;
+    const summary = { day, currency: deps.policy.currency, totals, ...lists, uncheckedSales, part, parts };
     await postNotice(deps, `summary-${day}-${part}`, { type: "summary", ...summary });
   }
   const revision = (mark?.revision ?? 0) + 1;
@@ -92,12 +99,12 @@ function lineOf({ id, client, currency, request }: Refund | Intent): SummaryLine
 }
 
 function owedLine({ clock }: ReconcileDeps, intent: Intent): OwedLine {
-  const { status, waitingFor, cause } = intentViewOf(intent, "operator");
+  const { status, waitingFor, cause, alike, limit } = intentViewOf(intent, "operator");
   // A link is not owed until it is pressed.
   const since = intent.handOver?.how === "pressed" ? intent.handOver.at : intent.createdAt;
-  // The summary only needs to know that there is one.
-  const alike = intent.standing.alike.slice(0, 1);
-  return { ...lineOf(intent), status, waitingFor, cause, alike, ageMs: clock.now() - since };
+  const ageMs = clock.now() - since;
+  // One ID is enough to show the warning, and keeps the stored summary small.
+  return { ...lineOf(intent), status, waitingFor, cause, alike: alike.slice(0, 1), limit, ageMs };
 }
 
 /** Reports how long the oldest unacknowledged case has been open, for its alarm. */
