@@ -44,11 +44,10 @@ export function alertText(alert: Alert, { apiUrl, commandTarget }: Deployment): 
     case "table_retired":
       return text(
         "Refunds stopped: the deployed table is out of date",
-        `The service was deployed with table ${alert.table}, which a restore replaced with ${alert.replacedBy}.`,
-        "The old table would pay later refunds again, so nothing is being sent, and requests get 503 refunds_stopped.",
-        "Until this is put right, the console shows old records. Do not pay anyone from them, or change them.",
-        `The deploy probably came from an old copy of cdk.json. Set restoredTableName to ${alert.replacedBy}, and deploy again.`,
-        'If that restore was abandoned, see "Abandon a restore" in docs/restore.md.',
+        "No refunds are being sent. The service is using records that a restore has replaced, and they would pay some customers twice.",
+        "What to do: Tell whoever runs the service. Until it is put right, the console shows old records: do not pay anyone from them, or change them.",
+        `\nFor whoever runs the service: it was deployed with table ${alert.table}, probably from an old copy of cdk.json.`,
+        `Set restoredTableName to ${alert.replacedBy}, and deploy again. If that restore was abandoned, see "Abandon a restore" in docs/restore.md.`,
       );
     case "receiver_dead":
     case "receiver_gone": {
@@ -87,13 +86,13 @@ export function alertText(alert: Alert, { apiUrl, commandTarget }: Deployment): 
       const { id, blocked, history } = alert.block;
       const unblocked =
         history.at(-1)?.outcome === "lost"
-          ? "The lost amount now counts as refunded. What to do: Check any refunds that were waiting, since the chargeback may have paid them."
-          : "Its waiting refunds will now be sent. What to do: If a chargeback has paid the customer, block it again at once.";
+          ? "The lost amount now counts as refunded.\nWhat to do: Check any refunds that were waiting, since the chargeback may have paid them."
+          : "Its waiting refunds will now be sent.\nWhat to do: If a chargeback has paid the customer, block it again at once.";
       return text(
         `Sale ${blocked ? "blocked" : "unblocked"}: ${id}`,
         ...history.slice(-5).map((change) => describeBlockChange(id, change, alert.currency)),
         blocked
-          ? "The service sends no refund on it. What to do: Do not refund it in NetPG's own pages either, since a chargeback pays the customer."
+          ? "The service sends no refund on it.\nWhat to do: Do not refund it in NetPG's own pages either, since a chargeback pays the customer."
           : unblocked,
         links.page(`sales/${id}`),
       );

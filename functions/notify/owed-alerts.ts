@@ -6,9 +6,6 @@ import type { OwedIntent } from "../refunds/reconcile/deps.ts";
 import { type Item, nameOf, timeOf } from "./layout.ts";
 import { STATUS_NAMES, tellTheShop } from "./refund-alerts.ts";
 
-/** Keeps a digest under SNS's 256 KB. The page lists them all. */
-const MOST_OTHERS_NAMED = 2;
-
 // biome-ignore format: it reads as a table
 const NEXT_STEPS: Record<WaitingFor, string> = {
   gateway: "Look at the console's Overview to see why refunds are not going out. The service will send this one as soon as it can.",
@@ -16,7 +13,7 @@ const NEXT_STEPS: Record<WaitingFor, string> = {
   answer: "Resolve its case, since it may already have been paid.",
   resend: "Nothing. It was found not to be paid, and the service will send it again shortly.",
   caller: "Nothing yet. It could not be paid at the time, and whoever asked for it may try again.",
-  person: "Look at its sale. Pay it from its page if the customer is still owed it, or else cancel it.",
+  person: "Check with the shop that the customer has not been refunded since. Pay it if it is still owed, or else cancel it.",
 };
 
 const CHECK_OTHERS =
@@ -39,7 +36,7 @@ const CHECKS: Record<Warning["code"], string> = {
 };
 
 export function owedItem(intent: OwedIntent): Item {
-  const { id, status, waitingFor, version, others } = intent;
+  const { id, status, waitingFor, version, alike, others } = intent;
   if (!waitingFor) {
     return {
       refund: intent,
@@ -47,8 +44,8 @@ export function owedItem(intent: OwedIntent): Item {
       advice: [`It is now ${status}.`, tellTheShop(intent.client)],
     };
   }
-  const facts = [...reasonsOf(intent), ...others.slice(0, MOST_OTHERS_NAMED).map(describeOther)];
-  if (others.length > MOST_OTHERS_NAMED) facts.push(`Its page lists all ${others.length}.`);
+  const facts = [...reasonsOf(intent), ...others.map(describeOther)];
+  if (alike.length > others.length) facts.push(`Its page lists all ${alike.length}.`);
   const advise = (state: string, step: string): string[] => [
     state,
     ...facts,

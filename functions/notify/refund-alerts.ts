@@ -21,7 +21,7 @@ export const CASES = {
     "Ask NetPG's support whether it was paid, using the message below, and then resolve the case. Do not refund again, here or in NetPG's own pages, and do not tell the customer that it failed.",
   ],
   unrecorded: [
-    "Paid, but not recorded by NetPG",
+    "Paid, but not recorded",
     "The customer has been paid, but NetPG says that it did not record the refund.",
     "Ask NetPG's support to record it, using the message below, and then resolve the case as paid. Do not refund again: even if support cannot find it, it was paid.",
   ],
@@ -62,7 +62,11 @@ function caseItem(refund: WithCase): Item {
 export function changeItem(refund: Refund): Item {
   const view = viewOf(refund, "operator");
   const advice = correctionsOf(refund);
-  const outcome = refund.cancelled ? "cancelled" : STATUS_NAMES[refund.status];
+  const outcome = refund.settledBy
+    ? "paid by another refund"
+    : refund.cancelled
+      ? "cancelled"
+      : STATUS_NAMES[refund.status];
   const title = advice.length > 0 ? "Corrected" : `Now ${outcome}`;
   advice.push(
     advice.length > 0

@@ -1,7 +1,7 @@
 // The words of the daily summary.
 import { displayMoney } from "../common/display-money.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../common/timing.ts";
-import type { News, SummaryLine } from "../refunds/ledger/records.ts";
+import type { News, OwedLine, SummaryLine } from "../refunds/ledger/records.ts";
 import type { Status } from "../refunds/ledger/refund.ts";
 import { type AlertText, type Links, nameOf, pageOf } from "./layout.ts";
 import { reasonsOf } from "./owed-alerts.ts";
@@ -14,6 +14,9 @@ export function describeDay(summary: News & { type: "summary" }, links: Links): 
     `- ${[`${nameOf(refund)}.`, ...facts].join(" ")}\n  ${pageOf(refund.id, links)}`;
   const section = (heading: string, entries: string[]): string[] =>
     entries.length > 0 ? [[heading, ...entries].join("\n")] : [];
+
+  const isListedAsCase = (line: OwedLine): boolean =>
+    line.waitingFor === "answer" && cases.some((other) => nameOf(other) === nameOf(line));
 
   const sections = [
     ...section(
@@ -31,15 +34,17 @@ export function describeDay(summary: News & { type: "summary" }, links: Links): 
     ),
     ...section(
       "These refunds are still waiting, oldest first. Use their pages, and do not make new ones.",
-      owed.map((line) => {
-        const state =
-          line.waitingFor === "person"
-            ? "Needs a decision"
-            : line.waitingFor === "answer"
-              ? "In doubt"
-              : "Delayed";
-        return entry(line, `${state}, after ${age(line.ageMs)}.`, ...reasonsOf(line));
-      }),
+      owed
+        .filter((line) => !isListedAsCase(line))
+        .map((line) => {
+          const state =
+            line.waitingFor === "person"
+              ? "Needs a decision"
+              : line.waitingFor === "answer"
+                ? "In doubt"
+                : "Delayed";
+          return entry(line, `${state}, asked for ${age(line.ageMs)} ago.`, ...reasonsOf(line));
+        }),
     ),
     ...section(
       "These refunds were declined that day, so their customers may still be owed. Search for each order first, since it may have been refunded since. If it has not, ask the shop to correct its request.",

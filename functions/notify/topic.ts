@@ -20,12 +20,17 @@ export function topicPublisher(
   let nextTurnAt = 0;
   return async (alert) => {
     const { subject, message } = alertText(alert, topic);
-    // A reference can hold any character, and not every mail system takes those in a subject.
-    const ascii = subject.replace(/[^ -~]/gu, "?");
-    const Subject = `[${topic.deployment ?? "netpg-refunds"}] ${ascii}`.slice(0, MAX_SUBJECT_LENGTH);
+    const Subject = fitSubject(`[${topic.deployment ?? "netpg-refunds"}] ${subject}`);
     const turnAt = Math.max(clock.now(), nextTurnAt);
     nextTurnAt = turnAt + GAP_MS;
     await clock.sleep(turnAt - clock.now());
     await client.send(new PublishCommand({ TopicArn: topic.arn, Subject, Message: message }));
   };
+}
+
+/** Plain ASCII, and cut between words, since part of a sale's number would read as another sale. */
+function fitSubject(subject: string): string {
+  const ascii = subject.replace(/[^ -~]/gu, "?");
+  if (ascii.length <= MAX_SUBJECT_LENGTH) return ascii;
+  return `${ascii.slice(0, MAX_SUBJECT_LENGTH - 3).replace(/ \S*$/, "")}...`;
 }

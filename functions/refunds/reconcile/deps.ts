@@ -7,7 +7,7 @@ import type { UnsavedOutcome } from "../ports.ts";
 import type { RunPorts } from "../records/work.ts";
 
 export interface OwedIntent extends IntentView {
-  /** The refunds that may have paid it. */
+  /** The first few of the refunds in `alike`. */
   others: Refund[];
 }
 

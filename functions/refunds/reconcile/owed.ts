@@ -8,8 +8,9 @@ import { publish } from "./alerts.ts";
 import { type Channel, deliver } from "./delivery.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
-/** Keeps a message under SNS's 256 KB. */
+/** These two keep a message under SNS's 256 KB. */
 const OWED_PER_MESSAGE = 75;
+const MOST_OTHERS_NAMED = 2;
 const AT_ONCE = 25;
 
 export async function alertOwed(deps: ReconcileDeps): Promise<void> {
@@ -18,16 +19,26 @@ export async function alertOwed(deps: ReconcileDeps): Promise<void> {
     get: ({ alert }) => alert,
     set: (intent, alert) => ({ ...intent, alert }),
     async send(intents, failures) {
-      const others = await deps.store.readRefunds(intents.flatMap(({ standing }) => standing.alike));
+      const others = await deps.store.readRefunds(
+        intents.flatMap(({ standing }) => standing.alike.slice(0, MOST_OTHERS_NAMED)),
+      );
       const owed = intents.map((intent) => ({
         ...intentViewOf(intent, "operator"),
-        others: others.filter(({ id }) => intent.standing.alike.includes(id)),
+        others: others.filter(({ id }) => intent.standing.alike.slice(0, MOST_OTHERS_NAMED).includes(id)),
       }));
-      // Those that wait for a person come first.
-      owed.sort((a, b) => Number(b.waitingFor === "person") - Number(a.waitingFor === "person"));
       return publish(deps, { type: "owed", owed }, failures);
     },
     finish: (intent) => ({ ...intent, alert: null }),
+  };
+  // Those that need a decision get their own email, so that they are not lost among an outage's delays.
+  const deliverAll = async (intents: Intent[]): Promise<void> => {
+    const needsPerson = ({ standing }: Intent): boolean => standing.waitingFor === "person";
+    await deliver(deps, channel, intents.filter(needsPerson));
+    await deliver(
+      deps,
+      channel,
+      intents.filter((intent) => !needsPerson(intent)),
+    );
   };
   const due: Intent[] = [];
   for await (const ids of dueIds(withShare(deps, 2 / 3), INTENTS_DUE, AT_ONCE)) {
@@ -38,7 +49,7 @@ export async function alertOwed(deps: ReconcileDeps): Promise<void> {
       if (latest.alert && latest.alert.dueAt <= deps.clock.now()) due.push(latest);
     });
     await Promise.all(checks);
-    if (due.length >= OWED_PER_MESSAGE) await deliver(deps, channel, due.splice(0, OWED_PER_MESSAGE));
+    if (due.length >= OWED_PER_MESSAGE) await deliverAll(due.splice(0, OWED_PER_MESSAGE));
   }
-  await deliver(deps, channel, due);
+  await deliverAll(due);
 }
