@@ -29,6 +29,7 @@ export default defineConfig({
         exclude: [
           "test/browser/**",
           "test/package/**",
+          "test/platforms/**",
           "test/runtime/**",
           RACES,
           MUTANTS,
@@ -47,6 +48,7 @@ export default defineConfig({
         globalSetup: "test/support/dynamodb-local.ts",
       }),
       project("browser", { include: ["test/browser/*.test.ts"] }),
+      project("platforms", { include: ["test/platforms/*.test.ts"], hookTimeout: 240_000 }),
       project("runtime", { include: ["test/runtime/*.test.ts"] }),
       project("package", { include: ["test/package/*.test.ts"], testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
