@@ -37,7 +37,7 @@ export interface Store {
   read<K extends keyof Records>(kind: K, id: string): Promise<Records[K] | undefined>;
   /** The rows under exactly this spelling. */
   readSale(crossReference: string): Promise<Refund[]>;
-  /** What is kept beside a sale, for all its spellings. */
+  /** A sale's intents and its block, which all of its spellings share. */
   readBeside(crossReference: string): Promise<(Intent | Block)[]>;
   /** In the order asked for. A damaged one is reported and left out, as is an ID of another kind. */
   readRefunds(ids: string[]): Promise<Refund[]>;
@@ -45,7 +45,7 @@ export interface Store {
   queryIndex(indexKey: IndexKey, range: Range): Promise<Entry[]>;
 }
 
-/** One request's way to NetPG. No call throws, and none waits for anything but its connection. */
+/** One request's connection to NetPG. No call throws. */
 export interface Account {
   /** Starts the handshake for the refund to come. It sends nothing. */
   connect(): void;
@@ -95,7 +95,7 @@ export interface Log {
   metric(name: Metric, value: number): void;
 }
 
-/** What every use case is handed. */
+/** What every use case is given. */
 export interface Ports {
   policy: Rules;
   store: Store;
@@ -112,7 +112,7 @@ export interface Policy extends Rules {
   sandbox: boolean;
 }
 
-/** What code that may move money is handed: a request to the api function, or one refund of the sender. */
+/** What code that may move money is given: a request to the api function, or one refund of the sender. */
 export interface PayingPorts extends Ports {
   policy: Policy;
   /** When the function will be stopped. */

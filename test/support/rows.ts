@@ -1,8 +1,9 @@
 import { decide } from "../../functions/refunds/create/decide.ts";
 import { draftRefund } from "../../functions/refunds/create/submission.ts";
+import { upToDate } from "../../functions/refunds/ledger/old-rows.ts";
 import { resolve } from "../../functions/refunds/ledger/operator-changes.ts";
 import { isRefund } from "../../functions/refunds/ledger/refund.ts";
-import { settle, upToDate } from "../../functions/refunds/ledger/transitions.ts";
+import { applyOutcome } from "../../functions/refunds/ledger/transitions.ts";
 
 export const SHOP = { name: "shop", role: "storefront", webhook: {} };
 export const TILL = { name: "till", role: "storefront" };
@@ -24,7 +25,7 @@ export function draft({ at = 0, client = SHOP, key = `k${rows}`, onBehalfOf, bat
   return draftRefund(deps, { client, idempotencyKey: key, request, onBehalfOf, batch }, "a", ++rows);
 }
 export const ended = (outcome, fields = {}, at = fields.at ?? 0) =>
-  settle(draft(fields), OUTCOMES[outcome], at);
+  applyOutcome(draft(fields), OUTCOMES[outcome], at);
 export const lapsed = (fields) => upToDate(draft(fields), 37_000);
 export const found = (outcome, more) => ({ outcome, note: "Asked", ...more });
 export const resolved = (outcome, fields) => resolve(lapsed(fields), "ann", found(outcome), 40_000);

@@ -1,7 +1,7 @@
 // The checks of `doctor` that read the table.
 import type { TableDescription } from "@aws-sdk/client-dynamodb";
 import { isoTime, MINUTE_MS } from "../../functions/common/timing.ts";
-import { readPause } from "../../functions/refunds/gateway/pause.ts";
+import { readPause } from "../../functions/refunds/records/pause.ts";
 import { TABLE_INDEXES } from "../../functions/store/table.ts";
 import type { Deployment } from "./deployment.ts";
 

@@ -1,8 +1,8 @@
 // Retiring a table and putting it back. These use AWS credentials, since the API sees only one table.
 import type { Command } from "commander";
 import { latestAttempts } from "../../functions/refunds/gateway/health.ts";
-import { readPause } from "../../functions/refunds/gateway/pause.ts";
 import { setRetirement } from "../../functions/refunds/gateway/retirement.ts";
+import { readPause } from "../../functions/refunds/records/pause.ts";
 import { findDeployment, type Target, withTarget } from "./deployment.ts";
 
 export function addTableCommands(restore: Command): void {

@@ -8,7 +8,7 @@ import { inTime, saveUnsent } from "./save-outcome.ts";
 import { draftRefund, type Refusal, type Replay, refuse, type Submission } from "./submission.ts";
 import { awaitsRival, nextRow, turnFor } from "./turns.ts";
 
-/** Each lost race is a rival's win, so this many requests can share a sale at once. */
+/** Each lost race means that another request won, so this many can share a sale at once. */
 const MAX_RACES = 40;
 
 export interface Added {
@@ -31,7 +31,7 @@ export async function addRow(
   const reopen = (): Promise<OpenSale> => inTime(deps, openSale(deps, crossReference));
   let sale = opened;
   /** A row whose write was reported as lost or failed, and may have been applied all the same. */
-  let unsure: Refund | undefined;
+  let maybeWritten: Refund | undefined;
 
   try {
     // An intent keeps its own spelling, which may not be the one that its asker opened the sale with.
@@ -45,19 +45,19 @@ export async function addRow(
       const hasTurn = !awaitsRival(sale.rows, owner, sale.readAt) && (!turn || (await write(turn)));
       const written = hasTurn && (await write(row).catch((error: Error) => error));
       if (written === true) return { kind: "added", refund: row, earlier: sale.refunds };
-      if (hasTurn) unsure = row;
+      if (hasTurn) maybeWritten = row;
 
       await jitter(deps, race);
       sale = await reopen();
-      // The owner token tells our own row from a rival's.
+      // The owner token tells our own row from another request's.
       const own = sale.refunds.find((refund) => refund.owner === owner);
       if (own) return { kind: "added", refund: own, earlier: sale.refunds.filter((other) => other !== own) };
       if (written) throw written;
-      unsure = undefined;
+      maybeWritten = undefined;
     }
     return refuse("request_in_progress");
   } catch (error) {
-    if (unsure) await saveUnsent(deps, unsure);
+    if (maybeWritten) await saveUnsent(deps, maybeWritten);
     return storeFailed(deps, error);
   }
 }

@@ -1,12 +1,12 @@
 import { gatewayBudgetMs } from "../../common/timing.ts";
-import { readPauseInForce } from "../gateway/pause.ts";
 import { probeAndEndPause } from "../gateway/probe.ts";
+import { type GatewayState, probeIsDue, waitFor } from "../gateway/readiness.ts";
 import { needsProbe } from "../gateway/retries.ts";
-import { type GatewayState, probeIsDue, waitFor } from "../gateway/way.ts";
 import type { Pause } from "../ledger/records.ts";
 import { type Refund, wasDoubted } from "../ledger/refund.ts";
 import { attemptsOf, permittedIntentUnder, type Sale, sharesKey } from "../ledger/sale.ts";
 import type { Account, PayingPorts } from "../ports.ts";
+import { readPauseInForce } from "../records/pause.ts";
 import { type OpenSale, openSale } from "../records/sales.ts";
 import { addRow, storeFailed } from "./add-row.ts";
 import { decide } from "./decide.ts";
@@ -23,7 +23,7 @@ export interface Admitted {
   failures: Refund[];
 }
 
-/** Admission's first reads. They run side by side, and a direct replay waits only for the sale. */
+/** The first reads that an attempt needs. They run side by side, and a direct repeat waits only for the sale. */
 export interface Opening {
   sale: Promise<OpenSale>;
   pause: Promise<Pause>;
@@ -75,8 +75,8 @@ async function checkAndRecord(
   const answer = decide(sale, draft, policy, intent);
   if (answer) return answer;
 
-  // 3. Check the limits. What used one up may be this same key, in a request that overtook this one.
-  const overLimit = await inTime(deps, checkLimits(deps, client, request.amount));
+  // 3. Check the limits. A concurrent request with this same key may have used them up, so look for its result first.
+  const overLimit = await inTime(deps, checkLimits(deps, client, request));
   if (overLimit) return decide(await reopen(), draft, policy, intent) ?? overLimit;
 
   // 4. Probe if one is due. That takes time, so the sale is then read again.

@@ -1,10 +1,10 @@
 import { gatewayBudgetMs } from "../../common/timing.ts";
-import { countUnknown } from "../gateway/pause.ts";
 import { retryWaitMs } from "../gateway/retries.ts";
 import { ACCOUNT_ERRORS, notSent, type Outcome } from "../ledger/outcome.ts";
 import { isRetryable, type Refund } from "../ledger/refund.ts";
 import { supersede } from "../ledger/transitions.ts";
 import type { PayingPorts } from "../ports.ts";
+import { countUnknown } from "../records/pause.ts";
 import { update } from "../records/update.ts";
 import { type Admitted, admit, type Opening, open } from "./admit.ts";
 import { countTowardsLimit } from "./limits.ts";
@@ -13,7 +13,7 @@ import type { Refusal, Replay, Submission } from "./submission.ts";
 
 export type RefundResult = { kind: "attempted"; refund: Refund; retryAfterMs?: number } | Replay | Refusal;
 
-/** A refund's whole way: record it as pending, send once, record the outcome. */
+/** One attempt from start to end: record it as pending, send once, record the outcome. */
 export async function createRefund(
   deps: PayingPorts,
   submission: Submission,
@@ -60,7 +60,7 @@ async function sendOnce(deps: PayingPorts, { refund, account }: Admitted): Promi
   return outcome;
 }
 
-/** If this is cut short, reconciling does it. */
+/** If this is cut short, the reconciler finishes it. */
 async function supersedeLastAttempt(deps: PayingPorts, { refund, failures }: Admitted): Promise<void> {
   const last = failures.at(-1);
   if (!last || !isRetryable(last)) return;

@@ -4,9 +4,9 @@ import type { PayingPorts } from "../ports.ts";
 import { asTheyStand } from "../records/lapse.ts";
 import { askerOf, keyHoldersFor, type Refusal, refuse, type Submission } from "./submission.ts";
 
-/** Rows guard one sale. The binding stops a key from being spent on a second. */
+/** A sale's rows show only what a key did on that sale. Binding the key to the sale stops its use on another. */
 export async function checkKey(deps: PayingPorts, submission: Submission): Promise<Refusal | undefined> {
-  // An intent's key was bound when it came, or else is made from its sale.
+  // An intent's key was bound when it was first used, or else is made from its sale.
   if (submission.intent) return undefined;
   const { crossReference } = submission.request;
   // The most widely shared name goes first, so that a refusal leaves the caller's own unbound.

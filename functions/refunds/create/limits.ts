@@ -1,10 +1,10 @@
-// A client's limits. A refund is counted before it is sent, and stays listed in the day's count until
-// its row is seen to have ended. Taking it off is then one write, which no lost reply can repeat.
+// A client's limits. A refund is added to the day's count before it is sent, and its ID is listed there.
+// If it fails, its amount and its ID are taken off in one write, so a repeated write cannot take it off twice.
 import { dayOf } from "../../common/timing.ts";
 import type { Client } from "../ledger/client.ts";
 import { movedMoney } from "../ledger/outcome.ts";
 import type { Limit, Usage } from "../ledger/records.ts";
-import type { Refund } from "../ledger/refund.ts";
+import type { Refund, RefundRequest } from "../ledger/refund.ts";
 import type { Ports } from "../ports.ts";
 import { postNotice } from "../records/notices.ts";
 import { readOr, update } from "../records/update.ts";
@@ -14,32 +14,38 @@ import { type Refusal, refuse } from "./submission.ts";
 const MOST_LISTED = 25;
 
 /** Refuses before a row is written. It makes no store call for a client with no limits. */
-export async function checkLimits(deps: Ports, client: Client, amount: number): Promise<Refusal | undefined> {
-  const tooLarge = await checkMaxRefund(deps, client, amount);
+export async function checkLimits(
+  deps: Ports,
+  client: Client,
+  request: RefundRequest,
+): Promise<Refusal | undefined> {
+  const { amount } = request;
+  const tooLarge = await checkMaxRefund(deps, client, request);
   const { dailyLimit } = client;
   if (tooLarge || dailyLimit === undefined) return tooLarge;
 
   const { total } = await readUsage(deps, client, deps.clock.now(), dailyLimit - amount);
   if (total + amount <= dailyLimit) return undefined;
-  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, amount);
+  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, request);
 }
 
 export async function checkMaxRefund(
   deps: Ports,
   client: Client,
-  amount: number,
+  request: RefundRequest,
 ): Promise<Refusal | undefined> {
   const { maxRefund = Infinity } = client;
-  if (amount <= maxRefund) return undefined;
-  return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, amount);
+  if (request.amount <= maxRefund) return undefined;
+  return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, request);
 }
 
-/** Counts a refund before it is sent. Of rivals that all passed the check, this refuses the extra ones. */
+/** Counts a refund before it is sent. If concurrent requests all passed the check, this refuses those that do not fit. */
 export async function countTowardsLimit(
   deps: Ports,
   client: Client,
-  { id, createdAt, request: { amount } }: Refund,
+  { id, createdAt, request }: Refund,
 ): Promise<Refusal | undefined> {
+  const { amount } = request;
   const { dailyLimit } = client;
   if (dailyLimit === undefined) return undefined;
 
@@ -50,7 +56,7 @@ export async function countTowardsLimit(
     return { ...usage, total, listed: [...listed, id] };
   });
   if (saved?.listed?.includes(id)) return undefined;
-  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, amount);
+  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, request);
 }
 
 /** The day's count. Failures are taken off it if it is above `wanted`, or if its list is long. */
@@ -73,8 +79,19 @@ function unlist(usage: Usage, { id, status, reported, request }: Refund): Usage 
   return { ...usage, total: usage.total - freed, listed: usage.listed.filter((other) => other !== id) };
 }
 
-async function refuseFor(deps: Ports, client: Client, limit: Limit, amount: number): Promise<Refusal> {
-  const news = { type: "limit", client: client.name, limit, amount, currency: deps.policy.currency } as const;
-  await postNotice(deps, `${limit.kind}-${client.name}-${dayOf(deps.clock.now())}`, news);
+async function refuseFor(
+  deps: Ports,
+  client: Client,
+  limit: Limit,
+  request: RefundRequest,
+): Promise<Refusal> {
+  const { crossReference, reference, amount } = request;
+  const news = { type: "limit", client: client.name, limit, currency: deps.policy.currency } as const;
+  await postNotice(deps, `${limit.kind}-${client.name}-${dayOf(deps.clock.now())}`, {
+    ...news,
+    crossReference,
+    reference,
+    amount,
+  });
   return refuse("limit_exceeded", { limit });
 }

@@ -1,7 +1,7 @@
 import { SAVE_RESERVE_MS } from "../../common/timing.ts";
 import { notSent, type Outcome } from "../ledger/outcome.ts";
 import type { Refund } from "../ledger/refund.ts";
-import { settle } from "../ledger/transitions.ts";
+import { applyOutcome } from "../ledger/transitions.ts";
 import type { PayingPorts } from "../ports.ts";
 import { update } from "../records/update.ts";
 
@@ -20,7 +20,7 @@ export async function saveOutcome(deps: PayingPorts, refund: Refund, outcome: Ou
   }
   deps.log.metric("UnsavedOutcomes", 1);
   await tryQueue(deps, refund, outcome);
-  return settle(refund, outcome, clock.now());
+  return applyOutcome(refund, outcome, clock.now());
 }
 
 /**
@@ -48,7 +48,7 @@ function storeTimeMs(deps: PayingPorts): number {
 }
 
 async function tryStore(deps: PayingPorts, refund: Refund, outcome: Outcome): Promise<Refund | undefined> {
-  const apply = (current: Refund): Refund => settle(current, outcome, deps.clock.now());
+  const apply = (current: Refund): Refund => applyOutcome(current, outcome, deps.clock.now());
   try {
     return await deps.clock.within(storeTimeMs(deps), update(deps, refund, apply));
   } catch (error) {

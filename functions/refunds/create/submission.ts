@@ -35,7 +35,7 @@ export interface Refusal {
     | "store_unavailable";
   /** The refund that is in the way. */
   existing?: Refund;
-  /** Where the code's usual advice does not fit. */
+  /** Chooses other advice, where the code's usual advice does not fit. */
   detail?: "blocked" | "same_amount" | "handed_over" | "paid_alike" | "cancelled";
   remaining?: number;
   limit?: Limit;
@@ -53,7 +53,7 @@ export function refuse(code: Refusal["code"], details?: Omit<Refusal, "kind" | "
 }
 
 /**
- * The names under which a submission's key is spent. The caller's is always one, so adding or
+ * The names under which a submission's key counts as used. The caller's is always one, so adding or
  * dropping `onBehalfOf` or `batch` on a retry cannot pay again. No client's name has a colon.
  */
 export function keyHoldersFor({ client, onBehalfOf, batch }: Submission): string[] {

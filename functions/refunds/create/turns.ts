@@ -1,12 +1,13 @@
-// Spellings of a sale have a partition each, so their rows cannot collide. A refund under a later
-// spelling therefore takes its turn first: the next row under the first spelling, which nobody sees.
+// Two requests are kept apart by competing for the same row. But each spelling of a sale, such as `5006`
+// and `005006`, has its own partition. So a refund under a later spelling first takes its turn, by
+// writing a placeholder as the next row under the sale's first spelling.
 import { isRefund, type Refund, refundId } from "../ledger/refund.ts";
 
 export function nextRow(rows: Refund[], spelling: string): number {
   return rows.filter(({ request }) => request.crossReference === spelling).length + 1;
 }
 
-/** The row that holds a draft's turn. Under the first spelling, its own row does. */
+/** The placeholder that a draft must write first. One under the first spelling needs none. */
 export function turnFor(draft: Refund, rows: Refund[], spellings: string[]): Refund | undefined {
   const [firstSpelling = draft.request.crossReference] = spellings;
   if (draft.request.crossReference === firstSpelling) return undefined;
@@ -16,7 +17,7 @@ export function turnFor(draft: Refund, rows: Refund[], spellings: string[]): Ref
   return { ...draft, id, row, request, status: "failed", withdrawn: true, holdsTurn: true };
 }
 
-/** A rival has its turn, and its refund is not among these rows yet. Past its lease it cannot send. */
+/** Another request has written its placeholder but not yet its refund. Once its lease ends, it can no longer send. */
 export function awaitsRival(rows: Refund[], owner: string, readAt: number): boolean {
   return rows.some(
     (turn) =>

@@ -14,23 +14,23 @@ export const TROUBLES = ["unreachable", "account_refused", "unclear_answers"] as
 
 export type Trouble = (typeof TROUBLES)[number];
 
-/** Newest first. It reads on past rows that never met NetPG, such as a statement's outside refunds. */
+/** Newest first. It reads on past rows that were never sent to NetPG, such as a statement's outside refunds. */
 export async function latestAttempts({ store }: Pick<Ports, "store">): Promise<Refund[]> {
   const attempts: Refund[] = [];
   let read = 0;
   for await (const page of pages(store, ALL_REFUNDS, { newestFirst: true, limit: 50 })) {
-    attempts.push(...(await store.readRefunds(idsOf(page))).filter(metGateway));
+    attempts.push(...(await store.readRefunds(idsOf(page))).filter(wasTriedAtGateway));
     read += page.length;
     if (attempts.length >= UNKNOWNS_IN_A_ROW || read >= MOST_READ) break;
   }
   return attempts;
 }
 
-function metGateway({ reported, failure }: Refund): boolean {
+function wasTriedAtGateway({ reported, failure }: Refund): boolean {
   return reported === "not_sent" ? failure === "gateway_unreachable" : reported !== null;
 }
 
-/** A probe that passes proves little, since refunds can fail all the same. One that fails is news. */
+/** A probe that passes proves little, since refunds can fail all the same. One that fails does show trouble. */
 export function troubleOf(newestFirst: Refund[], probe?: Probe): Trouble | null {
   const [last] = newestFirst;
   const probed = probe && probe.startedAt > (last?.createdAt ?? 0) ? probe.health : null;

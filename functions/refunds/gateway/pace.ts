@@ -1,5 +1,5 @@
-// How fast the sender may go. Each doubt is a case for a person, so a gateway that passes probes and
-// garbles refunds must not turn a queue into cases.
+// How fast the sender may go. Each unclear reply becomes a case for a person. So if NetPG passes probes
+// but garbles its replies to refunds, the sender must slow down before its whole queue becomes cases.
 import { HOUR_MS, SECOND_MS } from "../../common/timing.ts";
 import type { Pace } from "../ledger/records.ts";
 import type { Ports } from "../ports.ts";
@@ -18,7 +18,7 @@ export function readPace(deps: Ports): Promise<Pace> {
   return readOr(deps, FULL_SPEED);
 }
 
-/** The first doubt only slows it to one at a time. Each further one trebles the wait. */
+/** After one unclear reply it only sends one at a time. After a second it also waits, and each further one triples the wait. */
 export async function mustWait(deps: Ports, { debt, doubtAt }: Pace): Promise<boolean> {
   const doubts = Math.ceil(debt / DOUBT);
   if (doubtAt === null || doubts < 2) return false;

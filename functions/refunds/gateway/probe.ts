@@ -2,8 +2,8 @@
 import { ACCOUNT_ERRORS, type GatewayOutcome, isVerdict } from "../ledger/outcome.ts";
 import type { Health, Pause, Probe } from "../ledger/records.ts";
 import type { Account, PayingPorts } from "../ports.ts";
+import { endPause } from "../records/pause.ts";
 import { readOr, update } from "../records/update.ts";
-import { endPause } from "./pause.ts";
 
 const TIMEOUT_MS = 5000;
 /** A probe's result stands for this long. */

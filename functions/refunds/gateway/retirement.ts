@@ -3,7 +3,7 @@
 // no trip to the store, and older releases obey it too.
 import type { Pause } from "../ledger/records.ts";
 import type { PayingPorts, Store } from "../ports.ts";
-import { NEVER_PAUSED, readPause } from "./pause.ts";
+import { NEVER_PAUSED, readPause } from "../records/pause.ts";
 
 const END_OF_TIME = Date.UTC(9999, 0);
 

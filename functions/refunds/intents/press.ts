@@ -61,7 +61,7 @@ export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState>
     current.handOver ? promiseOrDecline(deps)(current, latest) : current,
   );
   const state = stateOf(deps, visit, told, sale);
-  if (state.kind === "refused" && !(state.code in FAILURES)) await spend(deps, visit, state.code);
+  if (state.kind === "refused" && !(state.code in FAILURES)) await markRefused(deps, visit, state.code);
   return state.kind === "offer" ? { kind: "stopped" } : state;
 }
 
@@ -99,11 +99,11 @@ function stateOf({ clock }: PayingPorts, { form, link }: Visit, intent: Intent, 
   return { kind: clock.now() < link.expiresAt ? "offer" : "expired" };
 }
 
-/** The shop is told that a refusal which left no row is final, so the link must not pay once the way has cleared. */
-async function spend(deps: PayingPorts, { form, link }: OpenedLink, refused: string): Promise<void> {
-  const isUnspent = (other: FormLink): boolean => other.tokenHash === link.tokenHash && !other.refused;
+/** The shop is told that this refusal is final, so the link must not pay later, when its cause may have gone. */
+async function markRefused(deps: PayingPorts, { form, link }: OpenedLink, refused: string): Promise<void> {
+  const isThisLink = (other: FormLink): boolean => other.tokenHash === link.tokenHash && !other.refused;
   await update(deps, form, (current) => {
-    const links = current.links.map((other) => (isUnspent(other) ? { ...other, refused } : other));
-    return current.links.some(isUnspent) ? { ...current, links } : current;
+    const links = current.links.map((other) => (isThisLink(other) ? { ...other, refused } : other));
+    return current.links.some(isThisLink) ? { ...current, links } : current;
   });
 }

@@ -1,14 +1,14 @@
-// The sender's run. It has no way of its own to NetPG, so keys, caps and holds cover it as any caller.
+// The sender's run. It pays through the same code as any request, so every check applies to it too.
 import { open } from "../create/admit.ts";
 import type { RefundResult } from "../create/create-refund.ts";
 import { mustWait, readPace, recordResults } from "../gateway/pace.ts";
-import { readPauseInForce } from "../gateway/pause.ts";
 import { probeAndEndPause } from "../gateway/probe.ts";
 import type { Client } from "../ledger/client.ts";
 import { intentsWaitingFor } from "../ledger/indexes.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { isRetryable } from "../ledger/refund.ts";
 import type { PayingPorts, Policy } from "../ports.ts";
+import { readPauseInForce } from "../records/pause.ts";
 import { dueIds, hasTime, isolated, type RunPorts, withShare } from "../records/work.ts";
 import { attempt, isDue } from "./attempt.ts";
 import { refresh, save } from "./record.ts";
@@ -29,14 +29,14 @@ export interface SenderPorts extends RunPorts {
 /** One run. It can be repeated, cut short, or run beside another. */
 export async function send(deps: SenderPorts): Promise<void> {
   if (!deps.policy.stopped) {
-    const freed = await lookAtWaiting(withShare(deps, 1 / 4));
-    if (await isWayOpen(deps, freed)) await sendDue(deps, freed);
+    const freed = await refreshWaiting(withShare(deps, 1 / 4));
+    if (await isGatewayReady(deps, freed)) await sendDue(deps, freed);
   }
   deps.log.metric("SenderRuns", 1);
 }
 
-/** Gives those that have become due, which the index may not show yet. */
-async function lookAtWaiting(deps: SenderPorts): Promise<Intent[]> {
+/** Brings waiting intents up to date, and gives those that have become due, which the index may not show yet. */
+async function refreshWaiting(deps: SenderPorts): Promise<Intent[]> {
   const walks = (["resend", "answer", "sale"] as const).map(async (waitingFor) => {
     const freed: Intent[] = [];
     for await (const ids of dueIds(deps, intentsWaitingFor(waitingFor), 10, Infinity)) {
@@ -52,7 +52,7 @@ async function lookAtWaiting(deps: SenderPorts): Promise<Intent[]> {
 }
 
 /** Probes if there is anything to send, or a pause to end. So an outage costs the same however many wait. */
-async function isWayOpen(deps: SenderPorts, freed: Intent[]): Promise<boolean> {
+async function isGatewayReady(deps: SenderPorts, freed: Intent[]): Promise<boolean> {
   const [pause, [first]] = await Promise.all([
     readPauseInForce(deps),
     deps.store.queryIndex(intentsWaitingFor("gateway"), { limit: 1 }),

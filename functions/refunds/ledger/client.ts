@@ -7,7 +7,7 @@ export type Role = (typeof ROLES)[number];
 export interface Webhook {
   url: string;
   secret: string;
-  /** The secret before a rotation, which signs too until it lapses. */
+  /** The secret before a rotation, which also signs until it expires. */
   previous?: { secret: string; expiresAt: string };
 }
 
@@ -19,7 +19,7 @@ export interface Client {
   maxRefund?: number;
   /** The most that it may refund in one UTC day, in minor units. */
   dailyLimit?: number;
-  /** It makes a new reference at each click, so its twins are judged by sale and amount alone. */
+  /** It makes a new reference at each click, so its duplicates are judged by sale and amount alone. */
   guard?: "amount";
 }
 

@@ -32,7 +32,7 @@ export function acknowledge(
   if (found.state !== "open" && (note === null || hasNote(refund, actor, note))) return refund;
   if (found.state !== "open" && refund.history.length >= MAX_HISTORY) return "too_many_changes";
 
-  // Only reminders stop. The first alert is owed to everyone on the topic.
+  // Only reminders stop. Everyone on the topic must still get the first alert.
   const alert = found.alertsSent === 0 ? found.alert : null;
   const next = found.state === "open" ? ({ ...found, state: "acknowledged", alert } as const) : found;
   return advance(refund, { case: next }, { at, actor, event: "acknowledged", note });
@@ -46,10 +46,10 @@ export function addNote(refund: Refund, actor: string, note: string, at: number)
   return advance(refund, {}, { at, actor, event: "noted", note });
 }
 
-/** Settles an unknown refund, closes a case, or adds a missing reference. */
+/** Says whether an unknown refund was paid, closes a case, or adds a missing reference. */
 export function resolve(refund: Refund, actor: string, finding: Finding, at: number): Refund | Objection {
   if (refund.status === "pending") return "request_in_progress";
-  if (isSo(refund, finding) && !hasUnclosedCase(refund)) return confirm(refund, actor, finding, at);
+  if (changesNothing(refund, finding) && !hasUnclosedCase(refund)) return confirm(refund, actor, finding, at);
   if (isStale(refund, finding)) return "refund_changed";
 
   const { outcome, note, gatewayReference = refund.gatewayReference } = finding;
@@ -59,28 +59,28 @@ export function resolve(refund: Refund, actor: string, finding: Finding, at: num
 
   const change = { ...standingFrom(refund, finding), case: changeCase(refund.case, "close", at) };
   const resolved = advance(refund, change, { at, actor, event: "resolved", note });
-  const unheard = refund.status === "unknown" && !refund.wantsWebhooks && !refund.heardByIntent;
-  return unheard && actor !== refund.client ? withChangeAlert(resolved, at) : resolved;
+  const shopWillNotHear = refund.status === "unknown" && !refund.wantsWebhooks && !refund.heardByIntent;
+  return shopWillNotHear && actor !== refund.client ? withChangeAlert(resolved, at) : resolved;
 }
 
-/** Changes a final status or a reference, and has a second person told. */
+/** Changes a final status or a reference, and raises an alert so that a second person knows. */
 export function correct(refund: Refund, actor: string, finding: Finding, at: number): Refund | Objection {
   if (refund.status === "pending") return "request_in_progress";
   if (refund.status === "unknown") return "status_not_final";
-  if (isSo(refund, finding)) return confirm(refund, actor, finding, at);
+  if (changesNothing(refund, finding)) return confirm(refund, actor, finding, at);
   if (isStale(refund, finding)) return "refund_changed";
   if (refund.history.length >= MAX_HISTORY) return "too_many_changes";
   // It was never sent. A payment made elsewhere is recorded as an outside refund.
   if (refund.cancelled) return "status_is_final";
 
-  // Support cannot find what NetPG did not record, so "not paid" against NetPG's own word holds the sale.
+  // Support cannot find what NetPG did not record, so "not paid" against NetPG's own answer holds the sale.
   const deniesNetpg = finding.outcome === "failed" && refund.reported === "unrecorded";
   const caseChange = refund.status === finding.outcome ? "keep" : deniesNetpg ? "conflict" : "close";
   const change = { ...standingFrom(refund, finding), case: changeCase(refund.case, caseChange, at) };
   return withChangeAlert(advance(refund, change, { at, actor, event: "corrected", note: finding.note }), at);
 }
 
-function isSo(
+function changesNothing(
   refund: Refund,
   { outcome, gatewayReference = refund.gatewayReference ?? undefined }: Finding,
 ): boolean {
@@ -91,7 +91,7 @@ function isStale(refund: Refund, { version }: Finding): boolean {
   return version !== undefined && version !== versionOf(refund);
 }
 
-/** A finding that changes nothing is a note. The call's own earlier arrival does not make its version stale. */
+/** A finding that changes nothing is kept as a note. If the call is repeated, its own note does not make its version stale. */
 function confirm(refund: Refund, actor: string, finding: Finding, at: number): Refund | Objection {
   const isChanged = isStale(refund, finding) && !hasNote(refund, actor, finding.note);
   return isChanged ? "refund_changed" : addNote(refund, actor, finding.note, at);

@@ -94,8 +94,9 @@ export interface Probe extends Stored<"probe"> {
   health: Health | null;
 }
 
-/** How far the sender is held back by doubts. */
+/** How much the sender has slowed down because of unclear replies. */
 export interface Pace extends Stored<"pace"> {
+  /** How many refunds must be paid before it is back to full speed. */
   debt: number;
   /** When the last doubt came, unless the sender has paid one since. */
   doubtAt: number | null;

@@ -31,7 +31,7 @@ export interface RefundRequest {
   metadata: Record<string, string>;
 }
 
-/** A message that is owed. Every time in this folder is in epoch milliseconds. */
+/** An alert or webhook that has yet to be sent. Every time in this folder is in epoch milliseconds. */
 export interface Delivery {
   dueAt: number;
   failures: number;
@@ -102,9 +102,9 @@ export interface Refund extends Asking, Standing {
   /** Random for each request, so that it can tell its own write from a rival's. */
   owner: string;
   currency: string;
-  /** What the owner reported, once it has. Only `status` says whether money moved. */
+  /** What the request that sent it reported, once it has. Only `status` says whether money moved. */
   reported: Outcome["kind"] | null;
-  /** Its stored name. Read it through `isRefund`. */
+  /** True for a placeholder row, which is not a refund. Read it through `isRefund`. */
   withdrawn: boolean;
   leaseUntil: number;
   createdAt: number;
@@ -113,9 +113,9 @@ export interface Refund extends Asking, Standing {
   wantsWebhooks: boolean;
   /** Undelivered events, oldest first. */
   webhooks: WebhookEvent[];
-  /** What became of the last event that is no longer owed. */
+  /** What became of the last event that has left the queue. */
   lastWebhook?: "delivered" | "dropped";
-  /** An alert that is owed about a change of status that opened no case. */
+  /** An unsent alert about a change of status that opened no case. */
   changeAlert?: Delivery | null;
   /** The next attempt under its key. */
   supersededBy?: string;
@@ -125,7 +125,7 @@ export interface Refund extends Asking, Standing {
   intent?: string;
   /** Its client hears of it by that intent's events, and not by its own. */
   heardByIntent?: true;
-  /** It was never to be sent, and only ends its key. Its `failure` is one that release 0.2 can read. */
+  /** It was never sent: it only records that its intent has ended. Its `failure` is one that release 0.2 can read. */
   cancelled?: true;
   /** On a `cancelled` row: its intent was not cancelled, because an operator said that this other refund paid it. */
   settledBy?: string;
@@ -133,7 +133,7 @@ export interface Refund extends Asking, Standing {
   intentEnded?: true;
   /** The operator whose approval sent it. */
   approvedBy?: string;
-  /** On a row that is not a refund: it holds the sale's turn for its owner's row under another spelling. */
+  /** On a placeholder: it keeps other requests waiting while its owner writes a row under another spelling. */
   holdsTurn?: true;
 }
 
@@ -155,7 +155,7 @@ export function addressOf(id: string): Address | undefined {
   return crossReference ? { crossReference, row: Number(row) } : undefined;
 }
 
-/** A row that is not a refund only fills its place: a spelling's turn, or a guess of release 0.1's. */
+/** The other rows are placeholders: see create/turns.ts. Release 0.1 also left one for a refund that it did not send. */
 export function isRefund({ withdrawn }: Refund): boolean {
   return !withdrawn;
 }
@@ -186,7 +186,7 @@ export function isRetryable({ failure }: Pick<Refund, "failure">): boolean {
   return failure !== null && FAILURES[failure].retryable;
 }
 
-/** Just the fields of an asking, out of a record that has more. */
+/** Copies only the `Asking` fields out of a refund or an intent. */
 export function askingOf(record: Asking): Asking {
   const { client, madeBy, idempotencyKey, keyHolders, request, batch, hand, guard } = record;
   const { alreadyRefunded, takenOver } = record;

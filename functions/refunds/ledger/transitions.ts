@@ -1,5 +1,5 @@
 // What NetPG's answers and time do to a refund. Each returns its argument if there is nothing to do.
-import { FAILURE_CODES, isVerdict, movedMoney, type Outcome } from "./outcome.ts";
+import { isVerdict, type Outcome } from "./outcome.ts";
 import {
   type Case,
   type CaseKind,
@@ -18,7 +18,7 @@ type CaseChange = CaseKind | "close" | "keep";
 
 /**
  * What a report does to each status. A refund that is final before its report comes was resolved
- * by an operator, and NetPG's word overrules theirs.
+ * by an operator, and NetPG's answer overrules their finding.
  */
 // biome-ignore format: it reads as a table
 const ON_REPORT: Record<Status, Record<Report, [Status, CaseChange]>> = {
@@ -37,34 +37,29 @@ const REPORTS: Record<Outcome["kind"], Report> = {
   unknown: "unclear",
 };
 
-/** Applies what the refund's owner reported, on time or late. */
-export function settle(stored: Refund, outcome: Outcome, now: number): Refund {
+/** Applies the outcome that the request which sent the refund has reported, on time or late. */
+export function applyOutcome(stored: Refund, outcome: Outcome, now: number): Refund {
   if (stored.reported !== null || !isRefund(stored)) return stored;
-  // Past its lease it has read as unknown, and that doubt must stay in its history.
+  // If its lease has ended, people may have seen it as unknown, so that doubt must stay in its history.
   const refund = expire(stored, now);
   const [status, caseChange] = ON_REPORT[refund.status][REPORTS[outcome.kind]];
   const code = "code" in outcome ? outcome.code : "store_unavailable";
   const change = {
     status,
-    // An operator's failure stays: on its advice the storefront may have moved on to a new key.
+    // An operator's failure code stays, because on its advice the storefront may have moved on to a new key.
     failure: status === "failed" ? (refund.failure ?? code) : null,
     gatewayReference: ("reference" in outcome && outcome.reference) || refund.gatewayReference,
     case: changeCase(refund.case, caseChange, now),
   };
-  const settled = advance({ ...refund, reported: outcome.kind }, change, describe(outcome, now));
-  if (status !== "failed") return settled;
-  // Its maker was told to wait. With no webhook and no case, nobody would know to try again.
-  const unheard = refund.status === "unknown" && !refund.wantsWebhooks && !isServiceSent(refund);
-  // A conflict that is closed quickly raises no alert, and a customer is owed again.
-  return unheard || refund.status === "succeeded" ? withChangeAlert(settled, now) : settled;
+  const updated = advance({ ...refund, reported: outcome.kind }, change, describe(outcome, now));
+  if (status !== "failed") return updated;
+  // Its caller was told to wait. With no webhook and no case, nobody would know to try again.
+  const callerWillNotHear = refund.status === "unknown" && !refund.wantsWebhooks && !isServiceSent(refund);
+  // If it was shown as paid, its customer is owed again. The conflict's own alert is dropped if it is closed quickly.
+  return callerWillNotHear || refund.status === "succeeded" ? withChangeAlert(updated, now) : updated;
 }
 
-/** A stored row as it stands now, whether or not that has been written yet. */
-export function upToDate(refund: Refund, now: number): Refund {
-  return overrule(expire(refund, now));
-}
-
-/** A pending refund past its lease has lost its owner, and may or may not have been sent. */
+/** The request that was sending it has died, and it may or may not have been sent. */
 export function hasLapsed(refund: Refund, now: number): boolean {
   return refund.status === "pending" && isRefund(refund) && now >= refund.leaseUntil;
 }
@@ -78,23 +73,7 @@ export function expire(refund: Refund, now: number): Refund {
   return advance(refund, change, { at, actor: "system", event: "expired", note });
 }
 
-/** Release 0.1 let an operator's status stand against a late answer, and stored both. */
-export function overrule(refund: Refund): Refund {
-  const { reported, history, updatedAt: at } = refund;
-  if (refund.case?.kind !== "conflict" || history.some(({ event }) => event === "corrected")) return refund;
-  const paid = movedMoney(reported);
-  if (paid === (refund.status === "succeeded")) return refund;
-
-  const declined = FAILURE_CODES.find((code) => history.some(({ note }) => note === `Declined: ${code}.`));
-  // The customer may have been paid by hand since, so the sale is held until a person has looked.
-  const change: Partial<Standing> = paid
-    ? { status: "succeeded", failure: null }
-    : { status: "failed", failure: declined ?? "store_unavailable", case: changeCase(null, "conflict", at) };
-  const note = "The late answer overrules the resolution.";
-  return advance(refund, change, { at, actor: "system", event: "corrected", note });
-}
-
-/** Its unsent events would now mislead, so they go. One that is being sent must be waited for. */
+/** Marks a failure as retried. Its unsent events would now mislead, so they are dropped, except one that is being sent. */
 export function supersede(refund: Refund, supersededBy: string): Refund {
   if (refund.supersededBy) return refund;
   return { ...refund, supersededBy, webhooks: refund.webhooks.filter(({ claimed }) => claimed) };
@@ -104,7 +83,7 @@ export function withChangeAlert(refund: Refund, dueAt: number): Refund {
   return { ...refund, changeAlert: { dueAt, failures: 0 } };
 }
 
-/** Holds the sale for a person. It is logged as a correction, or `overrule` would take it for a late answer. */
+/** Holds the sale for a person. It is logged as a correction, so that old-rows.ts does not take it for one of 0.1's. */
 export function openConflict(refund: Refund, note: string, at: number): Refund {
   const entry = { at, actor: "system", event: "corrected", status: refund.status, note } as const;
   return { ...refund, case: changeCase(null, "conflict", at), history: [...refund.history, entry] };
@@ -121,9 +100,9 @@ export function advance(refund: Refund, change: Partial<Standing>, happening: Ha
   if (moved) next.statusChangedAt = at;
 
   // A shop that heard of this failure would send again what the service is about to.
-  const serviceGoesOn =
+  const serviceWillRetry =
     isServiceSent(next) && !next.cancelled && (isRetryable(next) || next.failure === "resolved_as_failed");
-  if (refund.wantsWebhooks && ((moved && !serviceGoesOn) || happening.event === "corrected")) {
+  if (refund.wantsWebhooks && ((moved && !serviceWillRetry) || happening.event === "corrected")) {
     const { status, gatewayReference, failure } = next;
     const standing = { status, gatewayReference, failure, case: next.case, updatedAt: at };
     const event = {

@@ -1,8 +1,8 @@
 import { followUp } from "../intents/callers.ts";
+import { upToDate } from "../ledger/old-rows.ts";
 import type { Objection } from "../ledger/operator-changes.ts";
 import { checkOverpayment } from "../ledger/overpayment.ts";
 import { isRefund, type Refund } from "../ledger/refund.ts";
-import { upToDate } from "../ledger/transitions.ts";
 import type { Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { update } from "../records/update.ts";

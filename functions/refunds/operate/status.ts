@@ -1,9 +1,9 @@
 import { latestAttempts, type Trouble, troubleOf } from "../gateway/health.ts";
-import { readPauseInForce } from "../gateway/pause.ts";
 import { type IndexKey, intentsWaitingFor, intentsWithStatus, UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { Batch } from "../ledger/records.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { pages } from "../records/pages.ts";
+import { readPauseInForce } from "../records/pause.ts";
 import { readProgress } from "../records/progress.ts";
 import { unfinishedBatches } from "./batches.ts";
 

@@ -1,8 +1,8 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../../common/timing.ts";
 import { followUp } from "../intents/callers.ts";
+import { upToDate } from "../ledger/old-rows.ts";
 import type { Batch, Block, Notice } from "../ledger/records.ts";
 import { type Case, hasUnclosedCase, type Refund } from "../ledger/refund.ts";
-import { upToDate } from "../ledger/transitions.ts";
 import { dueIds, dueRefunds, hasTime, isolated } from "../records/work.ts";
 import { type Channel, deliver } from "./delivery.ts";
 import type { Alert, ReconcileDeps } from "./deps.ts";

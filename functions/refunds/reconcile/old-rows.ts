@@ -2,9 +2,9 @@
 // Other code allows for such rows too, where it reads them.
 import { saleKey } from "../../common/spelling.ts";
 import { ALL_REFUNDS, type IndexKey, PENDING_REFUNDS, UNCLOSED_CASES } from "../ledger/indexes.ts";
+import { overrule } from "../ledger/old-rows.ts";
 import type { Progress } from "../ledger/records.ts";
 import { addressOf, type Refund } from "../ledger/refund.ts";
-import { overrule } from "../ledger/transitions.ts";
 import { idsOf, pages } from "../records/pages.ts";
 import { rememberWebhookClients } from "../records/progress.ts";
 import { addSpelling } from "../records/sales.ts";

@@ -1,6 +1,6 @@
 import { followUp } from "../intents/callers.ts";
 import { checkOverpayment } from "../ledger/overpayment.ts";
-import { settle } from "../ledger/transitions.ts";
+import { applyOutcome } from "../ledger/transitions.ts";
 import { readStoredRefunds } from "../records/sales.ts";
 import { update } from "../records/update.ts";
 import { hasTime, isolated } from "../records/work.ts";
@@ -25,7 +25,7 @@ async function apply(deps: ReconcileDeps, { refundId, outcome, remove }: QueuedO
     // An operator may have paid or recorded the same refund while this answer was on its way.
     const refunds = await readStoredRefunds(deps, refund.request.crossReference).catch(() => []);
     await update(deps, refund, (current) =>
-      checkOverpayment(current, settle(current, outcome, deps.clock.now()), refunds),
+      checkOverpayment(current, applyOutcome(current, outcome, deps.clock.now()), refunds),
     );
     deps.log.info("Queued outcome applied", { refundId, outcome: outcome.kind });
     await followUp(deps, refund);

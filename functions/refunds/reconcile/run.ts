@@ -1,6 +1,6 @@
 import { HOUR_MS } from "../../common/timing.ts";
-import { readPause } from "../gateway/pause.ts";
 import { postNotice } from "../records/notices.ts";
+import { readPause } from "../records/pause.ts";
 import { readProgress } from "../records/progress.ts";
 import { update } from "../records/update.ts";
 import { isolated, withShare } from "../records/work.ts";

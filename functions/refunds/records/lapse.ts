@@ -1,12 +1,13 @@
-import { countUnknown } from "../gateway/pause.ts";
+import { overrule } from "../ledger/old-rows.ts";
 import { isRefund, type Refund } from "../ledger/refund.ts";
-import { expire, hasLapsed, overrule } from "../ledger/transitions.ts";
+import { expire, hasLapsed } from "../ledger/transitions.ts";
 import type { Ports } from "../ports.ts";
+import { countUnknown } from "./pause.ts";
 import { update } from "./update.ts";
 
 /**
- * The one way to read refunds for a reply or a decision. A lapse is stored before it is shown, so
- * that no late write can erase a doubt that somebody has acted on.
+ * Every reply and decision reads its refunds through this. A pending refund whose lease has ended is
+ * stored as unknown before it is shown so, or a late write could erase a doubt that someone had acted on.
  */
 export function asTheyStand(deps: Ports, rows: Refund[]): Promise<Refund[]> {
   return Promise.all(rows.filter(isRefund).map(async (row) => overrule(await storeLapse(deps, row))));

@@ -1,4 +1,4 @@
-// A sale's rows lie under each spelling of its reference, in a partition each, and never move.
+// Reading a whole sale. Each spelling of its cross reference, such as `5006` and `005006`, has its own partition.
 
 import { saleKey } from "../../common/spelling.ts";
 import type { Spellings } from "../ledger/records.ts";
@@ -47,7 +47,7 @@ export interface OpenSale extends Sale {
   /** As stored, with those that are not refunds. */
   rows: Refund[];
   readAt: number;
-  /** Those that are recorded, first one first. A row under any other would be seen by too few. */
+  /** The recorded spellings, in the order of their first use. Other requests would miss a row under any other. */
   spellings: string[];
 }
 
@@ -60,7 +60,7 @@ export function readSale(deps: Ports, crossReference: string): Promise<Sale> {
   return readUnder(deps, crossReference, readSpellings(deps, crossReference));
 }
 
-/** Its refunds with no lapse stored, for one who brings the answer that would end the doubt. */
+/** The refunds as stored. It marks none as unknown, because its caller is about to apply the real outcome. */
 export async function readStoredRefunds(deps: Ports, crossReference: string): Promise<Refund[]> {
   return (await readRows(deps, crossReference, readSpellings(deps, crossReference))).filter(isRefund);
 }
@@ -83,7 +83,7 @@ async function readUnder(
   return { refunds: await asTheyStand(deps, rows), intents, block, rows, readAt, spellings: all };
 }
 
-/** By the time of writing, except that no clock may put a partition's rows out of their order. */
+/** Orders rows by when they were written. Clocks can differ, so each partition's own order always wins. */
 function merge(partitions: Refund[][]): Refund[] {
   const timed = partitions.flatMap((rows) => {
     let at = 0;

@@ -5,8 +5,8 @@ const MAX_ATTEMPTS = 20;
 
 /**
  * Read, change, write on condition, and again if the write loses. `change` returns its argument
- * when there is nothing to do. It must see its own work as done, because a write whose reply was
- * lost looks like one that lost. A record at revision 0 has not been stored yet.
+ * when there is nothing to do. It must recognise its own change, because a write that succeeded
+ * but whose reply was lost looks like one that failed. A record at revision 0 has not been stored yet.
  */
 export async function update<R extends AnyRecord>(
   deps: Ports,
@@ -26,7 +26,7 @@ export async function update<R extends AnyRecord>(
   throw new Error(`${known.id} is changing too fast to update`);
 }
 
-/** Spreads out rivals before a retry. The first retry is immediate. */
+/** Spreads out competing requests before a retry. The first retry is immediate. */
 export async function jitter({ clock, chance }: Ports, attempt: number): Promise<void> {
   if (attempt > 0) await clock.sleep(chance.fraction() * Math.min(10 * 2 ** attempt, 200));
 }

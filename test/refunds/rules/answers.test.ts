@@ -1,7 +1,8 @@
 // What each of NetPG's answers does to a refund.
 import { describe, expect, test } from "vitest";
+import { upToDate } from "../../../functions/refunds/ledger/old-rows.ts";
 import { correct, resolve } from "../../../functions/refunds/ledger/operator-changes.ts";
-import { settle, upToDate } from "../../../functions/refunds/ledger/transitions.ts";
+import { applyOutcome } from "../../../functions/refunds/ledger/transitions.ts";
 import { DAY, draft, ended, found, lapsed, OUTCOMES, resolved, TILL } from "../../support/rows.ts";
 
 describe("an answer", () => {
@@ -32,7 +33,7 @@ describe("an answer", () => {
   ])("to a %s refund, of %s, leaves it %s with the case %s", (from, outcome, status, itsCase, failure) => {
     const before = BEFORE[from]();
     const at = from === "pending" ? 36_999 : 50_000;
-    const after = settle(before, OUTCOMES[outcome], at);
+    const after = applyOutcome(before, OUTCOMES[outcome], at);
     expect(after).toMatchObject({ status, failure, gatewayReference: outcome === "paid" ? "77" : null });
     expect(after.case ? `${after.case.kind} ${after.case.state}` : undefined).toBe(itsCase);
     expect(Boolean(after.case?.alert)).toBe(Boolean(itsCase?.endsWith("open")));
@@ -45,7 +46,7 @@ describe("an answer", () => {
       actor: "reply" in OUTCOMES[outcome] ? "netpg" : "system",
     });
     expect(Boolean(after.changeAlert)).toBe(before.status === "succeeded" && after.status === "failed");
-    expect(settle(after, OUTCOMES.paid, DAY)).toBe(after);
+    expect(applyOutcome(after, OUTCOMES.paid, DAY)).toBe(after);
     expect(upToDate(after, DAY)).toBe(after);
   });
 
@@ -56,7 +57,7 @@ describe("an answer", () => {
     [OUTCOMES.unreachable, { event: "not_sent", note: "Refused." }],
     [{ kind: "withdrawn" }, { event: "not_sent", note: "The request was never sent.", status: "failed" }],
   ])("of %j that comes after the lease follows the doubt in the history", (outcome, entry) => {
-    const { history } = settle(draft(), outcome, 50_000);
+    const { history } = applyOutcome(draft(), outcome, 50_000);
     expect(history.slice(1)).toMatchObject([
       { at: 37_000, actor: "system", event: "expired" },
       { at: 50_000, ...entry },
@@ -75,12 +76,12 @@ describe("an answer", () => {
 
   test("with no reference keeps the operator's", () => {
     const before = resolve(lapsed(), "ann", found("succeeded", { gatewayReference: "5" }), 1);
-    expect(settle(before, OUTCOMES.unrecorded, 2).gatewayReference).toBe("5");
+    expect(applyOutcome(before, OUTCOMES.unrecorded, 2).gatewayReference).toBe("5");
   });
 
   test("raises an alert only where an unknown fails and there is no webhook", () => {
     const alerted = ([before, outcome]) =>
-      Boolean(settle(before({ client: TILL }), OUTCOMES[outcome], 1).changeAlert);
+      Boolean(applyOutcome(before({ client: TILL }), OUTCOMES[outcome], 1).changeAlert);
     expect(
       [
         [lapsed, "declined"],
@@ -92,7 +93,7 @@ describe("an answer", () => {
   });
 
   test("that release 0.1 stored against a resolution overrules it, but not a later correction", () => {
-    const conflict = settle(resolved("failed"), OUTCOMES.paid, 50_000);
+    const conflict = applyOutcome(resolved("failed"), OUTCOMES.paid, 50_000);
     const stored = { ...conflict, status: "failed", failure: "resolved_as_failed" };
     expect(upToDate(stored, DAY)).toMatchObject({ status: "succeeded", failure: null, case: conflict.case });
     expect(upToDate(stored, DAY).history.at(-1)).toMatchObject({
@@ -100,12 +101,12 @@ describe("an answer", () => {
       actor: "system",
       event: "corrected",
     });
-    const unsent = settle(resolved("succeeded"), { kind: "withdrawn" }, 50_000);
+    const unsent = applyOutcome(resolved("succeeded"), { kind: "withdrawn" }, 50_000);
     for (const row of [unsent, { ...unsent, status: "succeeded", failure: null }]) {
       expect(upToDate(row, DAY).failure).toBe("store_unavailable");
     }
     const unpaid = {
-      ...settle(resolved("succeeded"), OUTCOMES.declined, 50_000),
+      ...applyOutcome(resolved("succeeded"), OUTCOMES.declined, 50_000),
       status: "succeeded",
       failure: null,
     };

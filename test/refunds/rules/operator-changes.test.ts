@@ -2,18 +2,18 @@
 import { describe, expect, test } from "vitest";
 import { acknowledge, correct, resolve } from "../../../functions/refunds/ledger/operator-changes.ts";
 import { versionOf } from "../../../functions/refunds/ledger/refund.ts";
-import { settle } from "../../../functions/refunds/ledger/transitions.ts";
+import { applyOutcome } from "../../../functions/refunds/ledger/transitions.ts";
 import { draft, ended, found, lapsed, OUTCOMES, resolved } from "../../support/rows.ts";
 
 describe("an operator", () => {
   test("closes a newer case with the same note as before", () => {
-    const reopened = settle(resolved("succeeded"), OUTCOMES.unrecorded, 50_000);
+    const reopened = applyOutcome(resolved("succeeded"), OUTCOMES.unrecorded, 50_000);
     expect(resolve(reopened, "ann", found("succeeded", { version: 2 }), 1)).toBe("refund_changed");
     expect(resolve(reopened, "ann", found("succeeded"), 1).case.state).toBe("closed");
   });
 
   test("closes the case of a refund that has NetPG's reference, with or without giving it", () => {
-    const open = settle(draft(), { ...OUTCOMES.unrecorded, reference: "5" }, 0);
+    const open = applyOutcome(draft(), { ...OUTCOMES.unrecorded, reference: "5" }, 0);
     for (const more of [{}, { gatewayReference: "5" }]) {
       expect(resolve(open, "ann", found("succeeded", more), 1)).toMatchObject({
         gatewayReference: "5",

@@ -3,7 +3,7 @@
 import { MINUTE_MS } from "../../common/timing.ts";
 import type { Health, Pause } from "../ledger/records.ts";
 import type { Ports, Store } from "../ports.ts";
-import { update } from "../records/update.ts";
+import { update } from "./update.ts";
 
 /** All that is needed to read a table's pause, which the command line does too. */
 export type TablePorts = { store: Store; policy: { table: string } };

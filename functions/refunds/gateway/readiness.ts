@@ -21,7 +21,7 @@ export function probeIsDue({ until }: Pause, failures: Refund[], now: number): b
   return until !== null || needsProbe(failures);
 }
 
-/** Undefined means that the way is open. */
+/** Undefined means that the refund may be sent now. */
 export function waitFor({ pause, health }: GatewayState, failures: Refund[], now: number): Wait | undefined {
   const pausedMs = (pause.until ?? 0) - now;
   if (pausedMs > 0) return { waitMs: pausedMs };
@@ -29,7 +29,7 @@ export function waitFor({ pause, health }: GatewayState, failures: Refund[], now
   const last = failures.at(-1);
   const waitMs = retryWaitMs(failures, now);
   if (waitMs > 0) return { waitMs, last };
-  // It ran out a moment ago, and no probe has lifted it yet.
+  // The pause ended a moment ago, and no probe has lifted it yet.
   if (pause.until !== null) return { waitMs: 1 };
   return needsProbe(failures) && health !== "healthy" ? { waitMs: PROBE_INTERVAL_MS, last } : undefined;
 }
