@@ -13,4 +13,14 @@ export function flagHint(flag: string, words: Words): string {
   return words.flag?.(flag) ?? ` (${flag})`;
 }
 
+const STATUS_WORDS: Record<string, string> = {
+  succeeded: "paid",
+  failed: "not paid",
+  unknown: "in doubt",
+  pending: "being sent",
+  offered: "a live link",
+};
+
+export const statusInWords = (status: string): string => STATUS_WORDS[status] ?? status;
+
 export const API_WORDS: Words = { money: formatMoney, reasonFor: () => undefined };

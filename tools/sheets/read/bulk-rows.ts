@@ -125,12 +125,13 @@ function requireOneAmount({ layout, rows }: Table): void {
   const money = /refunded/.test(nameOf(chosen))
     ? /refund|due|owed|topay|amount|price|total|value|gross/
     : /refund|due|owed|topay/;
-  const rival = header.find(
+  const competing = header.find(
     (cell, i) =>
       !Object.values(layout.columns).includes(i) &&
       money.test(nameOf(cell)) &&
       !/((?<!pa)id|ref|reference|no|number|code|date)$/.test(nameOf(cell)) &&
       rows.some(({ cells }) => figureOf(cells[i] ?? "")),
   );
-  if (rival) throw askColumn(layout, "amount", `The amount could be ${quoted(chosen)} or ${quoted(rival)}.`);
+  if (competing)
+    throw askColumn(layout, "amount", `The amount could be ${quoted(chosen)} or ${quoted(competing)}.`);
 }

@@ -38,8 +38,11 @@ export const COMMON_HEADERS = {
   currency: [/^(currency(code)?|ccy|gross(transaction)?currency)$/],
 } satisfies Headers;
 
-/** A header that only holds one of these names is taken if no other does, unless it is of something else. */
-const HELD_NAMES: Headers = {
+/**
+ * For a role that no header names exactly. A header that contains the first pattern is taken, if it is
+ * the only one and passes the second, which rules out such headers as "Order amount".
+ */
+const PARTIAL_HEADERS: Headers = {
   sale: [/(cross|x)ref|sale(id|ref|no$|number)/, /^(?!refund)/],
   amount: [/amount/, /^(?!.*(fee|tax|vat|net(?!pg)|paid|order|sale|original|percent))/],
   date: [/(?<!man|up)date/, /^(?!.*(order|sale|original|purchase|payment|event|expir|birth|due))/],
@@ -83,7 +86,7 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
   for (const role of open()) {
     const ranks = (headers[role] ?? []).map(matching).filter(({ length }) => length > 0);
     const [best = []] = ranks;
-    // The file's owner goes by the columns that can be seen.
+    // Whoever checked the file could not see a hidden column, so it never wins without a question.
     const isHidden = hiddenColumns[best[0] ?? -1];
     const found = isHidden ? ranks.flat() : best;
     const names = found.map((index) => quoted(header[index])).join(" or ");
@@ -93,10 +96,10 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
     if (found.length > 0) layout.columns[role] = found[0];
   }
   for (const role of open()) {
-    const [holds, isOfRefund] = HELD_NAMES[role] ?? [];
-    const [index = -1, rival] = holds ? matching(holds) : [];
+    const [holds, isOfRefund] = PARTIAL_HEADERS[role] ?? [];
+    const [index = -1, competing] = holds ? matching(holds) : [];
     const isUsed = !hiddenColumns[index] && rows.some((row, i) => i > headerIndex && row[index]);
-    if (isUsed && rival === undefined && isOfRefund?.test(nameOf(header[index])))
+    if (isUsed && competing === undefined && isOfRefund?.test(nameOf(header[index])))
       layout.columns[role] = index;
   }
   return layout;

@@ -20,7 +20,7 @@ export async function openFile(bytes: Uint8Array): Promise<SheetFile> {
   checkSize({ rows: data.length, columns: data.reduce((most, { length }) => Math.max(most, length), 0) });
   if (errors[0]) throw new Error(`Row ${(errors[0].row ?? 0) + 1} has a quotation mark with no partner.`);
 
-  for (const [i, row] of data.entries()) data[i] = row.map(unguarded);
+  for (const [i, row] of data.entries()) data[i] = row.map(withoutTextGuard);
   const format = `${encoding} text with ${DELIMITERS[delimiter] ?? delimiter}`;
   return { format, sheets: [{ name: "", rows: data }] };
 }
@@ -61,7 +61,7 @@ function likeliestDelimiter(sample: string): string {
 }
 
 /** Exports, ours too, write `="00123"` and `'=1+1` to keep a spreadsheet from changing the text. */
-function unguarded(cell: string): string {
+function withoutTextGuard(cell: string): string {
   return cell
     .trim()
     .replace(/^="([^"]*)"$/, "$1")

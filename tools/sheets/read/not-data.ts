@@ -5,7 +5,7 @@ import { looksLikeSale } from "./references.ts";
 import { type DataRow, quoted, textOf } from "./sheet.ts";
 
 const TOTAL = /^((sub|grand|net)[ -]?)?(totals?|sum)(?![\w-])/i;
-/** What may follow it in a column that could hold a name, such as Total Fitness Ltd. */
+/** What may follow the word in a total's label. Anything else may be a name, such as Total Fitness Ltd. */
 const REST_OF_TOTAL =
   /^(\P{L}|refund(s|ed)?|amount|value|due|paid|gross|net|gbp|eur|usd)*(\b(for|of|to)\b.*)?$/iu;
 const FOOTER = /[:=]|^(page \d|end of|(generated|exported|printed|prepared) )|\breport\b/i;
@@ -112,7 +112,7 @@ function isUnlike(sale: string, sales: string[]): boolean {
   return isSum || !sales.some(isSimilar);
 }
 
-/** As "1002 6.00" does, whose separator is not the file's. "Page 1 of 2" does not. */
+/** True of "1002 6.00", a refund typed with the wrong separator. False of "Page 1 of 2". */
 function holdsRefund(text: string): boolean {
   const words = text.split(/[\s;|]+/);
   const sale = words.findIndex(looksLikeSale);

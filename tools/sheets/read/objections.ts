@@ -4,7 +4,7 @@ export const FAILURE =
   "fail(s|ed|ure)?|declined?|error|reject(ed|ion)?|refused|denied|revers(ed?|al)|cancell?(ed|ation)|void(ed)?|returned|bounced|expired|aborted|unsuccessful|(un|not[ _-]?)paid";
 
 /** A type or a status that says no more than this. */
-export const UNDONE = new RegExp(`^(refund(ed)?[ _-]*)?(${FAILURE})([ _-]*(of )?refund)?$`, "i");
+export const FAILED = new RegExp(`^(refund(ed)?[ _-]*)?(${FAILURE})([ _-]*(of )?refund)?$`, "i");
 
 const BANK = "refund(ed)?|issuer|bank|acquirer|gateway|card|account|payment|transaction|settlement";
 /** Any text but a word for no, or a zero. */

@@ -21,7 +21,7 @@ export function readReference(cell: Cell, name: string): string | null {
     const fix = "Export the file again, with that column as text.";
     throw new BadCell(`The ${name} ${quoted(cell)} was rounded by a spreadsheet. ${fix}`);
   }
-  // Leading zeros and a prefix belong to a reference. The dress of a quantity, as in 1,234.00, does not.
+  // Leading zeros and a prefix belong to a reference. A number's separators, as in 1,234.00, do not.
   const isQuantity = /^\p{Sc}?[\d,. ]*(E\+\d+)?$/u.test(text) && !/^\d+$/.test(text);
   return (isQuantity ? storedText(cell) : text) || null;
 }

@@ -2,7 +2,7 @@
 import { flagHint, type Words } from "../words.ts";
 import { figureOf } from "./amounts.ts";
 import { askColumn, nameOf } from "./columns.ts";
-import { NOT_PAID, objectorFor, spaced, UNDONE } from "./objections.ts";
+import { FAILED, NOT_PAID, objectorFor, spaced } from "./objections.ts";
 import { type Cell, type Choices, type DataRow, isError, quoted, textOf } from "./sheet.ts";
 import type { Table } from "./table.ts";
 
@@ -24,7 +24,7 @@ export interface Kinds {
   /** Those of `refunds` against which something speaks, and what. */
   doubts: Map<DataRow, string>;
   /** Rows that say that a refund failed or was reversed. */
-  undoings: DataRow[];
+  failures: DataRow[];
   disputes: DataRow[];
   /** Those of `disputes` that are said to be lost. */
   lost: Set<DataRow>;
@@ -46,7 +46,7 @@ export function sortRows(table: Table, choices: Choices, words: Words): Kinds {
   const kinds: Kinds = {
     refunds: [],
     doubts: new Map(),
-    undoings: [],
+    failures: [],
     disputes: [],
     lost: new Set(),
     reversals: [],
@@ -61,19 +61,19 @@ export function sortRows(table: Table, choices: Choices, words: Words): Kinds {
     if (dispute && /\blost(,|$)/i.test(dispute)) kinds.lost.add(data);
     if (dispute && !WON.test(dispute)) kinds.disputes.push(data);
     else if (dispute) kinds.reversals.push(data);
-    else if (isRefund && (isPaid || !(UNDONE.test(state) || NOT_YET.test(state)))) {
+    else if (isRefund && (isPaid || !(FAILED.test(state) || NOT_YET.test(state)))) {
       kinds.refunds.push(data);
       if (!isPaid) kinds.doubts.set(data, `Its status is ${quoted(state)}. ${ifPaid}`);
     } else {
       table.passOver(data.row, isRefund ? `of status ${quoted(state)}` : `of type ${quoted(kind)}`);
-      if (UNDONE.test(isRefund ? state : kind)) kinds.undoings.push(data);
+      if (FAILED.test(isRefund ? state : kind)) kinds.failures.push(data);
     }
   }
 
   if (columns.type === undefined && choices.type !== "none") requireOneKind(table, kinds.refunds, choices);
   table.askIfSeen("status", kinds.refunds, (text, name) => {
     const isWhyItWasOwed = /^(refund)?reason$/.test(name) && /^(cancel|return)/i.test(text);
-    return NOT_YET.test(text) || (UNDONE.test(text) && !isWhyItWasOwed);
+    return NOT_YET.test(text) || (FAILED.test(text) && !isWhyItWasOwed);
   });
   addDoubts(kinds, table, choices, ifPaid);
   return kinds;
@@ -83,7 +83,7 @@ function isGivenAsPaid(cell: Cell, { paidStatus }: Choices): boolean {
   return wordsIn(wordOf(cell))?.every((word) => wordsIn(paidStatus)?.includes(word)) === true;
 }
 
-/** A refund that its own row or sign speaks against may be what undid another. */
+/** A refund whose row or sign speaks against it is in doubt, and may also be the reversal of another. */
 function addDoubts(kinds: Kinds, table: Table, choices: Choices, ifPaid: string): void {
   const { header, columns } = table.layout;
   const { sale, amount, date, type } = columns;
@@ -97,12 +97,12 @@ function addDoubts(kinds: Kinds, table: Table, choices: Choices, ifPaid: string)
   const positive = kinds.refunds.length - negative;
   for (const data of kinds.refunds) {
     const objection = data.cells.find(objects);
-    // A positive amount among negative ones is the usual reversal, so it takes more of them to be the rule.
+    // A reversal is usually positive, so positive amounts count as normal only if they far outnumber the rest.
     const hasOddSign = isNegative(table, data) ? negative <= positive : positive <= 3 * negative;
     if (objection) kinds.doubts.set(data, `Its row says ${quoted(objection)}. ${ifPaid}`);
     else if (hasOddSign)
       kinds.doubts.set(data, "Other refunds have the opposite sign, so it may be a reversal.");
-    if (objection || hasOddSign) kinds.undoings.push(data);
+    if (objection || hasOddSign) kinds.failures.push(data);
   }
 }
 

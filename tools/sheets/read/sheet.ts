@@ -127,7 +127,7 @@ export function checkSize({
   if (bytes > MAX_BYTES) throw new Error("The file holds more than 50 MB. Split it.");
   // The header is not counted.
   if (rows > MAX_ROWS + 1) throw new Error("The file has more than 200,000 rows. Split it.");
-  // Excel's own limit, and the rectangle that a workbook's one stray cell would make us fill.
+  // Excel's own limit, and a limit on cells: one stray cell far from the data makes a workbook huge.
   if (columns > 16_384 || rows * columns > 25_000_000)
     throw new Error("The file has too many columns. Delete the unused ones.");
 }

@@ -102,7 +102,7 @@ export function readStatement(
   const byReference = choices.reference !== undefined && choices.reference !== "none";
   const table = openTable(file, HEADERS, choices, byReference ? ["amount"] : ["sale", "amount"]);
   const { cell, reading, layout } = table;
-  const { refunds, doubts, undoings, disputes, lost, reversals } = sortRows(table, choices, words);
+  const { refunds, doubts, failures, disputes, lost, reversals } = sortRows(table, choices, words);
   const style = table.styleOf("amount", currency, refunds.length > 0 ? undefined : "major");
   table.askIfSeen("currency", refunds, isOtherThan(style.currency ?? currency));
   table.askIfSeen(
@@ -139,13 +139,15 @@ export function readStatement(
   // A reversal's amount may be in another column, for credits.
   const anyAmountOf = (data: DataRow): number => table.readEach([data], amountOf).good[0] ?? 0;
 
-  const undoerOf = undoers(table, undoings, anyAmountOf);
+  const failureRowOf = failureRowFinder(table, failures, anyAmountOf);
   const { good, badRows } = table.readEach(refunds, (data) => {
     const date = dateOf(data);
     const line = lineOf(data, amountOf(data), isDated ? (readDate(date) ?? notADate(date)) : null);
     if (!line.crossReference && !line.gatewayReference) throw new BadCell("The sale is missing.");
-    const undoer = undoerOf(line);
-    const undone = undoer ? `Row ${undoer} says that such a refund failed or was reversed.` : undefined;
+    const failureRow = failureRowOf(line);
+    const undone = failureRow
+      ? `Row ${failureRow} says that such a refund failed or was reversed.`
+      : undefined;
     line.doubt = doubts.get(data) ?? undone;
     return line;
   });
@@ -160,8 +162,8 @@ export function readStatement(
   const chargebacks = table.readEach(disputes, disputeOf);
   const won = table.readEach(reversals, disputeOf);
   // A refund in doubt is among the lines already.
-  const failures = table.readEach(
-    undoings.filter((data) => !doubts.has(data)),
+  const failed = table.readEach(
+    failures.filter((data) => !doubts.has(data)),
     (data) => ({
       ...anyLineOf(data),
       isReversal: /revers|return|bounce/i.test(
@@ -176,6 +178,12 @@ export function readStatement(
     );
   }
 
+  const oddSale = good.find(({ crossReference: text }) => text && !isNetpgReference(text));
+  if (oddSale)
+    reading.warnings.push(
+      `Row ${oddSale.row}'s sale, ${quoted(oddSale.crossReference ?? "")}, is not just letters and digits, so it is not NetPG's.`,
+    );
+
   const all = { from: Infinity, to: -Infinity };
   for (const span of dates.map(readDate)) {
     all.from = Math.min(all.from, span?.from ?? Infinity);
@@ -183,24 +191,24 @@ export function readStatement(
   }
   return {
     lines: good,
-    failures: failures.good,
+    failures: failed.good,
     disputes: chargebacks.good,
     reversals: won.good,
     mayBeSales: isUntyped && choices.type !== "none" && !saysRefunds(table, refunds),
     period: all.from <= all.to ? wholeDays(all, timeZone) : null,
-    badRows: [...badRows, ...chargebacks.badRows, ...won.badRows, ...failures.badRows],
+    badRows: [...badRows, ...chargebacks.badRows, ...won.badRows, ...failed.badRows],
     reading,
   };
 }
 
 /** Finds the row that undoes a line: one with its reference, or with its sale and its amount or none. */
-function undoers(
+function failureRowFinder(
   { cell }: Table,
-  undoings: DataRow[],
+  failures: DataRow[],
   amountOf: (data: DataRow) => number,
 ): (line: StatementLine) => number | undefined {
   const rows = new Map<string, number>();
-  for (const data of undoings) {
+  for (const data of failures) {
     const [sale, reference] = [textOf(cell(data, "sale")), textOf(cell(data, "reference"))];
     if (sale) rows.set(`sale ${saleKey(sale)} ${amountOf(data)}`, data.row);
     if (reference) rows.set(`reference ${saleKey(reference)}`, data.row);

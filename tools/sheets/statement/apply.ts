@@ -4,7 +4,7 @@ import { ApiError, type Client } from "../../client/client.ts";
 import { groupBy } from "../groups.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Dispute } from "../read/statement-lines.ts";
-import { BATCH, referenceKey, twinKey } from "./entry.ts";
+import { BATCH, referenceKey, saleAndAmount } from "./entry.ts";
 import type { Match } from "./evidence.ts";
 import type { StatementPlan, Work } from "./plan.ts";
 
@@ -26,14 +26,14 @@ export async function applyStatement(
   const usedKeys = new Set(keys);
 
   /**
-   * The nth outside refund of a sale and amount has one key, whichever file shows it and however.
-   * So of two plans made from the same ledger, the second is replayed or refused, and adds nothing.
+   * An outside refund's key is its sale, its amount and a count, whichever file shows it.
+   * So if two people apply overlapping files at once, the second one's request adds nothing.
    */
   function nextKey({ line }: Match): string {
     let n = 1;
-    while (usedKeys.has(`${twinKey(line)}-${n}`)) n++;
-    usedKeys.add(`${twinKey(line)}-${n}`);
-    return `${twinKey(line)}-${n}`;
+    while (usedKeys.has(`${saleAndAmount(line)}-${n}`)) n++;
+    usedKeys.add(`${saleAndAmount(line)}-${n}`);
+    return `${saleAndAmount(line)}-${n}`;
   }
 
   const noteOf = (row: number): string => `Statement ${fileName.slice(0, 200)}, row ${row}.`;

@@ -41,6 +41,6 @@ export function planDisputes({ disputes, reversals }: Statement, sales: Map<stri
 
 export function reversalNote({ crossReference }: Dispute): string {
   return isNetpgReference(crossReference)
-    ? "The dispute was won or reversed, so its sale may be unblocked. Check first that it has no other dispute. If this one was recorded as lost, correct that record to failed."
+    ? "The dispute was won or reversed, so its sale may be unblocked. Check first that it has no other dispute. If this one was recorded as lost, correct that record too."
     : "The dispute was won or reversed, but it names no sale of NetPG's. Find the sale: it may be unblocked.";
 }

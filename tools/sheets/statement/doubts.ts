@@ -1,13 +1,13 @@
-// The last look at a line that would change the ledger, with the whole file in view.
+// Last checks on a line that would change the ledger, made once the whole file has been matched.
 import { DAY_MS } from "../../../functions/common/timing.ts";
 import { flagHint, type Words } from "../words.ts";
-import { type Entry, referenceKey, twinKey } from "./entry.ts";
+import { type Entry, referenceKey, saleAndAmount } from "./entry.ts";
 import { fitOf, gapMs, type Match } from "./evidence.ts";
 
 interface Findings {
   matches: Match[];
-  /** By `twinKey`. */
-  twins: Map<string, Entry[]>;
+  /** By `saleAndAmount`. */
+  bySaleAndAmount: Map<string, Entry[]>;
   /** The refunds that some line is, or could be. */
   shown: Set<Entry>;
   mayBeSales: boolean;
@@ -19,7 +19,7 @@ interface Findings {
 const SUSPECT_FROM = 3;
 
 /** The first rule that has a doubt makes the line `ambiguous`. */
-export function doubter(findings: Findings): (match: Match) => string | undefined {
+export function doubtFinder(findings: Findings): (match: Match) => string | undefined {
   const rules = [mayBeSale, wrongColumnOrZone(findings), namesNoSale, datedAhead, mayBeRecordedAlready];
   return (match) => rules.map((rule) => rule(match, findings)).find(Boolean);
 }
@@ -54,25 +54,30 @@ function mayBeRecordedAlready(match: Match, findings: Findings): string | undefi
   const { line, refund } = match;
   if (refund && referenceKey(refund) && referenceKey(line)) return undefined;
   const bare = { ...line, gatewayReference: null };
-  const rival = paidWithNoLine(match, findings).find(
+  const similar = paidWithNoLine(match, findings).find(
     (one) =>
       ["sure", "close"].includes(fitOf(bare, one)) ||
       (one.at !== null && Math.abs(gapMs(line, one)) < DAY_MS / 2),
   );
   const fix = "If they are two refunds, use a file that shows both.";
-  return rival && `It may be ${rival.id}, which has this sale and amount and no line of its own. ${fix}`;
+  return similar && `It may be ${similar.id}, which has this sale and amount and no line of its own. ${fix}`;
 }
 
-function paidWithNoLine({ line }: Match, { twins, shown }: Findings): Entry[] {
-  return (twins.get(twinKey(line)) ?? []).filter((refund) => refund.wasPaid && !shown.has(refund));
+function paidWithNoLine({ line }: Match, { bySaleAndAmount, shown }: Findings): Entry[] {
+  return (bySaleAndAmount.get(saleAndAmount(line)) ?? []).filter(
+    (refund) => refund.wasPaid && !shown.has(refund),
+  );
 }
 
-/** Not a doubt: the money did move. */
-export function secondPayout(match: Match, { twins, shown }: Findings): string | undefined {
+/** Only a warning: the line is still applied, since the money did move. */
+export function secondPayoutWarning(match: Match, { bySaleAndAmount, shown }: Findings): string | undefined {
   const isOursAndPaid = (refund: Entry): boolean =>
     refund !== match.refund &&
     refund.origin === "service" &&
     (refund.status === "succeeded" || (refund.status !== "pending" && shown.has(refund)));
-  const first = match.class === "settles" ? undefined : twins.get(twinKey(match.line))?.find(isOursAndPaid);
+  const first =
+    match.class === "settles"
+      ? undefined
+      : bySaleAndAmount.get(saleAndAmount(match.line))?.find(isOursAndPaid);
   return first && `It may be a second payout of ${first.id}.`;
 }

@@ -22,7 +22,7 @@ export interface Entry
   > {
   /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
   at: number | null;
-  /** False after a decline or a request that never left. Those are certain, and an operator's word is not. */
+  /** False after a decline or a request that never left. An operator who calls a refund failed may be wrong. */
   mayHaveLine: boolean;
   /** True of a refund that bounced, too: its payout is on the statement all the same. */
   wasPaid: boolean;
@@ -63,7 +63,7 @@ export function referenceKey({
   return key === saleKey(crossReference ?? "") ? undefined : key;
 }
 
-/** Twins have one sale, in any spelling, and one amount. */
-export function twinKey({ crossReference, amount }: StatementLine | Entry): string {
+/** The same however the sale is written. It is part of an outside refund's key, so it must never change. */
+export function saleAndAmount({ crossReference, amount }: StatementLine | Entry): string {
   return `${saleKey(crossReference ?? "")}-${amount}`;
 }

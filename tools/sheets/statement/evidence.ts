@@ -51,7 +51,7 @@ export function fitOf(line: StatementLine, refund: Entry): Fit {
   }
   const gap = gapMs(line, refund);
   if (refund.origin === "outside") {
-    // Its time came from an earlier statement, or from a person. On the quarter hour, it is some zone's midnight.
+    // Its time came from an earlier statement or a person. One on the quarter hour may be a bare date, stored as midnight.
     const leeway = refund.at % (15 * MINUTE_MS) === 0 ? DAY_MS : MINUTE_MS;
     return gap > -MINUTE_MS && gap < leeway ? "sure" : Math.abs(gap) <= LAG_MS ? "close" : "no";
   }

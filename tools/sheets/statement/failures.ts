@@ -19,7 +19,7 @@ export function matchFailures(failures: Failure[], refunds: Entry[]): Match[] {
     const candidates = named ?? couldBe(failure, bySale.get(saleKey(line.crossReference ?? "")) ?? []);
     const refund = candidates.find(({ status }) => status === "succeeded");
     if (!refund) return [];
-    const warning = `It says that ${named ? "" : "a refund like "}${refund.id} failed or was reversed, and we have that refund as paid. Ask NetPG whether the customer has the money. Only if not, correct the refund to failed.`;
+    const warning = `It says that ${named ? "" : "a refund like "}${refund.id} failed or was reversed, and we have that refund as paid. Ask NetPG whether the customer has the money. Only if not, correct the refund to say that it was not paid.`;
     return ambiguous(line, warning, refund);
   });
 }

@@ -5,11 +5,11 @@ import { groupBy } from "../groups.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Statement, StatementLine } from "../read/statement-lines.ts";
 import type { Words } from "../words.ts";
-import { doubter, secondPayout } from "./doubts.ts";
-import { type Entry, referenceKey, twinKey } from "./entry.ts";
+import { doubtFinder, secondPayoutWarning } from "./doubts.ts";
+import { type Entry, referenceKey, saleAndAmount } from "./entry.ts";
 import { ambiguous, isChange, type Match, pairing } from "./evidence.ts";
 import { matchFailures } from "./failures.ts";
-import { matchTwins } from "./match-twins.ts";
+import { matchByTime } from "./match-by-time.ts";
 
 interface Ledger {
   currency: string;
@@ -32,7 +32,7 @@ export function matchStatement(
   ledger: Ledger,
 ): Matching {
   const refunds = ledger.refunds.filter((refund) => refund.mayHaveLine);
-  const twins = groupBy(refunds, twinKey);
+  const bySaleAndAmount = groupBy(refunds, saleAndAmount);
   const { matches, rest } = matchByReference(
     lines.filter(({ doubt }) => !doubt),
     refunds,
@@ -40,24 +40,25 @@ export function matchStatement(
   );
 
   const taken = new Set(matches.map(({ refund }) => refund));
-  for (const [key, group] of groupBy(rest, twinKey)) {
-    const free = (twins.get(key) ?? []).filter((refund) => !taken.has(refund));
-    for (const match of matchTwins(group, free)) matches.push(match);
+  for (const [key, group] of groupBy(rest, saleAndAmount)) {
+    const free = (bySaleAndAmount.get(key) ?? []).filter((refund) => !taken.has(refund));
+    for (const match of matchByTime(group, free)) matches.push(match);
   }
-  // These take no refund, or a line that was not paid could free another to settle an unknown.
+  // A line in doubt is paired with no refund. Otherwise it could leave another line free to close a case wrongly.
   for (const line of lines) {
-    if (line.doubt) matches.push({ ...ambiguous(line, line.doubt), candidates: twins.get(twinKey(line)) });
+    if (line.doubt)
+      matches.push({ ...ambiguous(line, line.doubt), candidates: bySaleAndAmount.get(saleAndAmount(line)) });
   }
 
   const shown = new Set(matches.flatMap(({ refund, candidates }) => candidates ?? refund ?? []));
-  const findings = { matches, twins, shown, mayBeSales, now: ledger.now, words: ledger.words };
-  const doubtAbout = doubter(findings);
+  const findings = { matches, bySaleAndAmount, shown, mayBeSales, now: ledger.now, words: ledger.words };
+  const doubtAbout = doubtFinder(findings);
   function reviewed(match: Match): Match {
     if (!isChange(match)) return match;
     const doubt = doubtAbout(match);
     return doubt
       ? ambiguous(match.line, doubt, match.refund)
-      : { ...match, warning: secondPayout(match, findings) };
+      : { ...match, warning: secondPayoutWarning(match, findings) };
   }
   const checked = matches.map(reviewed);
   const failed = matchFailures(failures, ledger.refunds);

@@ -48,7 +48,7 @@ export async function planStatement(
     });
     return matching;
   }
-  function learn(refunds: Refund[]): void {
+  function remember(refunds: Refund[]): void {
     for (const entry of refunds.map(entryOf)) {
       const old = known.get(entry.id);
       if (old?.version === entry.version && old.status === entry.status) continue;
@@ -63,7 +63,7 @@ export async function planStatement(
     for (let pages = 0; pages < maxPages; pages++) {
       await pace();
       const page = await client.page({ ...filters, limit: 100, cursor });
-      learn(page.data);
+      remember(page.data);
       onProgress?.("Listing refunds", known.size);
       cursor = page.nextCursor;
       if (!cursor) return true;
@@ -100,7 +100,7 @@ export async function planStatement(
     await pace();
     const sale = await client.sale(crossReference);
     if (sale.truncated) throw new Error(`Sale ${crossReference} has too many refunds to be matched.`);
-    learn(sale.refunds);
+    remember(sale.refunds);
     onProgress?.("Reading sales", done + 1, sales.length);
   }
 

@@ -1,47 +1,48 @@
 // Matches the lines and refunds of one sale and amount, where no reference tells them apart.
 import type { StatementLine } from "../read/statement-lines.ts";
+import { statusInWords } from "../words.ts";
 import type { Entry } from "./entry.ts";
 import { ambiguous, type Fit, fitOf, gapMs, type Match, pairing } from "./evidence.ts";
 
-export function matchTwins(lines: StatementLine[], refunds: Entry[]): Match[] {
+export function matchByTime(lines: StatementLine[], refunds: Entry[]): Match[] {
   const paid = refunds.filter((refund) => refund.wasPaid);
   const doubtful = refunds.filter((refund) => !refund.wasPaid);
 
-  // Paid refunds go first, so that no line of theirs can vouch for a refund in doubt.
+  // Paid refunds take their lines first, so that a line of theirs is never taken as proof for a refund in doubt.
   const paidBy = pairNearest(lines, paid, ["sure", "late"]);
   const unpaired = without(paid, paidBy);
   const rest = lines.filter((line) => !paidBy.has(line));
 
   // It does not matter which line is whose, so long as every refund in doubt has one.
-  const rivals = doubtful.filter((refund) => rest.some((line) => couldBe(line, refund)));
-  const settledBy = pairNearest(rest, rivals, ["sure"]);
-  const isCertain = without(rivals, settledBy).length === 0;
-  // If one of these took another's line, that other would need one of the rest.
+  const possible = doubtful.filter((refund) => rest.some((line) => couldBe(line, refund)));
+  const settledBy = pairNearest(rest, possible, ["sure"]);
+  const isCertain = without(possible, settledBy).length === 0;
+  // A paid refund that got no line may own one that was given to another, which would then need one of the rest.
   const displacing = unpaired.filter((refund) => lines.some((line) => couldBe(line, refund)));
 
-  function ofPaid(line: StatementLine, refund: Entry): Match {
+  function matchPaid(line: StatementLine, refund: Entry): Match {
     const match = pairing(line, refund);
     const other = unpaired.find((one) => couldBe(line, one));
-    if (other && match.class === "settles") return either(line, [refund, other]);
+    if (other && match.class === "settles") return undecided(line, [refund, other]);
     if (fitOf(line, refund) === "sure") return match;
     const likelier = doubtful.filter((one) => fitOf(line, one) === "sure");
-    if (likelier.length > 0 || match.class !== "matched") return either(line, [refund, ...likelier]);
+    if (likelier.length > 0 || match.class !== "matched") return undecided(line, [refund, ...likelier]);
     return { ...match, warning: "It is dated long after the refund, and may be a second payout." };
   }
 
-  function ofRest(line: StatementLine): Match {
-    const candidates = [...(displacing.length > 0 ? paid : []), ...rivals].filter((one) =>
+  function matchRest(line: StatementLine): Match {
+    const candidates = [...(displacing.length > 0 ? paid : []), ...possible].filter((one) =>
       couldBe(line, one),
     );
     if (candidates.some((one) => one.wasPaid) || (candidates.length > 0 && !isCertain))
-      return either(line, candidates);
+      return undecided(line, candidates);
     const refund = settledBy.get(line);
     return refund ? pairing(line, refund) : { line, class: "outside" };
   }
 
   return lines.map((line) => {
     const refund = paidBy.get(line);
-    return refund ? ofPaid(line, refund) : ofRest(line);
+    return refund ? matchPaid(line, refund) : matchRest(line);
   });
 }
 
@@ -70,7 +71,7 @@ function without(refunds: Entry[], pairs: Map<StatementLine, Entry>): Entry[] {
   return refunds.filter((refund) => !taken.has(refund));
 }
 
-function either(line: StatementLine, candidates: Entry[]): Match {
-  const names = candidates.slice(0, 3).map(({ id, status }) => `${id} (${status})`);
+function undecided(line: StatementLine, candidates: Entry[]): Match {
+  const names = candidates.slice(0, 3).map(({ id, status }) => `${id} (${statusInWords(status)})`);
   return { ...ambiguous(line, `It could be ${names.join(" or ")}, or another payout.`), candidates };
 }
