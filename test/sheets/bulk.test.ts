@@ -134,7 +134,7 @@ describe("running again", () => {
 
   test.each([
     ["succeeded", "already_paid", /^$/],
-    ["failed", "failed", /pay its intent, ri_/],
+    ["failed", "failed", /waiting refund ri_/],
   ])(
     "an unknown holds its sale, and is not sent again once resolved as %s",
     async (outcome, status, advice) => {
@@ -170,6 +170,13 @@ describe("rows that are left out", () => {
     expect(netpg.paidOn(sale)).toEqual([500, 700]);
   });
 
+  test("hold a row with the same reference as one that was sent, until both are chosen", async () => {
+    const rows = [{ reference: "T-3" }, { reference: "#t-3", amount: 800 }];
+    await pay(rows, { leftOut: [2] });
+    expect(await statusesOf(rows, { leftOut: [3] })).toEqual(["held"]);
+    expect(await statusesOf(rows)).toEqual(["paid", "already_paid"]);
+  });
+
   test("do not let an identical row be paid again once the file is sorted", async () => {
     await pay([500, 500], { leftOut: [3] });
     expect((await pay([500, 500], { leftOut: [2] })).lines).toMatchObject([
@@ -196,6 +203,8 @@ describe("duplicates", () => {
 
   test.each([
     ["8841", "8841", true, "held"],
+    ["#ord-1", "ORD - 1", true, "held"],
+    ["#8841", "08841", true, "held"],
     ["8841", null, false, "held"],
     [undefined, "8841", false, "held"],
     ["8841", null, true, "to_pay"],
@@ -209,7 +218,7 @@ describe("duplicates", () => {
     },
   );
 
-  test("a refund that the shop will retry after an outage is a twin", async () => {
+  test("a refund that the shop will retry after an outage is a duplicate", async () => {
     netpg.script = () => SCENARIOS.accountNotActive;
     await byShop({ amount: 500, reference: "8841" });
     const { lines } = await plan([500]);
@@ -246,7 +255,7 @@ describe("duplicates", () => {
 describe("intents and blocks", () => {
   const urls = { retok: "https://shop.example/ok", retnotok: "https://shop.example/no" };
 
-  test("a live link holds its twin until it is cancelled, and is noted beside another amount", async () => {
+  test("a live link holds its duplicate, even once it is cancelled, and is noted beside another amount", async () => {
     const request = { crossReference: sale, amount: 500, reference: "T-1", ...urls };
     const link = await as("shop").createForm(request, { idempotencyKey: sale });
     expect(await plan([{ reference: "T-1" }, 700], { allowSameAmount: true })).toMatchObject({
@@ -257,7 +266,8 @@ describe("intents and blocks", () => {
       })),
     });
     await as("shop").cancelIntent(link.intent, { note: "Paid in bulk instead" });
-    expect(await statusesOf([{ reference: "T-1" }])).toEqual(["paid"]);
+    expect(await statusesOf([{ reference: "T-1" }])).toEqual(["held"]);
+    expect(await statusesOf([{ reference: "T-1 bulk" }])).toEqual(["paid"]);
   });
 
   test("a blocked sale is held, though it has no refunds", async () => {
@@ -293,6 +303,30 @@ describe("intents and blocks", () => {
       ["already_paid"],
     ]);
     expect(netpg.paidOn(sale)).toEqual([500]);
+  });
+
+  test("a row that was cancelled under another name is held with the note, in the preview and the run", async () => {
+    const id = await turnedAway({ reference: "T-1" });
+    const early = await plan([{ reference: "#t-1" }], { name: "other" });
+    await as("bob").cancelIntent(id, { note: "Took a voucher" });
+    const held = { status: "held", message: expect.stringContaining('"Took a voucher"') };
+    expect((await plan([{ reference: "#t-1" }], { name: "other" })).lines).toMatchObject([held]);
+
+    // As if the cancel came between the run's reading of the sale and its request.
+    const blind = { ...as("ann"), sale: async () => ({ ...(await as("ann").sale(sale)), refunds: [] }) };
+    early.lines[0].status = "to_pay";
+    expect((await runBatch(blind, early, { clock })).lines).toMatchObject([held]);
+    expect(netpg.sentFor(sale)).toBe(0);
+  });
+
+  test("a row that an operator says another refund paid is not paid again, under any name", async () => {
+    const id = await turnedAway({ reference: "T-1" });
+    const { refund } = await byShop({ amount: 800, reference: "with postage" });
+    await as("bob").settleIntent(id, { refund: refund.id, note: "Paid with postage" });
+    expect((await pay([{ reference: "T-1" }])).lines).toMatchObject([
+      { status: "already_paid", refundId: refund.id },
+    ]);
+    expect(await statusesOf([{ reference: "T-1" }], { name: "other" })).toEqual(["held"]);
   });
 
   test("a row whose intent was cancelled is never sent", async () => {

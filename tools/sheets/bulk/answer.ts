@@ -3,7 +3,7 @@ import type { Problem, RefundResult } from "../../client/index.ts";
 import type { Words } from "../words.ts";
 import { withRefund } from "./judge.ts";
 import type { BatchLine } from "./lines.ts";
-import { twinMessage } from "./twins.ts";
+import { cancelledMessage, duplicateMessage } from "./other-refunds.ts";
 
 export function withAnswer(
   line: BatchLine,
@@ -20,6 +20,9 @@ export function withAnswer(
       message:
         "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again.",
     };
+  }
+  if (problem?.code === "sale_on_hold" && problem.existing?.failure?.code === "cancelled") {
+    return { ...line, status: "held", message: cancelledMessage(problem.existing) };
   }
   if (problem && outcome === "not_paid" && (!refund || problem.limit)) {
     const status = problem.limit?.kind === "dailyLimit" ? "left" : "held";
@@ -49,7 +52,7 @@ function refusalOf(
   currency: string,
   words: Words,
 ): string {
-  if (code === "possible_duplicate") return twinMessage(existing, words);
+  if (code === "possible_duplicate") return duplicateMessage(existing, words);
   if (remaining !== undefined) return `${words.money(remaining, currency)} is left of this sale.`;
   if (!limit) return words.reasonFor(code) ?? detail;
   const period = limit.kind === "dailyLimit" ? "in a UTC day" : "at a time";

@@ -44,6 +44,7 @@ export function readBatch(
   selection: Selection = {},
 ): Batch {
   const { rows, badRows, reading, table } = readBulkRows(file, choices, currency);
+  if (table.rows.length === 0) return { rows, leftOut: [], badRows, objections: [], reading };
   const wanted = valuesByColumn(table, selection);
   const chosen = table.rows.filter(({ row, cells }) => {
     const isChosen = [...wanted].every(([column, values]) =>

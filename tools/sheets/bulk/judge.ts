@@ -2,9 +2,20 @@
 import { type Identity, outcomeOf, type Refund, type Sale } from "../../client/index.ts";
 import { sumOf } from "../groups.ts";
 import type { Words } from "../words.ts";
-import { type BatchLine, contentOf, given, ownReferenceKey } from "./lines.ts";
+import { type BatchLine, identityOf, referenceForKey, withoutEmpty } from "./lines.ts";
+import {
+  type Allowances,
+  cancelledMessage,
+  comparableReference,
+  describe,
+  duplicateMessage,
+  isCancellationOf,
+  mayBeDuplicate,
+  notFailed,
+  type OtherRefund,
+  paidOrPromised,
+} from "./other-refunds.ts";
 import type { Repeat } from "./repeats.ts";
-import { type Allowances, type Claim, claimsOn, describe, isTwin, standing, twinMessage } from "./twins.ts";
 
 export interface Rules extends Allowances {
   batch: string;
@@ -21,14 +32,15 @@ const BLOCKED = "The sale is blocked, as after a chargeback, so the customer may
 const UNSEEN = "The sale has refunds that your key cannot see.";
 
 export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLine[] {
-  // A key's last attempt speaks for it, unless an earlier one was corrected to succeeded.
+  // A key's latest attempt gives its status, unless an earlier one was corrected to succeeded.
   const byKey = new Map(
-    [...sale.refunds, ...standing(sale)].map((refund) => [refund.idempotencyKey, refund]),
+    [...sale.refunds, ...notFailed(sale)].map((refund) => [refund.idempotencyKey, refund]),
   );
   const keys = new Set<string | null>(lines.map((line) => line.idempotencyKey));
-  const claims = claimsOn(sale, rules.batch).filter(({ idempotencyKey }) => !keys.has(idempotencyKey));
-  const others = standing(sale).filter(({ batch }) => batch !== rules.batch);
-  const intents = sale.intents.filter((intent) => claims.includes(intent));
+  const others = paidOrPromised(sale, rules.batch).filter(({ idempotencyKey }) => !keys.has(idempotencyKey));
+  const sentAndLeftOut = others.flatMap(({ idempotencyKey }) => rules.leftOut.get(idempotencyKey) ?? []);
+  const outsideBatch = notFailed(sale).filter(({ batch }) => batch !== rules.batch);
+  const intents = sale.intents.filter((intent) => others.includes(intent));
   const saleAmount = lines.find((line) => line.saleAmount)?.saleAmount ?? sale.saleAmount ?? Infinity;
   const money = (amount: number): string => rules.words.money(amount, rules.identity.currency);
   let left = Math.max(0, saleAmount - sale.refunded - sale.reserved);
@@ -39,19 +51,23 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     if (line.status !== "to_pay") return line;
     const held = (message: string): BatchLine => ({ ...line, status: "held", message });
 
-    // Identical rows are told apart only by their order, which sorting the file can change.
-    const sentAs = claims.map(({ idempotencyKey }) => rules.leftOut.get(idempotencyKey));
-    const identical = sentAs.find((other) => other && contentOf(other) === contentOf(line));
-    if (identical && !line.rowOccurrence) return held(identicalMessage(identical));
-    const rivals = claims.filter((claim, i) => !sentAs[i] && !isSibling(line, claim, rules));
-    // With every earlier row still there, a new row was added. With one gone, it may be that row, edited.
-    const lost = rivals.find(({ batch }) => batch === rules.batch);
-    if (lost) return held(lostMessage(lost, rules.words));
+    const sameAsLeftOut = sentAndLeftOut.map((other) => leftOutMessage(line, other)).find(Boolean);
+    if (sameAsLeftOut) return held(sameAsLeftOut);
+    const candidates = others.filter(
+      (other) => !rules.leftOut.has(other.idempotencyKey) && !isCutFromResults(line, other, rules),
+    );
+    // If a row that this batch sent is no longer in the file, this row may be that one, edited.
+    const withoutRow = candidates.find(({ batch }) => batch === rules.batch);
+    if (withoutRow) return held(editedRowMessage(withoutRow, rules.words));
+    const cancelled = sale.refunds.findLast(
+      (one) => !keys.has(one.idempotencyKey) && isCancellationOf(line, one),
+    );
+    if (cancelled) return held(cancelledMessage(cancelled));
     if (sale.blocked) return held(BLOCKED);
     if (sale.onHold) return { ...held(ON_HOLD), awaitsRun: true };
-    if (sumOf(standing(sale)) < sale.refunded + sale.reserved) return held(UNSEEN);
-    const twin = rivals.find((claim) => isTwin(line, claim, rules));
-    if (twin) return held(twinMessage(twin, rules.words));
+    if (sumOf(notFailed(sale)) < sale.refunded + sale.reserved) return held(UNSEEN);
+    const duplicate = candidates.find((other) => mayBeDuplicate(line, other, rules));
+    if (duplicate) return held(duplicateMessage(duplicate, rules.words));
     const most = rules.identity.maxRefund ?? Infinity;
     if (line.amount > most) return held(`Your key may refund ${money(most)} at a time.`);
     if (line.amount > left) return held(`${money(left)} is left of this sale.`);
@@ -61,7 +77,9 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     const notes = [
       line.occurrence > 1 && "It repeats an earlier row, and is paid as well.",
       repeat?.isIdentical === false && `It has the same reference as row ${repeat.row}, and is paid as well.`,
-      others.length > 0 && `The sale has had ${money(sumOf(others))} refunded outside this batch.`,
+      ...sentAndLeftOut.map(({ row }) => `This batch has already sent row ${row}, for the same sale.`),
+      outsideBatch.length > 0 &&
+        `The sale has had ${money(sumOf(outsideBatch))} refunded outside this batch.`,
       ...intents.map((intent) => `The sale may also be refunded ${describe(intent, rules.words)}.`),
       saleAmount > (sale.saleAmount ?? Infinity) &&
         `It raises the sale's total from ${money(sale.saleAmount ?? 0)} to ${money(saleAmount)}.`,
@@ -75,8 +93,8 @@ export function withRefund(line: BatchLine, refund: Refund, words: Words): Batch
   const { id: refundId, gatewayReference, crossReference, amount, currency, saleAmount, reference } = refund;
   const { reason, batch, client, history } = refund;
   const onBehalfOf = history[0]?.actor !== client && client;
-  // A key takes only the request that it was first sent with, whatever the row says now.
-  const optional = given({ saleAmount, reference, reason, batch, onBehalfOf });
+  // The service refuses a key whose request has changed, so a resend repeats the first request.
+  const optional = withoutEmpty({ saleAmount, reference, reason, batch, onBehalfOf });
   const known = {
     ...line,
     refundId,
@@ -84,6 +102,14 @@ export function withRefund(line: BatchLine, refund: Refund, words: Words): Batch
     request: { crossReference, amount, currency, ...optional },
   };
 
+  if (refund.settledBy) {
+    return {
+      ...known,
+      status: "already_paid",
+      refundId: refund.settledBy,
+      message: "An operator said that this other refund paid it.",
+    };
+  }
   const { outcome, doubt } = outcomeOf(refund);
   if (outcome === "paid") return { ...known, status: "already_paid", message: "" };
   if (outcome === "not_paid") return { ...known, status: "failed", message: failureMessage(refund, words) };
@@ -93,29 +119,42 @@ export function withRefund(line: BatchLine, refund: Refund, words: Words): Batch
   return { ...known, status: doubt === "try_later" ? "to_pay" : "under_way", message: "" };
 }
 
-/** A file of results may be cut down to one of two identical rows. The other is then no loss, and no twin. */
-function isSibling(line: BatchLine, claim: Claim, { batch }: Rules): boolean {
-  if (!line.rowOccurrence || claim.batch !== batch || claim.amount !== line.amount) return false;
+/** A file of results may be cut down to one of two identical rows. The other row's refund is then expected. */
+function isCutFromResults(line: BatchLine, other: OtherRefund, { batch }: Rules): boolean {
+  if (!line.rowOccurrence || other.batch !== batch || other.amount !== line.amount) return false;
   return [line.reference, line.request.reference ?? null]
-    .map(ownReferenceKey)
-    .includes(ownReferenceKey(claim.reference));
+    .map(referenceForKey)
+    .includes(referenceForKey(other.reference));
 }
 
-function identicalMessage({ row }: BatchLine): string {
-  return `This batch has already sent row ${row}, which is identical and is now left out. This row may be that one, moved. If it is a further refund, give it a reference of its own.`;
+/** Why not to pay a row, given another of its sale that an earlier run sent and this run leaves out. */
+function leftOutMessage(line: BatchLine, sent: BatchLine): string | undefined {
+  const start = `This batch has already sent row ${sent.row}, which is now left out`;
+  const fix = "If both are owed, choose both rows, or give this one a reference of its own.";
+  // Identical rows are told apart only by their order, which sorting changes. A file of results numbers them.
+  if (identityOf(line) === identityOf(sent)) {
+    return line.rowOccurrence
+      ? undefined
+      : `${start} and is identical. This row may be that one, moved. ${fix}`;
+  }
+  const isSame =
+    line.reference && comparableReference(line.reference) === comparableReference(sent.reference);
+  return isSame
+    ? `${start} and has the same reference. One may be a correction of the other. ${fix}`
+    : undefined;
 }
 
-function lostMessage(lost: Claim, words: Words): string {
+function editedRowMessage(withoutRow: OtherRefund, words: Words): string {
   const fix =
-    "waitingFor" in lost
+    "waitingFor" in withoutRow
       ? "If this row replaces it, cancel that one first."
       : "If it is a further refund, put the earlier row back as it was.";
-  return `This batch has a refund of this sale that matches no row: ${describe(lost, words)}. This row may be that one, edited. ${fix}`;
+  return `This batch has a refund of this sale that matches no row: ${describe(withoutRow, words)}. This row may be that one, edited. ${fix}`;
 }
 
 function failureMessage({ failure, intent }: Refund, words: Words): string {
   if (failure?.code === "resolved_as_failed") {
-    const how = intent ? `pay its intent, ${intent}` : "pay it from a file and batch of its own";
+    const how = intent ? `pay it as the waiting refund ${intent}` : "pay it from a file and batch of its own";
     return `An operator found that it was not paid. If it is still owed, ${how}.`;
   }
   if (failure?.code === "cancelled") return "It was cancelled, so this batch will not pay it.";

@@ -15,7 +15,7 @@ export const STATUSES = [
   "failed",
   /** Kept back for a person to look at. Each run judges it afresh. */
   "held",
-  /** The run did not get it through. The next run sends it. */
+  /** The run ended without sending it, or NetPG could not take it. The next run sends it. */
   "left",
 ] as const;
 
@@ -47,21 +47,21 @@ export function batchOf(name: string): string {
   return batch;
 }
 
-/** A spreadsheet drops a reference's leading zeros, as it does a sale's. */
-export function ownReferenceKey(reference: string | null): string {
+/** Ignores case and leading zeros, which a spreadsheet drops. It is part of a row's key, so it must never change. */
+export function referenceForKey(reference: string | null): string {
   return saleKey(reference?.replace(/ \(repeat \d+\)$/, "") ?? "");
 }
 
 /** What makes two rows identical. Changing this, or the key, would pay unfinished batches again. */
-export function contentOf({ crossReference, amount, reference }: BulkRow): string {
-  return JSON.stringify([saleKey(crossReference), amount, ownReferenceKey(reference)]);
+export function identityOf({ crossReference, amount, reference }: BulkRow): string {
+  return JSON.stringify([saleKey(crossReference), amount, referenceForKey(reference)]);
 }
 
 export async function toLines(rows: BulkRow[], batch: string, onBehalfOf?: string): Promise<BatchLine[]> {
   const seen = new Map<string, Set<number>>();
   const lines: BatchLine[] = [];
   for (const { stored: _, unread, ...row } of rows) {
-    const content = contentOf(row);
+    const content = identityOf(row);
     const taken = seen.get(content) ?? new Set();
     let occurrence = row.rowOccurrence ?? taken.size + 1;
     while (taken.has(occurrence)) occurrence++;
@@ -78,13 +78,13 @@ export async function toLines(rows: BulkRow[], batch: string, onBehalfOf?: strin
       gatewayReference: null,
       occurrence,
       idempotencyKey: `bulk-${await digest(`${batch} ${content} ${occurrence}`)}`,
-      request: { crossReference, amount, currency, batch, ...given(optional) },
+      request: { crossReference, amount, currency, batch, ...withoutEmpty(optional) },
     });
   }
   return lines;
 }
 
-export function given(fields: object): Partial<RefundRequest> {
+export function withoutEmpty(fields: object): Partial<RefundRequest> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
 }
 

@@ -1,10 +1,11 @@
-// What else may be the refund that a row asks for: one that was made, one that waits, or a link that is out.
+// A sale's other refunds, any of which may be the one that a row asks for: made, waiting or offered as a link.
 import { saleKey } from "../../../functions/common/spelling.ts";
+import { plainReference } from "../../../functions/refunds/ledger/duplicates.ts";
 import type { Intent, Refund, Sale } from "../../client/index.ts";
-import type { Words } from "../words.ts";
-import { type BatchLine, ownReferenceKey } from "./lines.ts";
+import { statusInWords, type Words } from "../words.ts";
+import { type BatchLine, referenceForKey } from "./lines.ts";
 
-export type Claim = Refund | Intent;
+export type OtherRefund = Refund | Intent;
 
 export interface Allowances {
   /** Pay a row even if its sale has a refund of that amount, and no reference tells the two apart. */
@@ -16,17 +17,18 @@ export interface Allowances {
 /** A list repeats a batch if most of its rows do, or this many: that batch may have stopped half way. */
 const MANY_ROWS = 10;
 
-export function standing({ refunds }: Sale): Refund[] {
+export function notFailed({ refunds }: Sale): Refund[] {
   return refunds.filter(({ status }) => status !== "failed");
 }
 
-/** What has paid or may yet pay. Whoever asked for a refund that failed retryably was told to send it again. */
-export function claimsOn(sale: Sale, batch?: string): Claim[] {
-  const last = [...new Map(sale.refunds.map((refund) => [refund.idempotencyKey, refund])).values()];
+/** What has been paid, or may yet be. A retryable failure counts, since its asker was told to send it again. */
+export function paidOrPromised(sale: Sale, batch?: string): OtherRefund[] {
+  const latestByKey = new Map(sale.refunds.map((refund) => [refund.idempotencyKey, refund]));
+  const awaitsRetry = (refund: Refund): unknown => refund.failure?.retryable && refund.batch !== batch;
   return [
-    ...standing(sale),
+    ...notFailed(sale),
     ...sale.intents,
-    ...last.filter((one) => one.failure?.retryable && one.batch !== batch),
+    ...[...latestByKey.values()].filter((one) => one.settledBy || awaitsRetry(one)),
   ];
 }
 
@@ -34,24 +36,43 @@ export function isUnsent({ status }: BatchLine): boolean {
   return status === "to_pay" || status === "held";
 }
 
-/** At any age, and wider than the service's guard: a list is often older than two minutes. */
-export function isTwin(line: BatchLine, claim: Claim, { allowSameAmount, repeats }: Allowances): boolean {
-  if (claim.amount !== line.amount) return false;
-  if (!line.reference || !claim.reference) return !allowSameAmount && !repeats.includes(claim.batch ?? "");
-  return ownReferenceKey(line.reference) === ownReferenceKey(claim.reference);
+/** References are compared as the service compares them, and without the zeros that a spreadsheet drops. */
+export function comparableReference(reference: string | null): string {
+  return saleKey(plainReference(referenceForKey(reference)));
 }
 
-/** The batches, `meant` aside, whose sales and amounts the unsent rows repeat, whatever their references. */
-export function repeatedBatches(lines: BatchLine[], sales: Map<string, Sale>, meant: string[]): string[] {
+/** Unlike the service's own check, this has no time limit, and a missing reference may be any reference. */
+export function mayBeDuplicate(
+  line: BatchLine,
+  other: OtherRefund,
+  { allowSameAmount, repeats }: Allowances,
+): boolean {
+  if (other.amount !== line.amount) return false;
+  if (!line.reference || !other.reference) return !allowSameAmount && !repeats.includes(other.batch ?? "");
+  return comparableReference(line.reference) === comparableReference(other.reference);
+}
+
+/** The service would hold this row, because an operator cancelled the same refund under another key. */
+export function isCancellationOf(
+  line: BatchLine,
+  { failure, settledBy, amount, reference }: Refund,
+): boolean {
+  const isSame =
+    amount === line.amount && comparableReference(reference) === comparableReference(line.reference);
+  return failure?.code === "cancelled" && !settledBy && isSame;
+}
+
+/** The batches whose sales and amounts the unsent rows repeat, whatever their references. */
+export function repeatedBatches(lines: BatchLine[], sales: Map<string, Sale>, allowed: string[]): string[] {
   const unsent = lines.filter(isUnsent);
   const counts = new Map<string, number>();
   for (const line of unsent) {
     const sale = sales.get(saleKey(line.crossReference));
     const same = sale
-      ? claimsOn(sale).filter(({ amount, origin }) => amount === line.amount && origin !== "outside")
+      ? paidOrPromised(sale).filter(({ amount, origin }) => amount === line.amount && origin !== "outside")
       : [];
     for (const name of new Set(same.map(({ batch }) => batch))) {
-      if (name && !meant.includes(name)) counts.set(name, (counts.get(name) ?? 0) + 1);
+      if (name && !allowed.includes(name)) counts.set(name, (counts.get(name) ?? 0) + 1);
     }
   }
   return [...counts]
@@ -59,14 +80,25 @@ export function repeatedBatches(lines: BatchLine[], sales: Map<string, Sale>, me
     .map(([name]) => name);
 }
 
-export function twinMessage(twin: Claim | undefined, words: Words): string {
-  const message = `It looks like a refund that this sale already has${twin ? `: ${describe(twin, words)}` : ""}.`;
-  return twin && "waitingFor" in twin ? `${message} Let that one be paid, or cancel it first.` : message;
+export function duplicateMessage(other: OtherRefund | undefined, words: Words): string {
+  const message = `It looks like a refund that this sale already has${other ? `: ${describe(other, words)}` : ""}.`;
+  return other && "waitingFor" in other ? `${message} Let that one be paid, or cancel it first.` : message;
 }
 
-export function describe(claim: Claim, { money }: Words): string {
-  const { id, amount, currency, reference, client, batch, status } = claim;
+export function cancelledMessage({ id, history }: Refund): string {
+  const cancel = history.find(({ event }) => event === "cancelled");
+  const why = cancel?.note ? `, with the note "${cancel.note}"` : "";
+  return `A refund of this sale, amount and reference was cancelled${why} (${id}). Only if it is owed after all, give the row a reference of its own.`;
+}
+
+export function describe(other: OtherRefund, { money }: Words): string {
+  const { id, amount, currency, reference, client, batch, status } = other;
   const details = [reference && `reference ${reference}`, batch ? `batch ${batch}` : `by ${client}`];
-  const state = status === "offered" ? "a live link" : status === "failed" ? "waiting for a retry" : status;
+  const settledBy = "settledBy" in other && other.settledBy;
+  const state = settledBy
+    ? `paid by ${settledBy}`
+    : status === "failed"
+      ? "waiting for a retry"
+      : statusInWords(status);
   return `${[money(amount, currency), ...details.filter(Boolean), state].join(", ")} (${id})`;
 }

@@ -11,7 +11,7 @@ export function atOnce({ sandbox }: Identity): number {
 }
 
 /** How long to go on asking a service that gives no answer. */
-export const SILENCE_MS = 60_000;
+export const MAX_SILENCE_MS = 60_000;
 
 export interface Pacing {
   onProgress?(step: string, done: number, total?: number): void;
@@ -26,7 +26,7 @@ export async function readSale(
   crossReference: string,
   { signal, clock = REAL_CLOCK }: Pacing,
 ): Promise<Sale> {
-  const stopAt = clock.now() + SILENCE_MS;
+  const stopAt = clock.now() + MAX_SILENCE_MS;
   while (true) {
     signal?.throwIfAborted();
     try {

@@ -7,9 +7,9 @@ import { API_WORDS, flagHint, type Words } from "../words.ts";
 import { checkRows } from "./check.ts";
 import { judgeSale, type Rules } from "./judge.ts";
 import { type BatchLine, batchOf, bySale, toLines } from "./lines.ts";
+import { isUnsent, notFailed, repeatedBatches } from "./other-refunds.ts";
 import { atOnce, type Pacing, readSale } from "./pacing.ts";
 import { findRepeats } from "./repeats.ts";
-import { isUnsent, repeatedBatches, standing } from "./twins.ts";
 
 export interface BatchOptions extends Pacing {
   name: string;
@@ -29,7 +29,7 @@ export interface Plan extends Rules {
   total: number;
   /** What to know before paying, besides each line's message. */
   warnings: string[];
-  /** The other batches that it repeats, though nobody has said that it should. They hold every row. */
+  /** Other batches that this list repeats without permission. If there is one, every unsent row is held. */
   repeated: string[];
 }
 
@@ -87,7 +87,7 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
   return { ...rules, lines, total: sumOf(chosen), warnings, repeated };
 }
 
-/** 0.2 read a workbook without its number formats. A row that it sent stays the row that it sent. */
+/** 0.2 read workbooks without their number formats. A row that it sent keeps the key that it had then. */
 async function asFirstSent(
   client: Client,
   shown: BatchLine,
@@ -112,14 +112,14 @@ function warningsOf(lines: BatchLine[], sales: Sale[], rules: Rules): string[] {
     "Rows with the same sale and reference as an earlier row": [...repeatedRows.values()].filter(
       ({ isIdentical }) => !isIdentical,
     ),
-    "Sales that already have refunds": sales.filter((sale) => standing(sale).some((r) => r.batch !== batch)),
+    "Sales that already have refunds": sales.filter((sale) => notFailed(sale).some((r) => r.batch !== batch)),
     "Sales with a live link or a waiting refund": sales.filter(({ intents }) =>
       intents.some((one) => one.batch !== batch),
     ),
     "Sales on hold": sales.filter(({ onHold, blocked }) => onHold && !blocked),
     "Sales that are blocked": sales.filter(({ blocked }) => blocked),
     "Refunds of this batch whose row was edited or removed": sales
-      .flatMap(standing)
+      .flatMap(notFailed)
       .filter((refund) => refund.batch === batch && !keys.has(refund.idempotencyKey)),
   };
   const warnings = Object.entries(counted).flatMap(([what, { length }]) =>

@@ -4,7 +4,7 @@ import type { BatchLine } from "./lines.ts";
 import { isLeft } from "./tally.ts";
 
 const EVERY_MS = 1000;
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 export const UNREPORTED = "The service could not be told how far this batch got, so go by these results.";
 
 /** Reports now, and as `lines` change. Call the result at the end: it says whether the service has the count. */
@@ -20,7 +20,7 @@ export async function keepReporting(
     if (left === known) return true;
     // No refund depends on a report, so a failure only means trying again.
     known = await client
-      .reportBatch({ name, rows: lines.length, left }, { signal: AbortSignal.timeout(PATIENCE_MS) })
+      .reportBatch({ name, rows: lines.length, left }, { signal: AbortSignal.timeout(TIMEOUT_MS) })
       .then(
         () => left,
         () => undefined,

@@ -4,8 +4,8 @@ import type { ApiError, Client, RefundResult } from "../../client/index.ts";
 import { REAL_CLOCK } from "../../client/transport.ts";
 import { reasonToStop, withAnswer } from "./answer.ts";
 import { judgeSale } from "./judge.ts";
-import { type BatchLine, bySale, contentOf } from "./lines.ts";
-import { atOnce, type Pacing, readSale, SILENCE_MS } from "./pacing.ts";
+import { type BatchLine, bySale, identityOf } from "./lines.ts";
+import { atOnce, MAX_SILENCE_MS, type Pacing, readSale } from "./pacing.ts";
 import type { Plan } from "./plan.ts";
 import { keepReporting } from "./report.ts";
 import { isOpen } from "./tally.ts";
@@ -13,7 +13,7 @@ import { isOpen } from "./tally.ts";
 const MAX_PAUSE_MS = 15 * 60_000;
 const MAX_TRIES_AT_GATEWAY = 3;
 /** After this many rows in a row go unpaid at NetPG, the fault is with it or with the whole file. */
-const MAX_MISSES = 20;
+const MAX_UNCONFIRMED = 20;
 
 export interface Results {
   lines: BatchLine[];
@@ -29,7 +29,7 @@ interface Run extends Pacing {
   clock: NonNullable<Pacing["clock"]>;
   stopped?: string;
   silentSince?: number;
-  misses: number;
+  unconfirmedInARow: number;
   done: number;
   total: number;
 }
@@ -38,20 +38,28 @@ interface Run extends Pacing {
 export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}): Promise<Results> {
   const lines = plan.lines.map((line) => ({ ...line }));
   const total = lines.filter(isOpen).length;
-  const run: Run = { ...pacing, clock: pacing.clock ?? REAL_CLOCK, client, plan, misses: 0, done: 0, total };
+  const run: Run = {
+    ...pacing,
+    clock: pacing.clock ?? REAL_CLOCK,
+    client,
+    plan,
+    unconfirmedInARow: 0,
+    done: 0,
+    total,
+  };
   const finish = await keepReporting(client, plan.batch, lines);
   await pLimit(atOnce(plan.identity)).map(bySale(lines).values(), (ofSale) =>
     paySale(run, ofSale).catch((error: Error & Partial<ApiError>) => {
-      if (goesOn(run)) run.stopped = plan.words.reasonFor(error.problem?.code) ?? error.message;
+      if (shouldContinue(run)) run.stopped = plan.words.reasonFor(error.problem?.code) ?? error.message;
     }),
   );
-  return { lines: lines.map(closed), stopped: run.stopped ?? null, reported: await finish() };
+  return { lines: lines.map(asFinalResult), stopped: run.stopped ?? null, reported: await finish() };
 }
 
 async function paySale(run: Run, lines: BatchLine[]): Promise<void> {
   for (const line of lines.filter(isOpen)) {
     await payLine(run, line, lines);
-    // A repeat goes under another reference, so it must not pass where its first row was stopped.
+    // An identical row is sent under another reference, so the service would not hold it as it held this one.
     for (const repeat of line.status === "held" ? lines.filter(isRepeatOf(line)) : []) {
       Object.assign(repeat, { status: "held", message: line.message, awaitsRun: line.awaitsRun });
     }
@@ -73,9 +81,9 @@ async function payLine(run: Run, line: BatchLine, ofSale: BatchLine[]): Promise<
   const startedAt = run.clock.now();
   const { words } = run.plan;
   let failures = 0;
-  while (goesOn(run)) {
+  while (shouldContinue(run)) {
     if (line.status === "to_pay") await judgeAgain(run, line, ofSale);
-    if (!isOpen(line) || !goesOn(run)) return;
+    if (!isOpen(line) || !shouldContinue(run)) return;
 
     const result = await run.client.refund(line.request, line);
     const code = result.problem?.code;
@@ -84,14 +92,14 @@ async function payLine(run: Run, line: BatchLine, ofSale: BatchLine[]): Promise<
     if (result.doubt !== "no_answer") run.silentSince = undefined;
 
     if (line.status === "to_pay" && code !== "gateway_paused") failures++;
-    if (failures === MAX_TRIES_AT_GATEWAY && goesOn(run)) {
+    if (failures === MAX_TRIES_AT_GATEWAY && shouldContinue(run)) {
       Object.assign(line, {
         status: "left",
         message: words.reasonFor(code) ?? `NetPG cannot take it now (${code}).`,
       });
     }
     if (isOpen(line)) await wait(run, result, startedAt);
-    else if (result.refund) countMiss(run, result);
+    else if (result.refund) countUnconfirmed(run, result);
   }
 }
 
@@ -104,30 +112,31 @@ async function wait(
   const paused = problem?.code === "gateway_paused";
   const until = clock.now() + Math.max(retryAfterMs, 1000);
   if (doubt === "no_answer" && !paused) run.silentSince ??= clock.now();
-  if (clock.now() - (run.silentSince ?? Infinity) > SILENCE_MS || until - since > MAX_PAUSE_MS) {
+  if (clock.now() - (run.silentSince ?? Infinity) > MAX_SILENCE_MS || until - since > MAX_PAUSE_MS) {
     run.stopped ??= paused
       ? "Refunds are still paused, because NetPG is not answering clearly."
       : (run.plan.words.reasonFor(problem?.code) ?? message);
   }
   run.onProgress?.(paused ? "Waiting for a pause to end" : "Waiting to try again", run.done, run.total);
-  while (goesOn(run) && clock.now() < until) await clock.sleep(Math.min(250, until - clock.now()));
+  while (shouldContinue(run) && clock.now() < until) await clock.sleep(Math.min(250, until - clock.now()));
 }
 
-function countMiss(run: Run, { outcome }: RefundResult): void {
-  run.misses = outcome === "paid" ? 0 : run.misses + 1;
-  if (run.misses === MAX_MISSES) run.stopped ??= `NetPG confirmed none of the last ${MAX_MISSES} rows.`;
+function countUnconfirmed(run: Run, { outcome }: RefundResult): void {
+  run.unconfirmedInARow = outcome === "paid" ? 0 : run.unconfirmedInARow + 1;
+  if (run.unconfirmedInARow === MAX_UNCONFIRMED)
+    run.stopped ??= `NetPG confirmed none of the last ${MAX_UNCONFIRMED} rows.`;
 }
 
-function goesOn(run: Run): boolean {
+function shouldContinue(run: Run): boolean {
   if (run.signal?.aborted) run.stopped ??= "You stopped it.";
   return run.stopped === undefined;
 }
 
 function isRepeatOf(first: BatchLine): (line: BatchLine) => boolean {
-  return (line) => line.status === "to_pay" && contentOf(line) === contentOf(first);
+  return (line) => line.status === "to_pay" && identityOf(line) === identityOf(first);
 }
 
-function closed(line: BatchLine): BatchLine {
+function asFinalResult(line: BatchLine): BatchLine {
   if (line.status === "to_pay") return { ...line, status: "left", message: "The run ended first." };
   if (line.status !== "under_way") return line;
   return { ...line, status: "in_doubt", message: "It may have been paid. Run the batch again to find out." };
