@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { App, Stack } from "aws-cdk-lib";
 import { Runtime } from "aws-cdk-lib/aws-lambda";
 import { NodejsFunction, OutputFormat } from "aws-cdk-lib/aws-lambda-nodejs";
-import { bundleOf } from "./services.ts";
+import { bundleOf, intentEvent, refundEvent } from "./services.ts";
 
 // Inside the checkout, so that the default bundle finds the SDK, as it would on Lambda.
 const OUT = resolve("cdk.out/bench");
@@ -14,6 +14,11 @@ let built = null;
 export function contenders() {
   built ??= buildContenders();
   return built;
+}
+
+/** The same refund, as a contender is asked for it. */
+export function eventFor(name, crossReference, reference) {
+  return (name === "intent" ? intentEvent : refundEvent)(crossReference, reference);
 }
 
 function buildContenders() {
@@ -38,7 +43,8 @@ function buildContenders() {
   copyFileSync(`${recipe("Plain")}/index.js`, `${OUT}/recipe.cjs`);
   copyFileSync("test/bench/floor.ts", `${OUT}/floor.mjs`);
   return {
-    ours: bundleOf("api"),
+    intent: bundleOf("api"),
+    direct: bundleOf("api"),
     recipe: `${OUT}/recipe.cjs`,
     tuned: `${recipe("Tuned")}/index.mjs`,
     floor: `${OUT}/floor.mjs`,

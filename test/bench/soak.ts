@@ -6,9 +6,9 @@ import { planStatement } from "../../tools/sheets/statement/plan.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { renderStatement } from "../../tools/simulator/statement.ts";
 import { httpEvent, startLambda } from "../support/lambda.ts";
-import { contenders } from "./contenders.ts";
+import { contenders, eventFor } from "./contenders.ts";
 import { sized } from "./options.ts";
-import { KEY, refundEvent, startBenchServices } from "./services.ts";
+import { KEY, startBenchServices } from "./services.ts";
 
 const REFUNDS = sized(10_000, 200);
 const CLIENTS = sized(50, 5);
@@ -22,12 +22,14 @@ const FAULTS = [
 
 export async function soak() {
   const bundles = contenders();
-  const rows = { ours: await soakOne(bundles.ours, true), recipe: await soakOne(bundles.recipe, false) };
-  if (rows.ours["paid twice"] + rows.ours.lost + rows.ours["closed wrongly"] > 0) process.exitCode = 1;
+  const rows = {};
+  for (const name of ["intent", "direct", "recipe"]) rows[name] = await soakOne(name, bundles[name]);
+  const faultsIn = (row) => row["paid twice"] + row.lost + row["closed wrongly"];
+  if (faultsIn(rows.intent) + faultsIn(rows.direct) > 0) process.exitCode = 1;
   return rows;
 }
 
-async function soakOne(bundle, hasRecords) {
+async function soakOne(name, bundle) {
   let calls = 0;
   const { env, ledger, stop } = await startBenchServices(() =>
     ++calls % 20 === 0 ? FAULTS[(calls / 20) % FAULTS.length] : undefined,
@@ -36,7 +38,7 @@ async function soakOne(bundle, hasRecords) {
   const lambdas = await Promise.all(
     [1, 2].map(() => startLambda(bundle, { ...env, PAUSE_AFTER_UNKNOWNS: "0" })),
   );
-  const events = Array.from({ length: REFUNDS }, () => refundEvent());
+  const events = Array.from({ length: REFUNDS }, () => eventFor(name));
   const told = new Map();
 
   // Clients retry under the same key until they hear 201, even after a 202.
@@ -58,7 +60,7 @@ async function soakOne(bundle, hasRecords) {
       ? doubted.add(crossReference)
       : known.add(gatewayReference);
   let closing = {};
-  if (hasRecords) {
+  if (name !== "recipe") {
     const api = clientOf(lambdas[0]);
     for await (const refund of api.list()) account(refund);
     closing = await closeCases(api, ledger);

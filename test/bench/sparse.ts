@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { listen, readBody } from "../../tools/local/listen.ts";
 import { startLambda } from "../support/lambda.ts";
 import { certificateFor } from "../support/servers.ts";
-import { contenders } from "./contenders.ts";
+import { contenders, eventFor } from "./contenders.ts";
 import { sized } from "./options.ts";
 import { mustRefund, refundEvent, startBenchServices } from "./services.ts";
 import { alternate, medianMs, tableRow } from "./speed.ts";
@@ -56,17 +56,17 @@ export async function sparse() {
     NODE_EXTRA_CA_CERTS: CERTIFICATE_FILE,
   };
 
-  const names = ["ours", "recipe", "tuned"];
+  const names = ["intent", "direct", "recipe", "tuned"];
   const lambdas = {};
   for (const name of names) lambdas[name] = await startLambda(bundles[name], env);
   // The last connection is given time to close, so that no contender pays for it.
   const refund = (name, event) => mustRefund(lambdas[name], event).finally(() => sleep(2 * ROUND_TRIP_MS));
-  await alternate(names, WARM_UP, (name) => refund(name));
+  await alternate(names, WARM_UP, (name) => refund(name, eventFor(name)));
   const samples = await alternate(names, ROUNDS, async (name) => {
     const { crossReference } = JSON.parse(refundEvent().body);
     return [
-      await refund(name, refundEvent(crossReference, "first")),
-      await refund(name, refundEvent(crossReference, "later")),
+      await refund(name, eventFor(name, crossReference, "first")),
+      await refund(name, eventFor(name, crossReference, "later")),
     ];
   });
   await Promise.all([...Object.values(lambdas), services, link, gateway].map((running) => running.stop()));

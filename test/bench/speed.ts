@@ -1,5 +1,5 @@
 import { startLambda } from "../support/lambda.ts";
-import { contenders } from "./contenders.ts";
+import { contenders, eventFor } from "./contenders.ts";
 import { sized } from "./options.ts";
 import { median, mustRefund, refundEvent, round, startBenchServices } from "./services.ts";
 
@@ -24,18 +24,18 @@ export async function speed() {
 
   const cold = await alternate(names, COLD_ROUNDS, async (name) => {
     const lambda = await startLambda(bundles[name], services.env);
-    return mustRefund(lambda).finally(lambda.stop);
+    return mustRefund(lambda, eventFor(name)).finally(lambda.stop);
   });
 
   services.delayMs = 5;
   const lambdas = {};
   for (const name of names) lambdas[name] = await startLambda(bundles[name], services.env);
-  await alternate(names, WARM_UP, (name) => mustRefund(lambdas[name]));
-  const warm = await alternate(names, WARM_ROUNDS, (name) => mustRefund(lambdas[name]));
+  await alternate(names, WARM_UP, (name) => mustRefund(lambdas[name], eventFor(name)));
+  const warm = await alternate(names, WARM_ROUNDS, (name) => mustRefund(lambdas[name], eventFor(name)));
   const second = await alternate(names, WARM_ROUNDS / 5, async (name) => {
     const { crossReference } = JSON.parse(refundEvent().body);
-    await mustRefund(lambdas[name], refundEvent(crossReference, "first"));
-    return mustRefund(lambdas[name], refundEvent(crossReference, "second"));
+    await mustRefund(lambdas[name], eventFor(name, crossReference, "first"));
+    return mustRefund(lambdas[name], eventFor(name, crossReference, "second"));
   });
   for (const name of names) lambdas[name].stop();
   await services.stop();
@@ -56,5 +56,6 @@ export function medianMs(samples) {
 
 export function tableRow(samples, pick) {
   const of = Object.fromEntries(Object.entries(samples).map(([name, own]) => [name, round(pick(own))]));
-  return { ...of, "ours/recipe": round(of.ours / of.recipe, 2), "ours/tuned": round(of.ours / of.tuned, 2) };
+  const ratio = (name) => round(of[name] / of.recipe, 2);
+  return { ...of, "intent/recipe": ratio("intent"), "direct/recipe": ratio("direct") };
 }
