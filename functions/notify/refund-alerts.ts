@@ -21,18 +21,18 @@ export const CASES = {
     "Ask NetPG's support whether it was paid, using the message below, and then resolve the case. Do not refund again, here or in NetPG's own pages, and do not tell the customer that it failed.",
   ],
   unrecorded: [
-    "Paid, but not recorded",
+    "Paid, but unrecorded",
     "The customer has been paid, but NetPG says that it did not record the refund.",
     "Ask NetPG's support to record it, using the message below, and then resolve the case as paid. Do not refund again: even if support cannot find it, it was paid.",
   ],
   conflict: [
-    "Records disagree",
+    "Conflict",
     "An operator and NetPG disagree about it, or its sale may have been refunded twice or past its total. Its page says which. The sale is on hold.",
     "Look at the sale's other refunds to see whether the customer was paid twice or is still owed. Tell the shop what you find, and then resolve the case. Do not refund again. If NetPG answered that it paid, believe that answer over its records.",
   ],
   // A conflict that must not be closed as it stands, since the shop would then pay the customer again.
   denied: [
-    "Records disagree",
+    "Conflict",
     "It has been marked as not paid, but NetPG answered that it paid. The sale is on hold.",
     "Correct it back to paid, unless the customer's bank shows that no money arrived. NetPG's support cannot find a refund that NetPG did not record, so their answer is no proof. Do not refund again. If you close the case as not paid, it will be sent again.",
   ],

@@ -69,7 +69,7 @@ test("the alert of a denied unrecorded refund gives no command that frees it to 
   await d.reconcile();
   const { message } = d
     .alertsAbout(`refunds/${id}`)
-    .find((alert) => alert.subject.includes("Records disagree"));
+    .find((alert) => alert.subject.includes("Conflict: "));
   expect(message).not.toContain(`resolve ${id} --outcome failed`);
   expect(message).toContain(`correct ${id} --outcome succeeded`);
 });

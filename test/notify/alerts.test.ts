@@ -87,6 +87,10 @@ describe("a bad week", async () => {
     for (const text of [detail, ...warnings.map(({ text }) => text)]) expect(message).toContain(text);
   });
 
+  test("the alert about a limit names the refund that met it", () => {
+    expect(d.alertsAbout("limit reached: small")[0].message).toMatch(/^£4,500.00 for "TYPO-1" on sale \d+/);
+  });
+
   test("no command pays a refund that may have been paid", () => {
     for (const reference of ["TRANSFER-1", "8841"]) {
       expect(about(reference)[0].message).not.toContain("intents pay");

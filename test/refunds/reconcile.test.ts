@@ -118,7 +118,7 @@ test("each day gets one summary, and a week-old unknown is still in it", async (
   const days = h.alertsAbout("Daily summary").map(({ subject }) => subject.slice(-10));
   expect(days).toEqual(["2029-12-31", ...[1, 2, 3, 4, 5, 6, 7].map((day) => `2030-01-0${day}`)]);
   expect(h.alertsAbout("summary for 2030-01-01")[0].message).toMatch(
-    /paid: 2, £12.55\n.*not paid: 1, £3.00\n.*in doubt: 1, £7.00/,
+    /paid: 2, £12.55\n.*not paid: 1, £3.00 .*\n.*in doubt: 1, £7.00/,
   );
   expect(h.alertsAbout("summary for 2030-01-07")[0].message).toContain(
     `£7.00 on sale ${refund.request.crossReference}, from shop. In doubt, for 7 days.`,
@@ -158,7 +158,7 @@ describe("a reply that arrives after the lease", () => {
       failure: null,
       case: { kind: "conflict", state: "open" },
     });
-    expect(h.alertsAbout("Records disagree")).toHaveLength(1);
+    expect(h.alertsAbout("Conflict: ")).toHaveLength(1);
     expect(await h.totals()).toMatchObject({ succeeded: { amount: 600 }, failed: { amount: 0 } });
 
     expect(await resolveCase(h, id, "ops", mistake)).toMatchObject({ objection: "status_is_final" });

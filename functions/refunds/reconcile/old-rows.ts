@@ -1,5 +1,5 @@
 // The background upgrade of rows that release 0.1 wrote, including any written during a deploy.
-// Other code allows for such rows too, where it reads them.
+// Reading such rows is done elsewhere, chiefly in ledger/old-rows.ts.
 import { saleKey } from "../../common/spelling.ts";
 import { ALL_REFUNDS, type IndexKey, PENDING_REFUNDS, UNCLOSED_CASES } from "../ledger/indexes.ts";
 import { overrule } from "../ledger/old-rows.ts";
