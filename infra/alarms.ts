@@ -1,6 +1,5 @@
 // The alarms. Each has a metric, the harm that it means, what to do first, and its heading in the runbook.
 import { Duration } from "aws-cdk-lib";
-import type { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import {
   type AlarmProps,
   ComparisonOperator,
@@ -8,30 +7,19 @@ import {
   type Metric,
   TreatMissingData,
 } from "aws-cdk-lib/aws-cloudwatch";
-import type { IFunction } from "aws-cdk-lib/aws-lambda";
-import type { ITopic } from "aws-cdk-lib/aws-sns";
-import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Metric as Emitted } from "../functions/refunds/ports.ts";
+import type { Wiring } from "./functions.ts";
+import type { NetpgRefunds } from "./netpg-refunds.ts";
 
 /** The metrics that the functions emit, and the one that is counted from the access log. */
 export type MetricName = Emitted | "ThrottledRequests";
-
-export interface Watched {
-  deployment: string;
-  commandTarget: string;
-  httpApi: HttpApi;
-  api: IFunction;
-  send: IFunction;
-  reconcile: IFunction;
-  deadLetterQueue: IQueue;
-  topic: ITopic;
-}
 
 /** Unless it says otherwise, an alarm fires on one event in five minutes. */
 type Watch = Partial<AlarmProps> & Pick<AlarmProps, "metric"> & Record<"harm" | "first" | "runbook", string>;
 
 export function watches(
-  { commandTarget, httpApi, api, send, reconcile, deadLetterQueue }: Watched,
+  { httpApi, apiFunction: api, sendFunction: send, reconcileFunction: reconcile }: NetpgRefunds,
+  { commandTarget, storage }: Wiring,
   own: (name: MetricName, statistic?: string) => Metric,
 ): Record<string, Watch> {
   const runDoctor = `Run "netpg-refunds doctor ${commandTarget}".`;
@@ -107,7 +95,7 @@ export function watches(
       runbook: "Damaged record",
     },
     DeadLetters: {
-      metric: deadLetterQueue.metricApproximateNumberOfMessagesVisible(),
+      metric: storage.deadLetterQueue.metricApproximateNumberOfMessagesVisible(),
       harm: "NetPG's answer to a refund could not be recorded. A paid refund may show as unknown.",
       first: "Read the message in the dead-letter queue before you resolve that refund's case.",
       runbook: "Dead letters",

@@ -47,16 +47,7 @@ export class NetpgRefunds extends Construct {
     this.httpApi = addHttpApi(this, wiring, this.apiFunction, this.sendFunction);
     this.url = settings.domain ? `https://${settings.domain.name}` : this.httpApi.apiEndpoint;
     this.reconcileFunction = addReconcileFunction(this, wiring, this.alertTopic.topicArn, this.url);
-    addMonitoring(this, {
-      deployment,
-      commandTarget,
-      httpApi: this.httpApi,
-      api: this.apiFunction,
-      send: this.sendFunction,
-      reconcile: this.reconcileFunction,
-      deadLetterQueue: storage.deadLetterQueue,
-      topic: this.alertTopic,
-    });
+    addMonitoring(this, wiring);
 
     const outputs: Outputs = {
       ApiUrl: this.url,

@@ -81,43 +81,38 @@ async function deploy(stage) {
 
 const RESTORED = { outputs: { TableIsRestored: "true" } };
 
-// The verdicts are on the table, its deletion protection, its backups, reconciling and the sender.
+// The verdicts are on the table, its protection, reconciling and the sender.
 test.concurrent.each([
-  ["a healthy stage", {}, "ok ok ok ok ok", "has all its indexes"],
-  ["a table that does not exist", { hasNoTable: true }, "FAIL FAIL ok FAIL FAIL", "does not exist"],
-  ["a missing index", { lacksIndex: true }, "FAIL ok ok ok ok", "not ready: byCase."],
-  ["a retired table", { isRetired: true }, "FAIL ok ok ok ok", "Set restoredTableName to refunds-restored"],
-  ["no deletion protection", { isProtected: false }, "ok FAIL ok ok ok", "It is off"],
-  [
-    "a restored table with no backups",
-    { ...RESTORED, backups: false },
-    "ok ok FAIL ok ok",
-    "recovery is off",
-  ],
-  ["backups turned off by hand", { backups: false }, "ok ok WARN ok ok", "recovery is off"],
+  ["a healthy stage", {}, "ok ok ok ok", "has all its indexes"],
+  ["a table that does not exist", { hasNoTable: true }, "FAIL FAIL FAIL FAIL", "does not exist"],
+  ["a missing index", { lacksIndex: true }, "FAIL ok ok ok", "not ready: byCase."],
+  ["a retired table", { isRetired: true }, "FAIL ok ok ok", "Set restoredTableName to refunds-restored"],
+  ["no deletion protection", { isProtected: false }, "ok FAIL ok ok", "Deletion protection is off"],
+  ["a restored table with no backups", { ...RESTORED, backups: false }, "ok FAIL ok ok", "recovery is off"],
+  ["backups turned off by hand", { backups: false }, "ok WARN ok ok", "recovery is off"],
   [
     "no protections outside production",
     { backups: false, isProtected: false, outputs: { Production: "false" } },
-    "ok ok ok ok ok",
+    "ok ok ok ok",
     "not needed",
   ],
-  ["reconciling that has stopped", { ranMinutesAgo: [11, 1] }, "ok ok ok FAIL ok", "schedule is enabled"],
-  ["a sender that has stopped", { ranMinutesAgo: [1, 11] }, "ok ok ok ok FAIL", "schedule is enabled"],
-  ["a new stage", { ranMinutesAgo: [], deployedMinutesAgo: 1 }, "ok ok ok ok ok", "has not run yet"],
-  ["an old stage that never ran", { ranMinutesAgo: [] }, "ok ok ok FAIL FAIL", "has not run yet"],
+  ["reconciling that has stopped", { ranMinutesAgo: [11, 1] }, "ok ok FAIL ok", "schedule is enabled"],
+  ["a sender that has stopped", { ranMinutesAgo: [1, 11] }, "ok ok ok FAIL", "schedule is enabled"],
+  ["a new stage", { ranMinutesAgo: [], deployedMinutesAgo: 1 }, "ok ok ok ok", "has not run yet"],
+  ["an old stage that never ran", { ranMinutesAgo: [] }, "ok ok FAIL FAIL", "has not run yet"],
   [
     "an earlier release's sender",
     { ranMinutesAgo: [1], outputs: { SenderHeartbeat: "false" } },
-    "ok ok ok ok WARN",
+    "ok ok ok WARN",
     "Not checked",
   ],
-  ["credentials that may not look", { isDenied: true }, "WARN WARN WARN WARN WARN", "do not allow it"],
+  ["credentials that may not look", { isDenied: true }, "WARN WARN WARN WARN", "do not allow it"],
 ])("doctor judges %s", async (_, stage, verdicts, words) => {
   const { stdout } = await cli(["doctor", "--stack", await deploy(stage)], { env });
   expect(
     stdout
       .match(/^(ok|WARN|FAIL)/gm)
-      .slice(-5)
+      .slice(-4)
       .join(" "),
     stdout,
   ).toBe(verdicts);

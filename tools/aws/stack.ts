@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { CloudFormationClient, DescribeStacksCommand } from "@aws-sdk/client-cloudformation";
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { PutSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
-import { paginateListSubscriptionsByTopic, SNSClient, type Subscription } from "@aws-sdk/client-sns";
+import { ListSubscriptionsByTopicCommand, SNSClient, type Subscription } from "@aws-sdk/client-sns";
 import { readSecret } from "../../functions/platform/secrets.ts";
 import { OUTPUT_DEFAULTS, type Outputs, outputDescription, stackNameOf } from "../../infra/outputs.ts";
 import { type Change, editSecret } from "./edit-secret.ts";
@@ -24,6 +24,7 @@ export interface Deployment {
   readSecret(id: string): Promise<string | undefined>;
   writeSecret(id: string, value: string): Promise<void>;
   editSecret<T>(id: string, change: Change<T>): Promise<T>;
+  /** The first hundred. */
   alertSubscriptions(): Promise<Subscription[]>;
 }
 
@@ -49,15 +50,8 @@ export async function openStack({ stage, stack, region: givenRegion }: Target): 
       await secrets.send(new PutSecretValueCommand({ SecretId, SecretString })).catch(explainQuota);
     },
     async alertSubscriptions() {
-      const all: Subscription[] = [];
-      const client = new SNSClient(aws);
-      for await (const page of paginateListSubscriptionsByTopic(
-        { client },
-        { TopicArn: outputs.AlertTopic },
-      )) {
-        all.push(...(page.Subscriptions ?? []));
-      }
-      return all;
+      const command = new ListSubscriptionsByTopicCommand({ TopicArn: outputs.AlertTopic });
+      return (await new SNSClient(aws).send(command)).Subscriptions ?? [];
     },
   };
 }

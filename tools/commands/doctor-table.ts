@@ -1,5 +1,4 @@
 // The checks of `doctor` that read the table.
-import type { TableDescription } from "@aws-sdk/client-dynamodb";
 import { isoTime, MINUTE_MS } from "../../functions/common/timing.ts";
 import { readPause } from "../../functions/refunds/records/pause.ts";
 import { TABLE_INDEXES } from "../../functions/store/table.ts";
@@ -13,7 +12,8 @@ export class Warning extends Error {}
 
 export async function checkTable({ table }: Deployment): Promise<string> {
   const { name, store } = table;
-  const found = await describeExisting(table);
+  const found = await table.describe();
+  if (!found) throw new Error(`${name} does not exist. Check restoredTableName in cdk.json.`);
   if (found.TableStatus !== "ACTIVE" && found.TableStatus !== "UPDATING") {
     throw new Error(`${name} is ${found.TableStatus}, and cannot be used.`);
   }
@@ -32,22 +32,15 @@ export async function checkTable({ table }: Deployment): Promise<string> {
   return `${name} has all its indexes`;
 }
 
-async function describeExisting(table: Deployment["table"]): Promise<TableDescription> {
-  const found = await table.describe();
-  if (!found) throw new Error(`${table.name} does not exist. Check restoredTableName in cdk.json.`);
-  return found;
-}
-
-export async function checkDeletionProtection({ table, outputs }: Deployment): Promise<string> {
+export async function checkProtection({ table, outputs }: Deployment): Promise<string> {
   if (outputs.Production !== "true") return "not needed outside production";
-  if ((await describeExisting(table)).DeletionProtectionEnabled) return "on";
-  throw new Error("It is off. docs/restore.md has the command that turns it on.");
-}
-
-export async function checkBackups({ table, outputs }: Deployment): Promise<string> {
-  if (outputs.Production !== "true") return "not needed outside production";
-  if (await table.hasBackups()) return "point-in-time recovery is on";
-  const problem = "Point-in-time recovery is off. docs/restore.md has the command that turns it on.";
+  const [hasBackups, found] = await Promise.all([table.hasBackups(), table.describe()]);
+  const advice = "docs/restore.md has the commands that protect a table.";
+  if (!found?.DeletionProtectionEnabled) {
+    throw new Error(`Deletion protection is off${hasBackups ? "" : ", and so are backups"}. ${advice}`);
+  }
+  if (hasBackups) return "deletion protection and point-in-time recovery are on";
+  const problem = `Point-in-time recovery is off. ${advice}`;
   // The stack turns it on for its own table, so someone chose to turn it off, perhaps for other backups.
   throw outputs.TableIsRestored === "true" ? new Error(problem) : new Warning(problem);
 }

@@ -4,14 +4,7 @@ import { netpgAccount } from "../../functions/netpg/account.ts";
 import { parseMerchantId, TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { parseClients } from "../../functions/platform/clients.ts";
 import { type Deployment, findDeployment, type Target, withTarget } from "./deployment.ts";
-import {
-  checkBackups,
-  checkDeletionProtection,
-  checkReconciling,
-  checkSender,
-  checkTable,
-  Warning,
-} from "./doctor-table.ts";
+import { checkProtection, checkReconciling, checkSender, checkTable, Warning } from "./doctor-table.ts";
 
 const TIMEOUT_MS = 15_000;
 
@@ -65,8 +58,7 @@ const CHECKS: Record<string, Check> = {
   },
 
   Table: unlessDenied(checkTable),
-  "Deletion protection": unlessDenied(checkDeletionProtection),
-  Backups: unlessDenied(checkBackups),
+  Protection: unlessDenied(checkProtection),
   Reconciling: unlessDenied(checkReconciling),
   Sender: unlessDenied(checkSender),
 };

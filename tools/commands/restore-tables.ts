@@ -1,27 +1,17 @@
 // Retiring a table and putting it back. These use AWS credentials, since the API sees only one table.
-import type { Command } from "commander";
 import { latestAttempts } from "../../functions/refunds/gateway/health.ts";
 import { setRetirement } from "../../functions/refunds/gateway/retirement.ts";
 import { readPause } from "../../functions/refunds/records/pause.ts";
-import { findDeployment, type Target, withTarget } from "./deployment.ts";
+import { findDeployment, type Target } from "./deployment.ts";
 
-export function addTableCommands(restore: Command): void {
-  withTarget(restore.command("retire <old-table>"))
-    .description("stop a table that the deployed one has replaced from ever paying again")
-    .action(retire);
-  withTarget(restore.command("abandon"))
-    .description("put the deployed table back into use, after the restore that replaced it was given up")
-    .action(abandon);
-}
-
-async function retire(oldName: string, target: Target): Promise<void> {
+export async function retire(oldName: string, target: Target): Promise<void> {
   const { table, openTable } = await findDeployment(target);
   if (oldName === table.name) throw new Error(`${oldName} is in use. Switch to the restored table first.`);
   await setRetirement(openTable(oldName).store, { table: oldName, replacedBy: table.name });
   console.log(`${oldName} is retired. A deploy that goes back to it will send no refunds.`);
 }
 
-async function abandon(target: Target): Promise<void> {
+export async function abandon(target: Target): Promise<void> {
   const { table, openTable, outputs } = await findDeployment(target);
   const { retired } = await readPause({ store: table.store, policy: { table: table.name } });
   if (!retired) throw new Error(`${table.name} is not retired, so nothing was changed.`);

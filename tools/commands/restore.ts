@@ -2,10 +2,11 @@ import { readFile, writeFile } from "node:fs/promises";
 import { Command } from "commander";
 import type { Client, Intent, Refund } from "../client/index.ts";
 import { type Connection, connect, EXIT_NEEDS_PERSON, PATIENT, withConnection } from "./api-client.ts";
+import { withTarget } from "./deployment.ts";
 import { plain, printJson } from "./print.ts";
 import { refill } from "./refill.ts";
 import { collect, findRefunds } from "./refunds-read.ts";
-import { addTableCommands } from "./restore-tables.ts";
+import { abandon, retire } from "./restore-tables.ts";
 
 export function restoreCommand(): Command {
   const restore = new Command("restore").description("move to a table that was restored from a backup");
@@ -34,7 +35,12 @@ export function restoreCommand(): Command {
       else for (const { id, problem } of left) console.log(plain(`${id} ${problem}`));
       if (left.length > 0) process.exitCode = EXIT_NEEDS_PERSON;
     });
-  addTableCommands(restore);
+  withTarget(restore.command("retire <old-table>"))
+    .description("stop a table that the deployed one has replaced from ever paying again")
+    .action(retire);
+  withTarget(restore.command("abandon"))
+    .description("put the deployed table back into use, after the restore that replaced it was given up")
+    .action(abandon);
   return restore;
 }
 
