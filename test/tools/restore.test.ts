@@ -254,3 +254,26 @@ test("a block that was holding an intent comes back with it", async () => {
   d.policy.stopped = false;
   expect((await d.pay(id)).body).toMatchObject({ status: "waiting", cause: "blocked" });
 });
+
+test.each(["intent", "direct"])("a waiting %s that was settled in the gap is settled again", async (way) => {
+  const d = await createDesk();
+  const command = commandOn(d);
+  const body = { crossReference: newSale(), amount: 500, reference: "R-1" };
+  const ask = () => (way === "direct" ? d.direct(body, "return-1") : d.ask(body));
+  await d.inOutage(ask);
+  const [{ id }] = await d.intentsOn(body.crossReference);
+  const switchTable = await backUp(d);
+  const transfer = (await d.outside({ crossReference: body.crossReference, amount: 750 })).body;
+  await d.post(`/v1/refund-intents/${id}/settle`, "ann", { refund: transfer.id, note: "With postage" });
+  d.policy.stopped = true;
+  const file = join(scratch(), "before.json");
+  await command("ann", "restore", "export", file);
+  switchTable();
+  for (const _ of ["once", "again"])
+    expect(await command("ann", "restore", "refill", file)).toEqual({ code: 0, stdout: "", stderr: "" });
+
+  d.policy.stopped = false;
+  await ask();
+  await d.send(3_600_000);
+  expect([(await d.intent(id)).status, d.netpg.paidOn(body.crossReference)]).toEqual(["paid", []]);
+});

@@ -114,8 +114,16 @@ async function refillIntent(client: Client, me: Identity, old: Intent, now: Inte
   const note = `Restored from ${id}`;
   if (old.cause === "blocked") await client.blockSale(crossReference, { note, dispute: note });
   if (old.status === "cancelled") await client.cancelIntent(id, { note });
-  const isSettled = ["cancelled", "waiting", status].includes(old.status);
-  return isSettled ? undefined : `still waiting: it was ${old.status}`;
+  if (["cancelled", "waiting", status].includes(old.status)) return undefined;
+
+  // If an operator had settled it with another refund, settle it again. That refund may have a new ID.
+  const isPayer = ({ id, history }: Refund): boolean =>
+    id === old.paidBy || history.some((entry) => entry.note === `Restored from ${old.paidBy}`);
+  const wasSettled = old.paidBy !== null && !old.refunds.includes(old.paidBy);
+  const payer = wasSettled && (await client.sale(crossReference)).refunds.find(isPayer);
+  if (!payer) return `still waiting: it was ${old.status}`;
+  await client.settleIntent(id, { refund: payer.id, note });
+  return undefined;
 }
 
 /** Each key's attempts, oldest first. */
