@@ -50,7 +50,8 @@ export function Shell(): VNode {
   const section = MENU_ITEM_OF[first] ?? first;
   const todo = status.value ? countForPeople(status.value) : 0;
   const barred = MENU.filter(({ acts }) => acts && !mayAct());
-  const health = status.value ? [gatewayHealth(status.value), reconcileWarning(status.value)] : [];
+  const gateway = status.value && gatewayHealth(status.value);
+  const reconcile = status.value && reconcileWarning(status.value);
   return (
     <div class="shell">
       <header>
@@ -85,13 +86,15 @@ export function Shell(): VNode {
               {status.error}
             </Notice>
           )}
-          {health.map(
-            ({ tone, headline, advice }) =>
-              headline && (
-                <Notice key={headline} tone={tone} title={headline}>
-                  {advice}
-                </Notice>
-              ),
+          {gateway?.headline && (
+            <Notice tone="bad" title={gateway.headline}>
+              {gateway.advice}
+            </Notice>
+          )}
+          {reconcile && (
+            <Notice tone="warn" title={reconcile}>
+              Until it does, no alerts go out and shops hear of no changes. Tell whoever runs the service.
+            </Notice>
           )}
           {late}
         </div>

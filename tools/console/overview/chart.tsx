@@ -25,7 +25,7 @@ export function Chart({ days }: { days: Day[] }): VNode {
   return (
     <div class="chart">
       <p class="legend">
-        <span class="paid">Paid</span> <span class="doubt">In doubt</span>
+        <span class="paid">■</span> Paid <span class="doubt">■</span> In doubt
       </p>
       <div class="scale">
         {[top, top / 2, 0].map((amount) => (

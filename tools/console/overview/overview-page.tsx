@@ -48,7 +48,12 @@ function Cards({ status }: { status: ServiceStatus }): VNode {
         money(owed.amount),
         `${count(owed.count, "refund")} waiting`,
       )}
-      {card("NetPG", gateway.tone, gateway.state, lastAttemptAt && `Last tried ${ago(lastAttemptAt)}`)}
+      {card(
+        "NetPG",
+        gateway.headline ? "bad" : "good",
+        gateway.state,
+        lastAttemptAt && `Last tried ${ago(lastAttemptAt)}`,
+      )}
     </div>
   );
 }

@@ -45,7 +45,7 @@ export function Period({ query }: { query: Query }): VNode {
     <Section title="Refunds by day" actions={<span class="quiet">Days are in {TIME_ZONE} time</span>}>
       <div class="period">
         <Tabs label="Period" links={presets} current={href("/", { from, to })} />
-        <Form class="filters inline" onSubmit={(days) => go("/", days)}>
+        <Form class="filters" onSubmit={(days) => go("/", days)}>
           <Field label="From" name="from" type="date" initial={from} required />
           <Field label="To" name="to" type="date" initial={to} required />
           <Button>Show</Button>
