@@ -29,6 +29,8 @@ const PAGES = {
     title: "We have your request",
     text: `Someone at the shop has been asked to look at your refund first. ${NOTHING_MORE}`,
   },
+  // A chargeback may pay this customer instead, so the page promises nothing.
+  blocked: { tone: "stop", title: "Refunds for this order are on hold", text: ASK_THE_SHOP },
   checking: {
     tone: "wait",
     title: "We are checking your refund",

@@ -138,6 +138,18 @@ test.each(SCREENS)("each state says how the refund stands on a $screen", async (
   await submit(page);
   await see("with-shop", /asked to look at your refund first.*need do nothing more/s);
 
+  // A blocked sale promises nothing, whether or not the link was pressed first.
+  const disputed = await link();
+  await page.goto(disputed.url);
+  await as("finance-1").blockSale(disputed.sale, { note: "Chargeback" });
+  const unpressed = await open(disputed.url);
+  await submit(page);
+  await see("blocked", /are on hold/);
+  for (const each of [page, unpressed]) {
+    expect(await each.locator("h1").innerText()).toBe("Refunds for this order are on hold");
+    expect(await each.locator("main").innerText()).not.toMatch(/will be sent|is ready|Get my|Chargeback/);
+  }
+
   const declined = await link({ crossReference: newSale("exceedsSale") });
   await page.goto(declined.url);
   await submit(page);

@@ -22,12 +22,13 @@ const POLL_MS = 250;
 export type LinkState =
   | { kind: "paid"; refundId: string }
   | { kind: "refused"; code: string; isPaidOtherwise: boolean }
-  | { kind: "offer" | "expired" | "changed" | "stopped" | "waiting" | "checking" | "with_shop" };
+  | { kind: "offer" | "expired" | "changed" | "stopped" | "waiting" | "checking" | "with_shop" | "blocked" };
 
 /** Mail scanners open links, so looking permits nothing. */
 export async function look(deps: PayingPorts, visit: Visit): Promise<LinkState> {
   const sale = await readSale(deps, visit.form.terms.request.crossReference);
-  return stateOf(deps, visit, await save(deps, offerOf(deps, sale, visit), sale), sale);
+  const state = stateOf(deps, visit, await save(deps, offerOf(deps, sale, visit), sale), sale);
+  return state.kind === "offer" && sale.block?.blocked ? { kind: "blocked" } : state;
 }
 
 export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState> {
@@ -92,6 +93,7 @@ function stateOf({ clock }: PayingPorts, { form, link }: Visit, intent: Intent, 
     return refunds.includes(paidBy) ? { kind: "paid", refundId: paidBy } : refused("possible_duplicate");
   if (status === "cancelled" || status === "declined") return refused(cause ?? status);
   if (waitingFor === "answer") return { kind: "checking" };
+  if (intent.handOver && sale.block?.blocked) return { kind: "blocked" };
   if (intent.handOver) return { kind: waitingFor === "person" ? "with_shop" : "waiting" };
   if (link.refused) return refused(link.refused);
   // The storefront has been told to ask for this one again, so a press must not make it as well.
