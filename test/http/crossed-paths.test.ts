@@ -67,9 +67,7 @@ test("the alert of a denied unrecorded refund gives no command that frees it to 
   const { id } = (await d.playing(SCENARIOS.unrecorded, () => d.direct(owed()))).body;
   await d.find(id, "correct", "failed");
   await d.reconcile();
-  const { message } = d
-    .alertsAbout(`refunds/${id}`)
-    .find((alert) => alert.subject.includes("Conflict: "));
+  const { message } = d.alertsAbout(`refunds/${id}`).find((alert) => alert.subject.includes("Conflict: "));
   expect(message).not.toContain(`resolve ${id} --outcome failed`);
   expect(message).toContain(`correct ${id} --outcome succeeded`);
 });
