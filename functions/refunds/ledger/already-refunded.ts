@@ -2,6 +2,8 @@
 // total from its own records, and that is compared with ours.
 import type { Client } from "./client.ts";
 import { askerName } from "./duplicates.ts";
+import type { Intent } from "./intent.ts";
+import type { Refund } from "./refund.ts";
 import { commitmentsOf, committedOn, type Sale } from "./sale.ts";
 
 export type FigureCheck = { isStale: true; committed: number } | { isStale: false; seen: string[] };
@@ -13,18 +15,18 @@ export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded
 
   // A sale may have had refunds before the service did, and then a stale figure can still exceed ours.
   // But no client gives one figure for two refunds, unless it has lost track of the first.
-  const repeatsFigure = sale.intents.some((intent) => {
-    const { status } = intent.standing;
+  const gaveSameFigure = (other: Intent | Refund): boolean =>
+    other.alreadyRefunded === alreadyRefunded && askerName(other) === client.name;
+  const repeatsIntent = sale.intents.filter(gaveSameFigure).some(({ standing: { status }, seen }) => {
     // An operator's figure is our own, which falls again when a refund that it included is cancelled.
-    const ourFigureHasFallen = client.role === "operator" && intent.seen?.some((id) => !ids.includes(id));
-    return (
-      intent.alreadyRefunded === alreadyRefunded &&
-      askerName(intent) === client.name &&
-      (status === "waiting" || status === "paid") &&
-      !ourFigureHasFallen
-    );
+    const ourFigureHasFallen = client.role === "operator" && seen?.some((id) => !ids.includes(id));
+    return (status === "waiting" || status === "paid") && !ourFigureHasFallen;
   });
-  return alreadyRefunded < committed || repeatsFigure
+  // Refunds and intents are read separately, so a racing ask's attempt may be here without its intent.
+  const repeatsAttempt = sale.refunds
+    .filter(gaveSameFigure)
+    .some(({ status, intent }) => status !== "failed" && !sale.intents.some(({ id }) => id === intent));
+  return alreadyRefunded < committed || repeatsIntent || repeatsAttempt
     ? { isStale: true, committed }
     : { isStale: false, seen: ids };
 }

@@ -1,12 +1,13 @@
 // The rule for a sale's second refund, clause by clause.
 import { expect, test } from "vitest";
 import { intentFor } from "../../../functions/refunds/intents/record.ts";
+import { checkAlreadyRefunded } from "../../../functions/refunds/ledger/already-refunded.ts";
 import {
   isSameReference,
   refundsThatMayHavePaid,
   unexplainedPairs,
 } from "../../../functions/refunds/ledger/duplicates.ts";
-import { ANN, draft, ended, resolved, TILL } from "../../support/rows.ts";
+import { ANN, draft, ended, resolved, SHOP, TILL } from "../../support/rows.ts";
 
 const HOUR = 3_600_000;
 
@@ -70,4 +71,10 @@ test("a pair is unexplained if its refunds are equal, within an hour, and neithe
   expect([HOUR, HOUR + 1].map((at) => count(paid({ at })))).toEqual([1, 0]);
   expect([paid(OTHER_AMOUNT), ended("declined")].map((second) => count(second))).toEqual([0, 0]);
   expect(count(paid({}, { intent: "ri" }), [{ id: "ri", seen: [first.id] }])).toBe(0);
+});
+
+test("a repeated figure is stale even if only the first ask's attempt has been read, and not its intent", () => {
+  const sale = { refunds: [{ ...draft(), intent: "unread", alreadyRefunded: 200 }], intents: [] };
+  expect(checkAlreadyRefunded(sale, SHOP, 200)).toEqual({ isStale: true, committed: 100 });
+  expect(checkAlreadyRefunded(sale, SHOP, 300).isStale).toBe(false);
 });
