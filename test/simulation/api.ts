@@ -6,15 +6,15 @@ import { createClient } from "../../tools/client/index.ts";
 
 export function createApi(world, trace, clients, depsFor) {
   const byKeyHash = new Map(clients.map((client) => [sha256(client.name), client]));
-  const wired = [];
-  const handler = createHandler(() => wired.shift());
+  const depsOfNextCall = [];
+  const handler = createHandler(() => depsOfNextCall.shift());
 
-  /** Notes on the request what its reply said, whether or not that arrives. */
+  /** Records on the request what its reply said, whether or not the reply arrives. */
   async function serve(request, url, { method, body, headers }) {
     const { pathname: rawPath, search } = new URL(url);
     Object.assign(request, { route: rawPath.split("/").at(-1), actor: world.actor(), startedAt: world.now });
-    if (method === "POST") trace.requests.push(request);
-    wired.push({
+    (method === "POST" ? trace.requests : trace.reads).push(request);
+    depsOfNextCall.push({
       ...depsFor(request),
       findClient: async (hash) => byKeyHash.get(hash),
       listClients: async () => clients,
@@ -28,15 +28,15 @@ export function createApi(world, trace, clients, depsFor) {
     };
     const reply = await handler(event, { getRemainingTimeInMillis: () => 27_000 });
     const shown = reply.body.startsWith("{") ? JSON.parse(reply.body) : {};
-    if (shown.code === "internal_error" && !request.actor.troubled)
+    if (shown.code === "internal_error" && !request.actor.metFault)
       trace.crashes.push(new Error(`${rawPath} got a 500`));
-    Object.assign(request, { statusCode: reply.statusCode, endedAt: world.now });
+    Object.assign(request, { statusCode: reply.statusCode, code: shown.code, endedAt: world.now });
     request.intent = shown.id?.startsWith("ri_") ? shown : shown.intent?.id && shown.intent;
     if (request.route !== "refunds") return reply;
 
-    request.told = shown.id ? shown : shown.refund;
+    request.refund = shown.id ? shown : shown.refund;
     request.ending = shown.code ?? (reply.headers["idempotent-replayed"] ? "replayed" : "attempted");
-    for (const refund of [request.told, shown.existing]) if (refund) trace.shown.add(refund.id);
+    for (const refund of [request.refund, shown.existing]) if (refund) trace.shownRefundIds.add(refund.id);
     return reply;
   }
 
@@ -44,13 +44,15 @@ export function createApi(world, trace, clients, depsFor) {
     return (url, init) =>
       new Promise((resolve, reject) => {
         const { body, headers } = init;
+        const fields = body ? JSON.parse(body) : {};
         const request = {
           key: `${name}/${headers["idempotency-key"]}`,
           maker: name,
-          customer: body && JSON.parse(body).metadata?.customer,
+          fields,
+          customer: fields.metadata?.customer,
           intentId: /ri_\w+/.exec(url)?.[0],
         };
-        const lost = body && world.strikes("network", 0.08);
+        const lost = body && world.isFaulty("network", 0.08);
         const timer = world.after(lost ? world.pick([5, 500, 35_000]) : 35_000, () =>
           reject(new Error("Lost")),
         );
@@ -73,6 +75,6 @@ export function createApi(world, trace, clients, depsFor) {
     connect: (name, maxAttempts) =>
       createClient({ url: "https://api", key: name, maxAttempts, fetch: fetchAs(name), clock }),
     press: (url, customer) =>
-      serve({ key: `link/${customer}`, customer }, url, { method: "POST", headers: {} }),
+      serve({ key: `link/${customer}`, customer, fields: {} }, url, { method: "POST", headers: {} }),
   };
 }

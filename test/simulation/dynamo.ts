@@ -13,7 +13,7 @@ export function createDynamo(world, onWrite) {
   const keyOf = ({ pk, sk }) => `${pk.S}|${sk.S}`;
   let downUntil = 0;
 
-  function holds(expression, item, names, values) {
+  function meetsCondition(expression, item, names, values) {
     const clause = (text) => {
       if (text === "attribute_not_exists(pk)") return item === undefined;
       const [name, value] = text.split(" = ");
@@ -22,16 +22,23 @@ export function createDynamo(world, onWrite) {
     return !expression || expression.split(" OR ").some((part) => part.split(" AND ").every(clause));
   }
 
-  function put({ Item, ConditionExpression, ExpressionAttributeNames, ExpressionAttributeValues }) {
+  function put({ Item, ConditionExpression, ExpressionAttributeNames, ExpressionAttributeValues }, actor) {
     const key = keyOf(Item);
-    if (!holds(ConditionExpression, items.get(key), ExpressionAttributeNames, ExpressionAttributeValues)) {
+    if (
+      !meetsCondition(
+        ConditionExpression,
+        items.get(key),
+        ExpressionAttributeNames,
+        ExpressionAttributeValues,
+      )
+    ) {
       return LOST_RACE;
     }
     items.set(key, Item);
-    if (/^(sale|beside)#/.test(Item.pk.S)) onWrite(key, JSON.parse(Item.json.S));
-    const file = () => indexed.set(key, items.get(key));
-    if (world.strikes("index lag", 0.3)) world.after(world.between(1, 90_000), file);
-    else file();
+    if (/^(sale|beside)#/.test(Item.pk.S)) onWrite(key, JSON.parse(Item.json.S), actor);
+    const updateIndexes = () => indexed.set(key, items.get(key));
+    if (world.isFaulty("index lag", 0.3)) world.after(world.between(1, 90_000), updateIndexes);
+    else updateIndexes();
     return {};
   }
 
@@ -46,8 +53,8 @@ export function createDynamo(world, onWrite) {
     return { Items: Items.slice(0, Limit) };
   }
 
-  function apply(input) {
-    if (input.Item) return put(input);
+  function apply(input, actor) {
+    if (input.Item) return put(input, actor);
     if (input.Key) return { Item: items.get(keyOf(input.Key)) };
     if (!input.RequestItems) return query(input);
     return {
@@ -57,20 +64,21 @@ export function createDynamo(world, onWrite) {
 
   return (actor) => ({
     async send({ input }) {
-      if (actor.cutOff) {
-        actor.troubled = true;
+      if (actor.isCutOffFromStore) {
+        actor.metFault = true;
         await actor.step(30_000);
         throw NO_ANSWER;
       }
-      if (world.strikes("outage", 0.003)) downUntil = world.now + world.between(500, 60_000);
-      const down = world.now < downUntil || world.strikes("store error", 0.01);
-      const lost = input.Item && world.strikes("lost reply", 0.08) && world.pick(["retried", "gone", "late"]);
+      if (world.isFaulty("outage", 0.003)) downUntil = world.now + world.between(500, 60_000);
+      const down = world.now < downUntil || world.isFaulty("store error", 0.01);
+      const lost =
+        input.Item && world.isFaulty("lost reply", 0.08) && world.pick(["retried", "gone", "late"]);
       const arrivalMs = lost === "late" ? world.between(100, 60_000) : world.between(1, 15);
 
       // A request that has left is applied, whatever becomes of its sender.
       let result = NO_ANSWER;
       const arrive = () => {
-        const applied = apply(input);
+        const applied = apply(input, actor);
         if (!lost || lost === "retried") result = applied;
       };
       if (!down) world.after(arrivalMs, arrive);
@@ -78,7 +86,7 @@ export function createDynamo(world, onWrite) {
       await actor.step(lost ? 50 : world.between(16, 30));
 
       if (!(result instanceof Error)) return result;
-      if (result.name === "Error") actor.troubled = true;
+      if (result.name === "Error") actor.metFault = true;
       throw result;
     },
   });

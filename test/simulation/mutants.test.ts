@@ -4,91 +4,23 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { run, scratch } from "../support/runtime.ts";
+import { CHECKS } from "./auditor/audit.ts";
+import { MUTANTS } from "./mutants.ts";
 
-const RUN = "test/simulation/run.ts";
+const MOST_SCHEDULES = 4000;
+const SEARCH_TIMEOUT_MS = 600_000;
 
-// Each row takes a guard out or puts a fault back, and names the check that must notice by itself.
-// A rare fault also names a seed to start from, which only saves time.
-test.each([
-  ["no conditional put", "return { ConditionExpression: IS_NEW }", "return {}", "recordedFirst"],
-  ["no owner token", "if (own) return {", "if (false) return {", "recordedFirst"],
-  ["no deadline check", "if (timeoutMs === undefined)", "if (false)", "recordedFirst"],
-  ["no hold", "const hold = sale.refunds.find(holdsSale);", "const hold = undefined;", "theHold"],
-  ["no cap", "draft.request.amount > remaining", "false", "neverPastTheSale"],
-  [
-    "no turns between spellings",
-    "draft.request.crossReference === firstSpelling",
-    "true",
-    "neverPastTheSale",
-  ],
-  ["no binding of keys", "if (sale === crossReference) continue;", "continue;", "atMostOnce"],
-  ["no sweep", 'await run("sweep", sweep, 1 / 3);', "", "recordedFirst", 348],
-  ["no count towards a limit", " || total > dailyLimit", "", "limits"],
-  [
-    "an unsent refund that vanishes",
-    "reported: outcome.kind }",
-    'reported: outcome.kind, withdrawn: refund.status === "pending" && outcome.code === "store_unavailable" }',
-    "staysReadable",
-  ],
-  ["a hold that hides a twin", 'status === "unknown" || event === "corrected"', "false", "paidOnce", 959],
-  [
-    "an operator's word over NetPG's",
-    'failed:    { paid: ["succeeded", "conflict"]',
-    'failed: { paid: ["failed", "keep"]',
-    "paidOnce",
-    502,
-  ],
-  ["a row for every retry", "failures.length >= FREE_ATTEMPTS", "false", "fewRows", 274],
-  ["a doubt that is called a failure", 'unknown: "unclear",', 'unknown: "unpaid",', "noGuessing"],
-  [
-    "a case with no reminders",
-    'found.state === "open" ? { dueAt, failures: 0 } : null',
-    "null",
-    "noCaseForgotten",
-  ],
-  ["an event that is dropped at its first failure", "RETRY_DELAYS_MS[failures]", "undefined", "webhooks"],
-  [
-    "a retryable failure that only replays",
-    "isRetryable(earlier) ? undefined :",
-    "false ? undefined :",
-    "seenThrough",
-  ],
-  [
-    "a resolution that sends no event",
-    "(moved && !serviceGoesOn)",
-    '(moved && happening.event !== "resolved")',
-    "rightBelief",
-  ],
-  ["a sender that ignores a cancel", "own.some(({ cancelled }) => cancelled)", "false", "cancelsHold"],
-  [
-    "a sender that sends an offer",
-    "{ ...intent, linkExpiresAt: link.expiresAt }",
-    '{ ...intent, linkExpiresAt: link.expiresAt, handOver: { by: client.name, at: intent.createdAt, table: "table" } }',
-    "onlyWhatWasHanded",
-  ],
-  ["a sender that forgets an intent", "ids.filter((id) => !taken.has(id))", "ids.slice(1)", "noneForgotten"],
-  [
-    "a sender that overlooks a payment by hand",
-    "(other.request.amount === amount || isSame(other))",
-    "false",
-    "owedOnce",
-  ],
-  [
-    "an intent that is paid by a doubt",
-    "paid: own.find(isPaid)",
-    'paid: own.find(({ status }) => status !== "failed")',
-    "intentsTellTheTruth",
-  ],
-])("the auditor notices %s", async (_guard, original, replacement, check, firstSeed = 1) => {
-  let patched = 0;
+/** Bundles the simulation with one change to the service's source. */
+async function buildMutant(original, replacement) {
+  let matches = 0;
   const patch = ({ path }) => {
     const source = readFileSync(path, "utf8");
-    patched += source.split(original).length - 1;
+    matches += source.split(original).length - 1;
     return { contents: source.replace(original, replacement), loader: "ts" };
   };
   const outfile = join(scratch(), "mutant.mjs");
   await build({
-    entryPoints: [RUN],
+    entryPoints: ["test/simulation/run.ts"],
     outfile,
     bundle: true,
     platform: "node",
@@ -102,9 +34,22 @@ test.each([
       { name: "mutate", setup: (bundler) => bundler.onLoad({ filter: /functions\/.*\.ts$/ }, patch) },
     ],
   });
-  expect(patched).toBe(1);
+  expect(matches, `places in the source that have ${original}`).toBe(1);
+  return outfile;
+}
 
-  const { stderr } = await run(process.execPath, [outfile, "2000", String(firstSeed), check]);
-  expect(stderr).toContain(`${check}: `);
-  expect(stderr).toMatch(/Replay it with: npm run simulate -- 1 \d+/);
+test.each(MUTANTS)(
+  "the auditor notices when %s",
+  async (name, original, replacement, check, seed) => {
+    const mutant = await buildMutant(original, replacement);
+    const { stderr } = await run(process.execPath, [mutant, String(MOST_SCHEDULES), String(seed), check]);
+    expect(stderr).toContain(`${check}: `);
+    const [, caughtBy] = /Replay it with: npm run simulate -- 1 (\d+)/.exec(stderr);
+    if (Number(caughtBy) !== seed) console.info(`To save time, give "${name}" the seed ${caughtBy}.`);
+  },
+  SEARCH_TIMEOUT_MS,
+);
+
+test("each of the auditor's checks has a mutant", () => {
+  expect(new Set(MUTANTS.map(([, , , check]) => check))).toEqual(new Set(Object.keys(CHECKS)));
 });

@@ -1,4 +1,4 @@
-// Operators who ask NetPG's support, now and then mishear, and put right what they notice.
+// Operators who work on cases. They ask NetPG's support, sometimes record the wrong answer, and correct it later.
 
 import { recordOutsideRefund } from "../../functions/refunds/operate/outside.ts";
 import { acknowledgeCase, correctRefund, resolveCase } from "../support/operators.ts";
@@ -18,18 +18,18 @@ export function createOperators(world, trace, depsFor) {
       if (world.random() < 0.2) return acknowledgeCase(deps(), row.id, "ops", null).catch(ignore);
       // The alert for a conflict or an unrecorded refund says to resolve it with its present status.
       const isFinal = row.status === "succeeded" || row.status === "failed";
-      const blunder = !isFinal && world.strikes("blunder", 0.2);
-      if (blunder) trace.blunders.add(row.id);
-      const heard = wasPaid(row) === blunder ? "failed" : "succeeded";
+      const isWrong = !isFinal && world.isFaulty("wrong finding", 0.2);
+      if (isWrong) trace.wrongFindings.add(row.id);
+      const heard = wasPaid(row) === isWrong ? "failed" : "succeeded";
       resolveCase(deps(), row.id, "ops", { outcome: isFinal ? row.status : heard, note: "Asked" }).catch(
         ignore,
       );
     },
 
-    /** As from a statement. The version keeps it from undoing what happened meanwhile. */
-    correctBlunder() {
+    /** A statement shows the mistake. Giving the version stops the correction from undoing a newer change. */
+    correctWrongFinding() {
       const isWrong = (row) =>
-        trace.blunders.has(row.id) && row.status === (wasPaid(row) ? "failed" : "succeeded");
+        trace.wrongFindings.has(row.id) && row.status === (wasPaid(row) ? "failed" : "succeeded");
       const row = world.pick(
         rowsWhere((row) => isWrong(row) && !row.history.some(({ note }) => note === "Bounced")),
       );
@@ -42,13 +42,13 @@ export function createOperators(world, trace, depsFor) {
       correctRefund(deps(), row.id, "ops", finding).catch(ignore);
     },
 
-    /** The money comes back. The auditor takes this note as the moment at which it does. */
+    /** A paid refund bounces. The auditor counts it as unpaid once it has this note. */
     recordBounce() {
       const row = world.pick(rowsWhere((row) => row.reported === "paid" && row.status === "succeeded"));
       if (row) correctRefund(deps(), row.id, "ops", { outcome: "failed", note: "Bounced" }).catch(ignore);
     },
 
-    /** Two operators enter one refund from NetPG's own pages, under keys of their own. */
+    /** Two operators record the same refund, which was made in NetPG's own pages, under different keys. */
     recordOutside(crossReference, onBehalfOf) {
       const request = {
         crossReference,

@@ -1,23 +1,51 @@
-// One seeded story: five stormy minutes of storefronts, customers, operators and scheduled runs, then a calm day.
-import { refundForCaller } from "../../functions/refunds/intents/callers.ts";
+// One seeded schedule: five minutes of shops, staff and scheduled runs under faults, then a day with none.
 import { send as runSender } from "../../functions/refunds/intents/sender.ts";
 import { reconcile } from "../../functions/refunds/reconcile/run.ts";
 import { dynamoStore } from "../../functions/store/dynamo-store.ts";
 import { createApi } from "./api.ts";
+import { createCarefulShop } from "./careful-shop.ts";
+import { sendCarelessly } from "./careless-callers.ts";
 import { createDynamo } from "./dynamo.ts";
+import { createLazyShops } from "./lazy-shops.ts";
 import { createOperators } from "./operators.ts";
-import { createOwed } from "./owed.ts";
 import { createServices } from "./services.ts";
-import { createStorefront } from "./storefront.ts";
+import { createStaff } from "./staff.ts";
+import { MINUTE } from "./timing.ts";
+import { createTrace, recordWrite } from "./trace.ts";
 import { createWorld } from "./world.ts";
 
-const MINUTE = 60_000;
-const STORM = 5 * MINUTE;
-const CALM_RUNS_IN_MINUTES = [10, 16, 22, 45, 90, 100, 400, 700, 1500, 1501];
-const CAPS = { 1: 1500, 2: 700, 3: null };
+const FAULTS_LAST_MS = 5 * MINUTE;
+const LATER_RUNS_IN_MINUTES = [10, 16, 22, 45, 90, 100, 400, 700, 1500, 1501];
+const SALE_TOTALS = { 1: 1500, 2: 700, 3: null };
+const AMOUNTS = [100, 300, 500];
 const OUTAGES = [
   { kind: "not_sent", code: "gateway_unreachable", cause: "refused" },
   { kind: "declined", code: "account_not_active", reply: "" },
+];
+const LAZY_WAYS = [
+  "intent",
+  "intent",
+  "link",
+  "direct",
+  "directWithNewIds",
+  "intentWithNewIds",
+  "intentWithNewIds",
+];
+
+/** How many of each kind of caller a schedule has. */
+const MOSTLY_DIRECT = { careful: 4, careless: 5, lazy: 0 };
+const MOSTLY_INTENTS = { careful: 1, careless: 1, lazy: 4 };
+const ONE_SALE = { careful: 0, careless: 0, lazy: 3, sale: "3" };
+const ONE_SHOP_ALONE = { ...ONE_SALE, isAlone: true };
+const MIXES = [
+  MOSTLY_DIRECT,
+  MOSTLY_DIRECT,
+  MOSTLY_DIRECT,
+  MOSTLY_INTENTS,
+  MOSTLY_INTENTS,
+  ONE_SALE,
+  ONE_SALE,
+  ONE_SHOP_ALONE,
 ];
 
 export async function playSchedule(seed) {
@@ -36,45 +64,24 @@ export async function playSchedule(seed) {
     callerWaitMs: world.pick([MINUTE, 60 * MINUTE]),
     table: "table",
   };
-  // Half the stories are mostly of keys, and half mostly of intents.
-  const cast = world.pick([
-    { customers: 4, keys: 5, owed: 0 },
-    { customers: 1, keys: 1, owed: 4 },
-  ]);
+  const mix = world.pick(MIXES);
+  const outageMs = mix.lazy ? world.between(MINUTE, FAULTS_LAST_MS) : FAULTS_LAST_MS;
   const outage = {
-    until:
-      world.random() < (cast.owed ? 0.4 : 0.06)
-        ? world.now + (cast.owed ? world.between(MINUTE, STORM) : STORM)
-        : 0,
+    until: world.chance(mix.lazy ? 0.4 : 0.06) ? world.now + outageMs : 0,
     outcome: world.pick(OUTAGES),
-    showsToProbes: world.random() < 0.7,
+    showsToProbes: world.chance(0.7),
   };
-  const trace = {
-    caps: CAPS,
+  const trace = createTrace({
+    saleTotals: SALE_TOTALS,
     limits: { till: limits },
-    guarded: policy.duplicateWindowMs > 0,
-    rows: new Map(),
-    writes: [],
-    ledger: [],
-    requests: [],
-    customers: [],
-    owed: [],
-    intents: new Map(),
-    shown: new Set(),
-    alerts: [],
-    webhooks: [],
-    queued: [],
-    blunders: new Set(),
-    crashes: [],
-  };
-  const dynamo = createDynamo(world, (key, row) => {
-    if (row.kind === "intent") return trace.intents.set(row.id, row);
-    trace.writes.push({ before: trace.rows.get(key), row, at: world.now });
-    trace.rows.set(key, row);
+    hasDuplicateWindow: policy.duplicateWindowMs > 0,
   });
+  const dynamo = createDynamo(world, (key, record, actor) =>
+    recordWrite(trace, key, record, actor, world.now),
+  );
   const services = createServices(world, trace, outage);
   const log = { info() {}, error() {}, metric() {} };
-  const base = (actor) => ({
+  const portsFor = (actor) => ({
     store: dynamoStore(dynamo(actor), "table", log),
     clock: actor.clock,
     chance: actor.chance,
@@ -82,6 +89,7 @@ export async function playSchedule(seed) {
     policy,
   });
 
+  /** Keeps the owner tokens that a request draws, so that the auditor can tell which rows it wrote. */
   function depsFor(request) {
     const { actor } = request;
     request.tokens = [];
@@ -91,152 +99,140 @@ export async function playSchedule(seed) {
       return made;
     };
     return {
-      ...base(actor),
+      ...portsFor(actor),
       deadline: world.now + 27_000,
-      openAccount: async () => (world.strikes("secret", 0.02) ? undefined : services.account(actor, request)),
+      openAccount: async () =>
+        world.isFaulty("secret", 0.02) ? undefined : services.account(actor, request),
       enqueue: services.enqueue(actor),
       chance: { ...actor.chance, token },
     };
   }
 
+  // Callers start in three bursts, so that they race.
   const bursts = Array.from({ length: 3 }, () => world.between(0, 2 * MINUTE));
-  const soon = (act) => world.after(world.pick(bursts) + world.between(0, 40), act);
-  const pickSale = () => world.pick(["1", "1", "2", "3"]);
-  const spell = (sale) => world.pick(["", "", "", "0", "00"]) + sale;
-
-  // Customers, whose storefronts follow the guide.
+  const inABurst = (act) => world.after(world.pick(bursts) + world.between(0, 40), act);
+  const pickSale = () => mix.sale ?? world.pick(["1", "1", "2", "3"]);
+  const withZeros = (sale) => world.pick(["", "", "", "0", "00"]) + sale;
   const api = createApi(world, trace, clients, depsFor);
-  const storefronts = new Map();
-  for (let n = 0; n < cast.customers; n++) {
+
+  const carefulShops = new Map();
+  for (let n = 0; n < mix.careful; n++) {
     const sale = pickSale();
     const maker = world.pick(["shop", "shop", "till", "till", "ops"]);
-    const customer = { name: `customer${n}`, sale, hears: maker !== "till", known: new Map() };
+    const customer = { name: `careful${n}`, sale, hasWebhook: maker !== "till", known: new Map() };
     const fields = {
-      amount: world.pick([100, 300, 500]),
-      saleAmount: CAPS[sale] ?? undefined,
+      amount: world.pick(AMOUNTS),
+      saleAmount: SALE_TOTALS[sale] ?? undefined,
       reference: customer.name,
       metadata: { customer: customer.name },
       onBehalfOf: maker === "ops" ? "shop" : undefined,
     };
-    const storefront = createStorefront(world, api.connect(maker, world.pick([1, 3])), customer, {
+    const carefulShop = createCarefulShop(world, api.connect(maker, world.pick([1, 3])), customer, {
       fields,
-      spell: () => spell(sale),
-      polls: !customer.hears,
-      impatient: trace.guarded && world.random() < 0.5,
+      writeSale: () => withZeros(sale),
+      polls: !customer.hasWebhook,
+      impatient: trace.hasDuplicateWindow && world.chance(0.5),
       insistent: n === 0 && outage.until > 0,
     });
-    trace.customers.push(customer);
-    storefronts.set(customer.name, storefront);
-    soon(storefront.start);
+    trace.carefulCustomers.push(customer);
+    carefulShops.set(customer.name, carefulShop);
+    inABurst(carefulShop.start);
   }
 
-  // Customers, whose shops ask once, send a link, or send one direct request.
-  for (let n = 0; n < cast.owed; n++) {
+  const startLazyShop = createLazyShops(world, api);
+  const staff = createStaff(world, trace, api);
+  for (let n = 0; n < mix.lazy; n++) {
     const sale = pickSale();
     const customer = {
-      name: `owed${n}`,
+      name: `lazy${n}`,
       sale,
-      amount: world.pick([100, 300, 500]),
-      maker: world.pick(["shop", "till"]),
-      how: world.pick(["ask", "ask", "link", "direct"]),
+      amount: world.pick(AMOUNTS),
+      maker: mix.isAlone ? "shop" : world.pick(["shop", "shop", "till"]),
+      how: world.pick(LAZY_WAYS),
+      isHelped: !mix.isAlone,
     };
-    trace.owed.push(customer);
-    soon(
-      createOwed(world, trace, api, customer, {
-        spell: () => spell(sale),
-        saleAmount: CAPS[sale] ?? undefined,
-      }),
-    );
+    const writeSale = () => withZeros(sale);
+    const fields = {
+      crossReference: writeSale(),
+      amount: customer.amount,
+      saleAmount: SALE_TOTALS[sale] ?? undefined,
+      reference: `CAFÉ-${n}`,
+      metadata: { customer: customer.name },
+    };
+    trace.lazyCustomers.push(customer);
+    inABurst(() => startLazyShop(customer, fields, writeSale));
+    if (customer.isHelped) inABurst(() => staff.takeAnInterest(customer, fields, writeSale));
   }
 
-  // Keys, whose callers follow nothing: they retry before they could have heard, and reuse keys.
-  function send(order, retriesLeft) {
-    const maker = order.client.name;
-    const request = {
-      key: `${maker}/${order.idempotencyKey}`,
-      maker,
-      route: "refunds",
-      actor: world.actor(),
-      startedAt: world.now,
-    };
-    trace.requests.push(request);
-    refundForCaller(depsFor(request), order).then(
-      ({ kind, code, refund }) => {
-        Object.assign(request, { ending: code ?? kind, told: refund });
-        if (refund) trace.shown.add(refund.id);
-      },
-      (error) => trace.crashes.push(error),
-    );
-    const waitMs = world.pick([0, 30, 3000, 45_000, 90_000]);
-    if (retriesLeft > 0) world.after(world.between(0, waitMs), () => send(order, retriesLeft - 1));
-  }
-  for (let n = 0; n < cast.keys; n++) {
+  for (let n = 0; n < mix.careless; n++) {
     const sale = pickSale();
     const request = {
-      crossReference: spell(sale),
-      amount: world.pick([100, 300, 500]),
-      saleAmount: CAPS[sale],
+      crossReference: withZeros(sale),
+      amount: world.pick(AMOUNTS),
+      saleAmount: SALE_TOTALS[sale],
       reference: world.pick([null, `line-${n}`]),
       reason: null,
       metadata: {},
     };
-    const order = {
+    const submission = {
       client: world.pick([shop, till]),
-      idempotencyKey: `k${world.random() < 0.3 ? 0 : n}`,
+      idempotencyKey: `k${world.chance(0.3) ? 0 : n}`,
       request,
     };
-    soon(() => send(order, world.between(0, 3)));
+    inABurst(() => sendCarelessly(world, trace, depsFor, submission, world.between(0, 3)));
   }
 
   const operators = createOperators(world, trace, depsFor);
-  const sometime = (times, withinMs, act) => {
+  const atRandom = (times, withinMs, act) => {
     for (let n = 0; n < times; n++) world.after(world.between(0, withinMs), act);
   };
   const effort = world.pick([0, 1, 2, 2]);
-  sometime(6 * effort, STORM, operators.workOnCase);
-  sometime(2 * effort, 20 * MINUTE, operators.workOnCase);
-  sometime(1, 20 * MINUTE, operators.correctBlunder);
-  if (world.random() < 0.15) sometime(1, STORM, operators.recordBounce);
-  if (world.random() < 0.2)
-    soon(() => operators.recordOutside(spell(pickSale()), world.pick([shop, undefined])));
+  atRandom(6 * effort, FAULTS_LAST_MS, operators.workOnCase);
+  atRandom(2 * effort, 20 * MINUTE, operators.workOnCase);
+  atRandom(1, 20 * MINUTE, operators.correctWrongFinding);
+  if (world.chance(0.15)) atRandom(1, FAULTS_LAST_MS, operators.recordBounce);
+  if (!mix.isAlone && world.chance(0.2)) {
+    inABurst(() => operators.recordOutside(withZeros(pickSale()), world.pick([shop, undefined])));
+  }
 
+  const listClients = async () => clients;
+  const recordCrashOf = (actor) => (error) => actor.metFault || trace.crashes.push(error);
   function runReconcile() {
     const actor = world.actor();
-    const receive = (refund) => {
+    const receiveWebhook = (refund) => {
       if (refund.id.startsWith("ri_")) return;
-      trace.shown.add(refund.id);
-      storefronts.get(refund.reference)?.onWebhook(refund);
+      trace.shownRefundIds.add(refund.id);
+      carefulShops.get(refund.reference)?.onWebhook(refund);
     };
     reconcile({
-      ...base(actor),
+      ...portsFor(actor),
       job: "Reconcile",
       stopAt: world.now + 40_000,
-      listClients: async () => clients,
+      listClients,
       receiveOutcomes: services.receiveOutcomes(actor),
-      publish: services.publish(actor),
-      sendWebhook: services.sendWebhook(actor, receive),
-    }).catch((error) => actor.troubled || trace.crashes.push(error));
+      publish: services.publish(actor, staff.readAlert),
+      sendWebhook: services.sendWebhook(actor, receiveWebhook),
+    }).catch(recordCrashOf(actor));
   }
   function runSend() {
     const actor = world.actor();
     const forRefund = () => {
-      const request = { key: "sender", route: "sender", actor, startedAt: world.now };
+      const request = { key: "sender", route: "sender", fields: {}, actor, startedAt: world.now };
       trace.requests.push(request);
       return depsFor(request);
     };
-    const ports = { job: "Sender", atOnce: 10, stopAt: world.now + 55_000, listClients: async () => clients };
-    runSender({ ...base(actor), ...ports, forRefund }).catch(
-      (error) => actor.troubled || trace.crashes.push(error),
-    );
+    const ports = { job: "Sender", atOnce: 10, stopAt: world.now + 55_000, listClients, forRefund };
+    runSender({ ...portsFor(actor), ...ports }).catch(recordCrashOf(actor));
   }
   for (const run of [runReconcile, runSend]) {
-    for (let at = 0; at < STORM; at += MINUTE) {
+    for (let at = 0; at < FAULTS_LAST_MS; at += MINUTE) {
       world.after(at, run);
-      if (world.random() < 0.3) world.after(at + world.between(0, 100), run);
+      const overlaps = world.chance(0.3);
+      if (overlaps) world.after(at + world.between(0, 100), run);
     }
-    for (const minutes of CALM_RUNS_IN_MINUTES) world.after(minutes * MINUTE, run);
+    for (const minutes of LATER_RUNS_IN_MINUTES) world.after(minutes * MINUTE, run);
   }
-  world.after(STORM, () => Object.assign(world, { stormy: false }));
+  world.after(FAULTS_LAST_MS, () => Object.assign(world, { faultsAreOn: false }));
 
   const stuck = await world.run();
   if (stuck) trace.crashes.push(new Error(stuck));

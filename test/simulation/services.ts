@@ -6,17 +6,17 @@ export function createServices(world, trace, outage) {
   /** A call that fails before it takes effect, or after. */
   async function flaky(actor, fault, effect) {
     await actor.step();
-    if (world.strikes(fault, 0.15)) throw new Error(`${fault} failed`);
+    if (world.isFaulty(fault, 0.15)) throw new Error(`${fault} failed`);
     const result = effect();
     await actor.step();
-    if (world.strikes(fault, 0.05)) throw new Error(`${fault}'s reply was lost`);
+    if (world.isFaulty(fault, 0.05)) throw new Error(`${fault}'s reply was lost`);
     return result;
   }
 
-  function gatewayAct(reference) {
+  function chooseGatewayResult(reference) {
     const reply = "";
     if (world.now < outage.until) return { paid: false, outcome: outage.outcome };
-    if (!world.strikes("gateway", 0.25)) return { paid: true, outcome: { kind: "paid", reference, reply } };
+    if (!world.isFaulty("gateway", 0.25)) return { paid: true, outcome: { kind: "paid", reference, reply } };
     return world.pick([
       { paid: true, outcome: { kind: "unrecorded", reference, reply } },
       { paid: true, outcome: { kind: "unknown", cause: "reset" } },
@@ -32,19 +32,19 @@ export function createServices(world, trace, outage) {
       connect() {},
       close() {},
       async refund(sale, amount, timeoutMs) {
-        const { paid, outcome } = gatewayAct(String(trace.ledger.length));
+        const { paid, outcome } = chooseGatewayResult(String(trace.ledger.length));
         const rows = [...trace.rows.values()];
         const row = rows.find(({ owner, withdrawn }) => request.tokens.includes(owner) && !withdrawn);
         trace.ledger.push({ request, row, sale, amount, paid, answer: outcome.kind, at: world.now, rows });
         await actor.step(outcome.cause === "silence" ? timeoutMs : world.between(20, 2000));
         // The store goes silent just when there is an answer to save, so the answer comes late.
-        actor.cutOff = world.strikes("cut off", 0.08);
+        actor.isCutOffFromStore = world.isFaulty("cut off", 0.08);
         return outcome;
       },
       async probe() {
         await actor.step();
         if (world.now < outage.until && outage.showsToProbes) return outage.outcome;
-        if (world.strikes("gateway", 0.25)) return { kind: "unknown", cause: "silence" };
+        if (world.isFaulty("gateway", 0.25)) return { kind: "unknown", cause: "silence" };
         return { kind: "declined", code: "missing_amount", reply: "" };
       },
     }),
@@ -53,9 +53,9 @@ export function createServices(world, trace, outage) {
       flaky(actor, "queue", () => {
         queue.add({
           unsaved,
-          visibleAt: world.now + (world.strikes("slow queue", 0.3) || actor.cutOff ? 200_000 : 0),
+          visibleAt: world.now + (world.isFaulty("slow queue", 0.3) || actor.isCutOffFromStore ? 200_000 : 0),
         });
-        // "Not sent" can overtake its draft, which then becomes a case: a nuisance, not a loss.
+        // A queued "not sent" can arrive before the row's late write. The row then becomes a case, which is safe.
         if (unsaved.outcome.code !== "store_unavailable") trace.queued.push(unsaved.refundId);
       }),
 
@@ -69,17 +69,21 @@ export function createServices(world, trace, outage) {
           }),
       ),
 
-    publish: (actor) => (alert) => flaky(actor, "topic", () => trace.alerts.push({ alert, at: world.now })),
+    publish: (actor, receive) => (alert) =>
+      flaky(actor, "topic", () => {
+        trace.alerts.push({ alert, at: world.now });
+        receive(alert);
+      }),
 
-    // It arrives or is lost at once: a sender can promise an order only for what it has not yet let go of.
+    // A webhook arrives or is lost at once, because the service cannot order what is already in the network.
     sendWebhook: (actor, receive) => async (_webhook, message) => {
-      const arrives = !world.strikes("receiver", 0.15);
+      const arrives = !world.isFaulty("receiver", 0.15);
       if (arrives) {
         trace.webhooks.push(message);
         receive(message.body.data);
       }
       await actor.step();
-      if (!arrives || world.strikes("receiver", 0.05)) throw new Error("The receiver failed");
+      if (!arrives || world.isFaulty("receiver", 0.05)) throw new Error("The receiver failed");
     },
   };
 }

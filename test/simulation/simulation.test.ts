@@ -30,6 +30,7 @@ test("100 schedules keep the promises, and reach every kind of ending", async ()
         "intent caller_gone",
         "intent corrected",
       ],
+      ...["refund-intents sale_changed", "pay intent_changed", "settle accepted", "cancel not_cancellable"],
       ...["case unknown", "case unrecorded", "case conflict", "idempotency_key_reused", "possible_duplicate"],
     ]),
   );

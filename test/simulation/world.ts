@@ -12,20 +12,22 @@ export function createWorld(seed) {
     return ((t ^ (t >>> 14)) >>> 0) / 2 ** 32;
   };
   const events = [];
-  // Each schedule has its own weather, so that some are calm enough to get far.
-  const weather = new Map();
+  // Each schedule scales each kind of fault differently, so that some have few enough faults to get far.
+  const faultScales = new Map();
   let tokens = 0;
 
   const world = {
     now: Date.UTC(2030, 0, 1, 12),
-    stormy: true,
+    faultsAreOn: true,
     random,
     between: (low, high) => low + Math.floor(random() * (high - low + 1)),
     pick: (list) => list[Math.floor(random() * list.length)],
+    chance: (probability) => random() < probability,
 
-    strikes(fault, rate) {
-      if (!weather.has(fault)) weather.set(fault, world.pick([0, 0.3, 1, 3]));
-      return world.stormy && random() < rate * weather.get(fault);
+    /** Whether this kind of fault happens now. */
+    isFaulty(fault, rate) {
+      if (!faultScales.has(fault)) faultScales.set(fault, world.pick([0, 0.3, 1, 3]));
+      return world.faultsAreOn && random() < rate * faultScales.get(fault);
     },
 
     after(ms, run) {
@@ -38,8 +40,8 @@ export function createWorld(seed) {
       let frozenUntil = 0;
       const actor = {
         crashed: false,
-        /** Met a crash, a stall or an error, and so has an excuse for unfinished work. */
-        troubled: false,
+        /** It crashed, stalled or got an error, so the auditor excuses work that it left unfinished. */
+        metFault: false,
         resume(ms, run) {
           return world.after(ms, () => {
             if (actor.crashed) return;
@@ -47,11 +49,11 @@ export function createWorld(seed) {
             else run();
           });
         },
-        /** Waits for something outside the process, which is where a fault can strike. */
+        /** Waits for something outside the process, which is where a fault can happen. */
         step(ms = world.between(1, 20)) {
-          if (world.strikes("crash", 0.01)) actor.crashed = actor.troubled = true;
-          if (world.strikes("stall", 0.015)) {
-            actor.troubled = true;
+          if (world.isFaulty("crash", 0.01)) actor.crashed = actor.metFault = true;
+          if (world.isFaulty("stall", 0.015)) {
+            actor.metFault = true;
             frozenUntil = world.now + world.between(2000, 150_000);
           }
           return new Promise((resolve) => actor.resume(ms, resolve));
@@ -74,7 +76,7 @@ export function createWorld(seed) {
 
     async run() {
       for (let steps = 0; events.length > 0; steps++) {
-        if (steps === MOST_STEPS) return "It never came to rest";
+        if (steps === MOST_STEPS) return "The schedule never finished";
         const { at, run } = events.pop();
         if (!run) continue;
         world.now = at;

@@ -1,30 +1,35 @@
-// A storefront that owes one customer a refund, and does just what docs/integration.md says.
+// A shop that owes one customer a refund, and does just what docs/direct-refunds.md says.
 
 const MINUTE = 60_000;
 const MOST_KEYS = 4;
 
-/** `customer` is what the auditor sees: what the storefront has been told, and where it stopped. */
-export function createStorefront(world, client, customer, { spell, fields, polls, impatient, insistent }) {
+/** `customer` is what the auditor sees: what the shop has been told, and where it stopped. */
+export function createCarefulShop(
+  world,
+  client,
+  customer,
+  { writeSale, fields, polls, impatient, insistent },
+) {
   const bodies = new Map();
   let key = "";
   let waitMs = 20_000;
   let busy = false;
-  let alarm = {};
+  let timer = {};
 
   function later(ms) {
-    alarm.run = undefined;
-    if (world.now + ms < world.endsAt) alarm = world.after(ms, step);
+    timer.run = undefined;
+    if (world.now + ms < world.endsAt) timer = world.after(ms, step);
   }
 
   function backOff(atLeastMs = 0) {
-    const insists = insistent && world.stormy;
+    const insists = insistent && world.faultsAreOn;
     if (!insists) waitMs *= 3;
     later(insists ? atLeastMs : Math.max(atLeastMs, waitMs));
   }
 
   function takeNewKey() {
     key = `${customer.name}-${bodies.size + 1}`;
-    bodies.set(key, { ...fields, crossReference: spell() });
+    bodies.set(key, { ...fields, crossReference: writeSale() });
     waitMs = 20_000;
   }
 
@@ -35,7 +40,7 @@ export function createStorefront(world, client, customer, { spell, fields, polls
   }
 
   /** The newest attempt under the current key decides. Undefined means that it is to be sent. */
-  function standing() {
+  function latestAttempt() {
     const [newest] = [...customer.known.values()]
       .filter(({ idempotencyKey }) => idempotencyKey === key)
       .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
@@ -48,13 +53,17 @@ export function createStorefront(world, client, customer, { spell, fields, polls
     });
     learn(refund);
     learn(problem?.existing?.reference === fields.reference && problem.existing);
-    if (standing()) return later(0);
+    if (latestAttempt()) return later(0);
     if (outcome !== "not_paid") return backOff(retryAfterMs);
 
-    const twin = problem.existing?.reference === fields.reference && problem.existing;
-    // The impatient do as the first guide said, and just send it again once the hold may be over.
-    if (twin && twin.idempotencyKey !== key && (problem.code === "possible_duplicate" || !impatient)) {
-      key = twin.idempotencyKey;
+    const duplicate = problem.existing?.reference === fields.reference && problem.existing;
+    // An impatient shop ignores a duplicate that holds the sale, and sends its own key again later.
+    if (
+      duplicate &&
+      duplicate.idempotencyKey !== key &&
+      (problem.code === "possible_duplicate" || !impatient)
+    ) {
+      key = duplicate.idempotencyKey;
       return later(0);
     }
     if (problem.code === "sale_on_hold") return backOff();
@@ -86,7 +95,7 @@ export function createStorefront(world, client, customer, { spell, fields, polls
     const paid = [...customer.known.values()].some(({ status }) => status === "succeeded");
     if (customer.refusal || paid) return;
     busy = true;
-    const refund = standing();
+    const refund = latestAttempt();
     await (refund ? follow(refund) : send());
     busy = false;
   }
