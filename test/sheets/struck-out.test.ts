@@ -85,5 +85,27 @@ test.each([
   ]);
 });
 
+test("a cell's comment is quoted, and objects to its own row", async () => {
+  const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/comments";
+  const file = workbook(
+    {
+      List: [
+        ["Sale", "Amount"],
+        ["1001", "5.00"],
+        ["1002", "6.00"],
+      ],
+    },
+    {
+      "xl/_rels/List.xml.rels": `<Relationships><Relationship Id="c" Type="${type}" Target="comments.xml"/></Relationships>`,
+      "xl/comments.xml":
+        '<comments><commentList><comment ref="B2"><text><t>Do not pay</t></text></comment></commentList></comments>',
+    },
+  );
+  expect(readBatch(await open(file), {}, "GBP")).toMatchObject({
+    reading: { skippedText: [{ row: 2, text: "Do not pay" }] },
+    objections: [{ noteRow: 2, rows: [2] }],
+  });
+});
+
 test("an OpenDocument file is refused by name", () =>
   expect(open(zipSync({ "content.xml": strToU8("<a/>") }))).rejects.toThrow(".ods"));

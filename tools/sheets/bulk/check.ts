@@ -1,4 +1,4 @@
-import { type BulkRow, readBulkRows } from "../read/bulk-rows.ts";
+import { type BulkRow, checkRowCount, readBulkRows } from "../read/bulk-rows.ts";
 import { columnsCalled } from "../read/columns.ts";
 import {
   type BadRow,
@@ -13,8 +13,6 @@ import type { Table } from "../read/table.ts";
 import { API_WORDS, type Words } from "../words.ts";
 import { bySale } from "./lines.ts";
 import { findObjections, type Objection } from "./objections.ts";
-
-const MAX_ROWS = 20_000;
 
 /** A person's answers to a file's objections. A column is given by its header or its number. */
 export interface Selection {
@@ -104,7 +102,7 @@ function numberOfColumn({ layout, rows }: Table, name: string): number {
 
 /** The rows that can be read but not sent. Throws if the file as a whole cannot be. */
 export function checkRows(rows: BulkRow[], currency: string, words: Words): BadRow[] {
-  if (rows.length > MAX_ROWS) throw new Error("A batch takes up to 20,000 rows. Split the file by sale.");
+  checkRowCount(rows);
   return [...bySale(rows).values()]
     .flatMap((ofSale) => {
       const withTotal = ofSale.find(({ saleAmount }) => saleAmount !== null);

@@ -98,7 +98,8 @@ function noteObjections({ layout, reading, rows: allRows }: Table, rows: DataRow
     // A comment is about its row, and a heading about the rows below it. A footer may be about any.
     const isFooter = row > (allRows.at(-1)?.row ?? 0);
     const about = numbers.filter((one) => (commented.has(row) ? one === row : isFooter || one > row));
-    const message = `${row ? `Row ${row}` : "The sheet's name"} says "${text.slice(0, 200)}", ${MEANINGS[kind]}. It may be about ${listRows(about)}.`;
+    const source = commented.has(row) ? `A comment on row ${row}` : row ? `Row ${row}` : "The sheet's name";
+    const message = `${source} says "${text.slice(0, 200)}", ${MEANINGS[kind]}. It may be about ${listRows(about)}.`;
     return about.length > 0 ? { kind, column: null, noteRow: row, rows: about, message } : [];
   });
 }

@@ -49,6 +49,7 @@ export function readBulkRows(
   currency: string,
 ): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading; table: Table } {
   const table = openTable(file, HEADERS, choices, ["sale", "amount"]);
+  checkRowCount(table.rows);
   const { cell, reading } = table;
   if (choices.amount === undefined) requireOneAmount(table);
   askAboutTotals(table, choices);
@@ -96,6 +97,10 @@ export function readBulkRows(
   }
   badRows.sort((a, b) => a.row - b.row);
   return { rows: good.filter(({ amount }) => amount > 0), badRows, reading, table };
+}
+
+export function checkRowCount(rows: unknown[]): void {
+  if (rows.length > 20_000) throw new Error("A batch takes up to 20,000 rows. Split the file by sale.");
 }
 
 function askAboutTotals(table: Table, { totalRows }: Choices): void {

@@ -3,7 +3,7 @@
 import type { CellObject } from "@e965/xlsx";
 import { struckOut, UNSAVED_FORMULA } from "./sheet.ts";
 
-const STRIKE = /<(\w+:)?strike\b(?![^<>]*["'](0|false)["'])/;
+const STRIKE = /strike(?<=<(\w+:)?strike)\b(?![^<>]*["'](0|false)["'])/;
 const FORMULA_ALONE =
   /<((?:\w+:)?c)\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*>(?:[^<]*<\/[\w:]+>)?\s*(<[\w:]+\s*\/>|<[\w:]+><\/[\w:]+>)?\s*<\/\1>/g;
 /** One of these begins each run of a cell's rich text. Unicode reserves them for a program's own use. */
@@ -13,6 +13,7 @@ const FILLS = `<fills>${["none", "solid"].map((type) => `<fill><patternFill patt
 export const hasStrike = (xml: string): boolean => STRIKE.test(xml);
 
 export function markUnsavedFormulas(xml: string): string {
+  if (!/[<:]f[ />]/.test(xml)) return xml;
   return xml.replace(FORMULA_ALONE, (cell, tag, attributes: string, emptyValue) => {
     const savedEmptyText = emptyValue && /\st=["']str["']/.test(attributes);
     const position = /\sr=["']\w+["']/.exec(attributes) ?? "";

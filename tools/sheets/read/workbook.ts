@@ -16,6 +16,7 @@ export function openWorkbook(bytes: Uint8Array): SheetFile {
   const texts = Object.values(parts).map((part) => strFromU8(part));
   texts.forEach(checkExtent);
   const hasStrikes = texts.some(hasStrike);
+  const isStruckByRule = hasStrikes && hasStrikeRule(texts);
   for (const [i, name] of Object.keys(parts).entries()) {
     const xml = texts[i] ?? "";
     const marked = markUnsavedFormulas(hasStrikes ? markStrikes(xml) : xml);
@@ -30,7 +31,7 @@ export function openWorkbook(bytes: Uint8Array): SheetFile {
   const sheets = SheetNames.filter((_, i) => !Workbook?.Sheets?.[i]?.Hidden).map((name) => ({
     name,
     ...contentOf(Sheets[name] ?? refuse(`its sheet ${name} is damaged`), dayZero, hasStrikes),
-    hasStrikeRule: hasStrikes && hasStrikeRule(texts),
+    hasStrikeRule: isStruckByRule,
   }));
   return { format: "XLSX", sheets };
 }
