@@ -53,8 +53,7 @@ export function describeDay(summary: News & { type: "summary" }, links: Links): 
   ];
   const sums = Object.entries(STATUS_NAMES).map(([status, name]) => {
     const { count, amount } = totals[status as Status];
-    const note = status === "failed" && count > 0 ? " (some may have been cancelled, or paid since)" : "";
-    return `  ${name}: ${count}, ${displayMoney(amount, currency)}${note}`;
+    return `  ${name}: ${count}, ${displayMoney(amount, currency)}`;
   });
   const message = [
     [`Refunds made on ${day} (UTC):`, ...sums].join("\n"),

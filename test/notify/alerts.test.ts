@@ -160,6 +160,28 @@ describe("the daily summary", () => {
     expect(summaryOf(d, 1)).toContain("could not be checked: 1.");
   });
 
+  test("counts as not paid only the customers who are still unpaid, as the Overview does", async () => {
+    const d = await createDesk();
+    await d.reconcile();
+    const [paidSince, cancelled, unpaid] = [100, 200, 400].map((amount) => owed({ amount }));
+    await d.inOutage(() => d.direct(paidSince));
+    await d.outside(paidSince);
+    await d.cancel((await d.link(cancelled)).body.intent);
+    await d.inOutage(() => d.direct(unpaid));
+    expect((await d.get("/v1/totals?perCustomer=true")).data[0].failed).toEqual({ count: 1, amount: 400 });
+    await untilSummariesAreSent(d, 1);
+    expect(summaryOf(d, 1)).toContain("  paid: 1, £1.00\n  not paid: 1, £4.00\n");
+  });
+
+  test("still goes out when the sale of a failed refund cannot be read, and counts it as not paid", async () => {
+    const d = await createDesk();
+    await d.ask(owed({ crossReference: newSale("invalidAmount"), amount: 400 }));
+    d.advance(DAY);
+    const store = { ...d.store, readBeside: () => Promise.reject(new Error("Damaged")) };
+    for (const _ of [1, 2]) await d.reconcile({ store });
+    expect(summaryOf(d, 1)).toContain("not paid: 1, £4.00\n");
+  });
+
   test("names a declined refund, and a link on the day that it was declined", async () => {
     const d = await createDesk();
     await d.reconcile();

@@ -118,7 +118,7 @@ test("each day gets one summary, and a week-old unknown is still in it", async (
   const days = h.alertsAbout("Daily summary").map(({ subject }) => subject.slice(-10));
   expect(days).toEqual(["2029-12-31", ...[1, 2, 3, 4, 5, 6, 7].map((day) => `2030-01-0${day}`)]);
   expect(h.alertsAbout("summary for 2030-01-01")[0].message).toMatch(
-    /paid: 2, £12.55\n.*not paid: 1, £3.00 .*\n.*in doubt: 1, £7.00/,
+    /paid: 2, £12.55\n.*not paid: 1, £3.00\n.*in doubt: 1, £7.00/,
   );
   expect(h.alertsAbout("summary for 2030-01-07")[0].message).toContain(
     `£7.00 on sale ${refund.request.crossReference}, from shop. In doubt, for 7 days.`,

@@ -1,7 +1,7 @@
 // One customer's refund can take several attempts. Staff want to see one row for it.
 import { hasUnclosedCase, type Refund } from "../ledger/refund.ts";
 import { attemptsOf, type Sale, sharesKey } from "../ledger/sale.ts";
-import type { Ports } from "../ports.ts";
+import { type Ports, StoreError } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 
 const SALES_READ_AT_ONCE = 10;
@@ -10,14 +10,23 @@ const SALES_READ_AT_ONCE = 10;
 export async function withoutReplacedAttempts(deps: Ports, refunds: Refund[]): Promise<Refund[]> {
   const current = refunds.filter((refund) => !isPlainFailure(refund) || !refund.supersededBy);
   const unread = [...new Set(current.filter(isPlainFailure).map(({ request }) => request.crossReference))];
-  const sales = new Map<string, Sale>();
+  const sales = new Map<string, Sale | undefined>();
   while (unread.length > 0) {
     const some = unread.splice(0, SALES_READ_AT_ONCE);
-    await Promise.all(some.map(async (name) => sales.set(name, await readSale(deps, name))));
+    await Promise.all(some.map(async (name) => sales.set(name, await readUnlessDamaged(deps, name))));
   }
   return current.filter((refund) => {
     const sale = sales.get(refund.request.crossReference);
     return !sale || !isPlainFailure(refund) || !isReplaced(refund, sale);
+  });
+}
+
+/** One damaged sale must not stop a whole list, or the daily summary. Its failures are all shown. */
+function readUnlessDamaged(deps: Ports, crossReference: string): Promise<Sale | undefined> {
+  return readSale(deps, crossReference).catch((error: unknown) => {
+    if (error instanceof StoreError) throw error;
+    deps.log.error("A sale could not be read, so its failures count as unpaid", { crossReference, error });
+    return undefined;
   });
 }
 

@@ -26,7 +26,7 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
 
   const day = mark ? dayOf(Date.parse(mark.lastDay) + DAY_MS) : lastEnded;
   const [[totals], cases, owed, declined, equal] = await Promise.all([
-    totalsOf(deps, { days: [day], timeZone: "UTC" }, deps.stopAt),
+    totalsOf(deps, { days: [day], timeZone: "UTC", perCustomer: true }, deps.stopAt),
     unclosedCases(deps),
     waitingIntents(deps),
     intentsDeclinedOn(deps, day),
