@@ -362,7 +362,7 @@ test("overruling a column ticks its rows, but not those that are doubted for ano
   await answer(tab, "None of these");
   await tab.shows("so the amount may not be what is owed");
   expect(await untickedRows(tab)).toEqual([2, 3, 4]);
-  await tab.press("Ignore this column");
+  await tab.press("Tick anyway");
   await expect.poll(() => untickedRows(tab)).toEqual([4]);
 });
 

@@ -79,10 +79,10 @@ export function BatchRows({ rows, reading, ticks, lines = [], isFinished }: Rows
       look: "cell",
       cell: (row) =>
         textOf(row) && (
-          <p>
+          <>
             <small>{name}: </small>
             {textOf(row)}
-          </p>
+          </>
         ),
     };
   const columns = [

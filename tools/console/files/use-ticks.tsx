@@ -43,8 +43,7 @@ export function useTicks(file: Batch, onChange: () => void): Ticks {
       tone="warn"
       title={`${count(objection.rows.length, "row")} started unticked.`}
     >
-      {objection.message}{" "}
-      <Button onClick={() => overrule(objection)}>Ignore this {objection.column ? "column" : "note"}</Button>
+      {objection.message} <Button onClick={() => overrule(objection)}>Tick anyway</Button>
     </Notice>
   ));
   return { unticked, doubts, tick, notices };
