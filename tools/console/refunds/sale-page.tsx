@@ -29,6 +29,7 @@ export function SalePage({ crossReference }: { crossReference: string }): VNode 
                 "Sale total": moneyIfKnown(sale.saleAmount),
                 Refunded: money(sale.refunded),
                 "In doubt or sending": money(sale.reserved),
+                Disputed: sale.disputedAmount && money(sale.disputedAmount),
                 "Left to refund": moneyIfKnown(sale.remaining),
               }}
             />
@@ -69,7 +70,7 @@ export function SaleWarnings({ sale }: { sale: Sale }): VNode {
 }
 
 export function SaleRefunds({ title, sale }: { title: string; sale: Sale }): VNode {
-  const { amount, status, reference, client, date } = COLUMNS;
+  const { amount, status, reference, reason, client, date } = COLUMNS;
   const whole = useLoad(() => refundsOfSale(sale), [sale]);
   const rows = whole.value ?? customerRefunds(sale.refunds, sale.intents);
   return (
@@ -78,7 +79,7 @@ export function SaleRefunds({ title, sale }: { title: string; sale: Sale }): VNo
         <Notice>This sale has too many refunds to list. The balance counts them all.</Notice>
       )}
       {rows.length > 0 ? (
-        <Table label={title} columns={[amount, status, reference, client, date]} rows={rows} />
+        <Table label={title} columns={[amount, status, reference, reason, client, date]} rows={rows} />
       ) : (
         <Empty>The service knows of no refund of this sale.</Empty>
       )}
