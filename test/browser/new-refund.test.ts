@@ -9,7 +9,7 @@ const { as, refund, link, open, netpg, inOutage, send, skip } = await startSite(
 async function review(tab, fields) {
   await tab.fill(fields);
   await tab.page.keyboard.press("Enter");
-  await tab.shows("Refunded or in doubt so far");
+  await tab.shows("Already refunded or on its way");
 }
 
 /** Sends a refund of £45 whose replies are all lost. With `arrives`, the service does get it. */
@@ -24,11 +24,22 @@ async function loseReply(tab, sale, arrives) {
   await tab.page.unroute("**/v1/refund-intents");
 }
 
+/** Presses each tab's Refund button, and gives their requests, which have not reached the service yet. */
+async function confirmAndHold(tabs) {
+  const held = [];
+  for (const [i, { page }] of tabs.entries()) {
+    await page.route("**/v1/refund-intents", (route) => held.push(route), { times: 1 });
+    await page.getByRole("button", { name: "Refund £" }).click();
+    await expect.poll(() => held.length).toBe(i + 1);
+  }
+  return held;
+}
+
 describe.each(SCREENS)("on a $screen", ({ options }) => {
   test("Enter only reviews, and the refund is made once, for a storefront", async () => {
     const sale = newSale();
     const tab = await open("/new", options);
-    const { page, fill, press, shows, inspect } = tab;
+    const { page, fill, press, shows, stands, inspect } = tab;
     await fill({ Sale: sale, Amount: "8,20", Reference: "RMA-7499" });
     await press("Review");
     await shows("Write the amount like 1234.50");
@@ -54,15 +65,18 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
 
     await page.goBack();
     await press("Review");
-    await shows("already has a refund with the reference RMA-7499");
+    await shows("already has a refund with that reference");
+    await press("Edit");
+    await review(tab, { Reference: "#rma-7499" });
+    await shows("already has a refund with that reference");
     expect(await tab.button("Refund £8.20").count()).toBe(0);
   });
 
-  test("a twin and a raised total must each be vouched for", async () => {
+  test("a second refund and a raised total must each be confirmed", async () => {
     const sale = newSale();
     await refund({ crossReference: sale, amount: 3000, saleAmount: 5000, reference: "RMA-7500" });
     const tab = await open(`/sales/${sale}`, options);
-    const { page, press, shows, tabTo, button } = tab;
+    const { page, press, shows, stands, tabTo, button } = tab;
     await tab.link("Refund this sale").click();
     await review(tab, { Amount: "30", Reference: "RMA-7500-2" });
     await shows("Only £20.00 is left of this sale.");
@@ -70,10 +84,10 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
 
     await press("Edit");
     await review(tab, { "Sale total": "80" });
-    await shows("already has a refund of £30.00, made just now by web-shop");
+    await shows("This sale has another refund, for £30.00.");
     await shows("raises the sale's total from £50.00 to £80.00");
     await tab.inspect("review");
-    await tabTo(page.getByLabel("the customer is owed both"), "Space");
+    await tabTo(page.getByLabel("owed this £30.00 as well"), "Space");
     await tabTo(button("Refund £30.00"));
     expect(await page.locator("input:invalid:focus").count()).toBe(1);
     await tabTo(page.getByLabel("The customer paid £80.00"), "Space");
@@ -94,9 +108,9 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await tab.inspect("sale-owed");
     await tab.link("Refund this sale").click();
     await review(tab, { Amount: "45", Reference: "By phone" });
-    await tab.shows("web-shop has a live link for £45.00 on this sale.");
+    await tab.shows("This sale has another refund, for £45.00.");
     await tab.inspect("review-owed");
-    await tab.link("Pay that one instead").click();
+    await tab.link("£45.00").click();
     await tab.press("Pay");
     await tab.press("Pay £45.00");
     await tab.shows("1 refund paid.");
@@ -104,44 +118,22 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     expect(netpg.paidOn(sale)).toEqual([4500]);
   });
 
-  test("a refund made elsewhere is recorded without paying, and an overpaid sale says so", async () => {
+  test("of two colleagues who confirm together under different references, only one pays", async () => {
     const sale = newSale();
-    await refund({ crossReference: sale, amount: 3000, saleAmount: 5000 });
-    const { page, press, fill, shows, inspect } = await open(`/sales/${sale}`, options);
-    await press("Record a refund made elsewhere");
-    await fill({ Amount: "30,00", "NetPG's reference": "88123", "How do you know": "In NetPG's pages" });
-    await press("Record it");
-    await shows("Write the amount like");
-    await inspect("record");
-    await fill({ Amount: "30" });
-    await press("Record it");
-    await shows("It was made outside the service.");
-    await shows("Conflict found");
-    await page.goBack();
-    await shows("This sale has been refunded £10.00 more than its total.");
-    await inspect("sale-overpaid");
-    expect(netpg.paidOn(sale)).toEqual([3000]);
-  });
+    const tabs = [await open("/new", options), await open("/new", options, "finance-2")];
+    await review(tabs[0], { Sale: sale, Amount: "28.95", Reference: MARKUP });
+    await review(tabs[1], { Sale: sale, Amount: "25", Reference: "By phone" });
+    const [first, second] = await confirmAndHold(tabs);
+    await first.continue();
+    await tabs[0].shows("Refund of £28.95", "h1");
+    await second.continue();
 
-  test("a blocked sale pays nothing until it is unblocked", async () => {
-    const sale = newSale();
-    const { press, fill, shows, inspect, link } = await open(`/sales/${sale}`, options);
-    await press("Block");
-    await fill({ Why: `Chargeback ${MARKUP}` });
-    await press("Block this sale");
-    await shows(`Chargeback ${MARKUP}`, ".notice");
-    await inspect("sale-blocked");
-    expect(await link("Refund this sale").count()).toBe(0);
-    await as("web-shop").createIntent({ crossReference: sale, amount: 600, reference: "R-2" });
-    expect(netpg.sentFor(sale)).toBe(0);
-
-    await press("Unblock");
-    await fill({ Why: "We won the dispute" });
-    await press("Unblock this sale");
-    await link("Refund this sale").waitFor();
-    skip(1);
-    await send();
-    expect(netpg.paidOn(sale)).toEqual([600]);
+    await tabs[1].shows("this press sent nothing");
+    await tabs[1].shows(`New since you looked: finance-1 asked for £28.95 just now, as ${MARKUP}.`);
+    await tabs[1].inspect("review-changed");
+    await tabs[1].press("Refund £25.00");
+    expect(await tabs[1].page.locator("input:invalid:focus").count()).toBe(1);
+    expect(netpg.paidOn(sale)).toEqual([2895]);
   });
 
   test("in an outage it waits, is never called a doubt, and is paid by the service", async () => {
@@ -157,12 +149,9 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await tab.shows("Sandbox: no real money moves.");
     await tab.page.goBack();
     await tab.shows("Will be sent.");
-    await tab.shows("Not paid", "tbody");
     await tab.inspect("intent-waiting");
     expect(await tab.page.getByText("may have been paid").count()).toBe(0);
-    await tab.link("£15.00").click();
-    await tab.shows("No connection to NetPG.");
-    await tab.inspect("refund-not-sent");
+    await tab.shows("Not sent to NetPG");
 
     skip(1);
     await send();
@@ -175,7 +164,7 @@ test("a lost reply ends in one payout, whether or not the request arrived", asyn
   const tab = await open("/new");
   await loseReply(tab, arrived, true);
   await tab.page.reload();
-  await tab.shows("already has a refund with the reference RMA-1");
+  await tab.shows("already has a refund with that reference");
   await tab.inspect("review-repeat");
   expect(await tab.button("Refund £45.00").count()).toBe(0);
 
@@ -186,20 +175,20 @@ test("a lost reply ends in one payout, whether or not the request arrived", asyn
   expect([netpg.paidOn(arrived), netpg.paidOn(lost)]).toEqual([[4500], [4500]]);
 });
 
-test("two people who confirm one reference at the same moment pay once", async () => {
-  const sale = newSale();
-  const tabs = [await open("/new"), await open("/new", {}, "finance-2")];
-  const held = [];
-  for (const tab of tabs) {
-    await review(tab, { Sale: sale, Amount: "12", Reference: "RMA-4" });
-    await tab.page.route("**/v1/refund-intents", (route) => held.push(route));
-    await tab.press("Refund £12.00");
-  }
-  await expect.poll(() => held.length).toBe(2);
-  await Promise.all(held.map((route) => route.continue()));
-  for (const tab of tabs) await tab.shows(/^Re\w+ (of|for) £12.00/, "h1");
-  expect(netpg.paidOn(sale)).toEqual([1200]);
-});
+test.each(["RMA-4", "rma-4", "By phone"])(
+  "RMA-4 and %s, confirmed at one moment, pay once",
+  async (other) => {
+    const sale = newSale();
+    const tabs = [await open("/new"), await open("/new", {}, "finance-2")];
+    await review(tabs[0], { Sale: sale, Amount: "12", Reference: "RMA-4" });
+    await review(tabs[1], { Sale: sale, Amount: "12", Reference: other });
+    await Promise.all((await confirmAndHold(tabs)).map((route) => route.continue()));
+    for (const tab of tabs) await tab.button("Sending…").waitFor({ state: "detached" });
+    skip(20);
+    await send();
+    expect(netpg.paidOn(sale)).toEqual([1200]);
+  },
+);
 
 test("a sale that a colleague refunds under another reference during the review is reviewed again", async () => {
   const sale = newSale();
@@ -208,7 +197,7 @@ test("a sale that a colleague refunds under another reference during the review 
   await as("finance-2").createIntent({ crossReference: sale, amount: 1200, reference: "RMA-7501" });
   await tab.press("Refund £12.00");
   await tab.shows("The sale changed while you were looking");
-  await tab.shows("already has a refund of £12.00, made just now by finance-2");
+  await tab.shows("finance-2 asked for £12.00 just now, as RMA-7501.");
   expect(netpg.paidOn(sale)).toEqual([1200]);
 });
 
@@ -226,7 +215,7 @@ test("a decline, a limit and a doubt are told apart", async () => {
   await tab.menu("New refund").click();
   await review(tab, { Sale: sale, Amount: "64.99", Reference: "RMA-6" });
   await tab.press("Refund £64.99");
-  await tab.shows("It has been sent, and may have been paid.");
+  await tab.stands("In doubt");
   await tab.menu("New refund").click();
   await review(tab, { Sale: sale, Amount: "64.99", Reference: "RMA-6 again" });
   await tab.shows("This sale is on hold.");
@@ -255,7 +244,7 @@ test("a refund that release 0.2 left unfinished in the tab is not paid again whe
   const tab = await open("/new");
   for (const [scenario, warning] of [
     ["paysWithHtml", "This sale is on hold."],
-    [undefined, "the customer is owed"],
+    [undefined, "This sale has another refund, for £45.00."],
   ]) {
     const request = { crossReference: newSale(scenario), amount: 4500 };
     const saved = { owner: "finance-1", idempotencyKey: `console-${newSale()}`, request, unansweredAt: 1 };

@@ -1,5 +1,7 @@
-import type { ComponentChildren, VNode } from "preact";
-import type { IntentRequest, Sale } from "../../client/types.ts";
+import type { VNode } from "preact";
+import { isSameReference } from "../../../functions/refunds/ledger/duplicates.ts";
+import type { Intent, IntentRequest, Refund, Sale } from "../../client/types.ts";
+import { sumOf } from "../../sheets/groups.ts";
 import { RefundLink, SaleLink } from "../refunds/columns.tsx";
 import { mayBeSentAgain } from "../refunds/customer-refund.ts";
 import { moneyIfKnown, SaleRefunds, SaleWarnings } from "../refunds/sale-page.tsx";
@@ -12,54 +14,72 @@ import { ago } from "../words/time.ts";
 /** Any refund of a pound or more comes to this much if it is typed in pence. */
 const LARGE = 10_000;
 
+type Check = { title: string; text?: string; claim: string };
+
 interface Props {
   request: IntentRequest;
   sale: Sale;
+  /** The sale as it was at the operator's last press, if that sent nothing. */
+  seenBefore?: Sale;
   busy: boolean;
   onEdit(): void;
   onConfirm(): void;
 }
 
-export function Review({ request, sale, busy, onEdit, onConfirm }: Props): VNode {
-  const made = sale.refunds.filter(({ status }) => status !== "failed");
-  const same = [...made, ...sale.intents].find(({ reference }) => reference === request.reference);
+export function Review({ request, sale, seenBefore = sale, busy, onEdit, onConfirm }: Props): VNode {
+  const others = liveRefundsOf(sale);
+  const seenIds = [...seenBefore.refunds, ...seenBefore.intents].map(({ id }) => id);
+  const same = others.find(
+    (one) => one.status !== "failed" && isSameReference(one.reference, request.reference),
+  );
+  const added = others.filter(
+    (one) => one !== same && !seenIds.includes(("intent" in one && one.intent) || one.id),
+  );
   const total = request.saleAmount ?? sale.saleAmount;
-  const taken = sale.refunded + sale.reserved;
-  const left = total === null ? null : total - taken - request.amount;
-  const tooMuch = !same && left !== null && left < 0;
-  const possible = !same && !tooMuch && !sale.onHold;
+  const left = total === null ? null : total - sale.refunded - sale.reserved;
+  const isTooMuch = !same && left !== null && left < request.amount;
+  const maySend = !same && !isTooMuch && !sale.onHold;
 
   return (
-    <>
-      <Form class="narrow" onSubmit={onConfirm}>
-        <div class="card stack">
-          <p class="amount">{money(request.amount)}</p>
-          <Facts
-            look="sums"
-            of={{
-              Sale: <SaleLink to={request.crossReference} />,
-              Reference: request.reference,
-              Reason: request.reason,
-              "On behalf of": request.onBehalfOf,
-              "Sale total": moneyIfKnown(total),
-              "Refunded or in doubt so far": money(taken),
-              "Left after this refund": !same && !tooMuch && moneyIfKnown(left),
-            }}
-          />
-        </div>
+    <Form onSubmit={onConfirm}>
+      {added.length > 0 && (
+        <Notice tone="warn" title="New since you looked:">
+          {added.map((refund) => (
+            <WhoAsked key={refund.id} refund={refund} />
+          ))}
+        </Notice>
+      )}
+      <div class="card stack narrow">
+        <p class="amount">{money(request.amount)}</p>
+        <Facts
+          look="sums"
+          of={{
+            Sale: <SaleLink to={request.crossReference} />,
+            Reference: request.reference,
+            Reason: request.reason,
+            "On behalf of": request.onBehalfOf,
+            "Sale total": moneyIfKnown(total),
+            "Already refunded or on its way": money(sale.committed),
+            "Left after this refund":
+              maySend && total && money(Math.max(0, total - sale.committed - request.amount)),
+          }}
+        />
+      </div>
+      {sale.refunds.length + sale.intents.length > 0 && (
+        <SaleRefunds title="Other refunds of this sale" sale={sale} />
+      )}
+      <div class="stack narrow">
         <SaleWarnings sale={sale} />
         {same && (
-          <Notice tone="warn" title={`This sale already has a refund with the reference ${same.reference}.`}>
-            {same.history[0]?.actor} asked for <RefundLink to={same} /> {ago(same.createdAt)}. Open it to{" "}
-            {"waitingFor" in same ? "pay that one" : "see how it stands"}. Only if the customer is owed
-            another as well, give that a reference of its own.
+          <Notice tone="warn" title="This sale already has a refund with that reference.">
+            <WhoAsked refund={same} />
+            Open it to see how it stands. Only if the customer is owed another as well, give the new one a
+            reference of its own.
           </Notice>
         )}
-        {tooMuch && (
-          <Notice tone="bad">Only {money(Math.max(0, left + request.amount))} is left of this sale.</Notice>
-        )}
-        {possible &&
-          warningsFor(request, sale).map(({ title, text, claim }) => (
+        {isTooMuch && <Notice tone="bad">Only {money(Math.max(0, left))} is left of this sale.</Notice>}
+        {maySend &&
+          checksFor(request, sale).map(({ title, text, claim }) => (
             <Notice key={title} tone="warn" title={title}>
               {text}
               <Claim>{claim}</Claim>
@@ -69,58 +89,56 @@ export function Review({ request, sale, busy, onEdit, onConfirm }: Props): VNode
           <Button busy={busy} onClick={onEdit}>
             Edit
           </Button>
-          {possible && (
+          {maySend && (
             <Button primary busy={busy}>
               {busy ? "Sending…" : `Refund ${money(request.amount)}`}
             </Button>
           )}
         </div>
-      </Form>
-      <SaleRefunds title="Earlier refunds of this sale" sale={sale} />
+      </div>
+    </Form>
+  );
+}
+
+/** The sale's refunds that have paid the customer, or still may. */
+function liveRefundsOf({ refunds, intents }: Sale): (Refund | Intent)[] {
+  const sent = refunds.filter((refund) => refund.status !== "failed" || mayBeSentAgain(refund));
+  return [...sent, ...intents.filter(({ id }) => !sent.some(({ intent }) => intent === id))];
+}
+
+function WhoAsked({ refund }: { refund: Refund | Intent }): VNode {
+  return (
+    <>
+      {refund.history[0]?.actor} asked for <RefundLink to={refund} /> {ago(refund.createdAt)}
+      {refund.reference && `, as ${refund.reference}`}.{" "}
     </>
   );
 }
 
-type Warning = { title: string; text?: ComponentChildren; claim: string };
-
-function warningsFor({ amount, saleAmount }: IntentRequest, sale: Sale): Warning[] {
-  const alike = sale.refunds.filter((refund) => refund.amount === amount);
-  const twin = alike.findLast(({ status }) => status !== "failed");
-  const waiting = alike.findLast(mayBeSentAgain);
-  const owed = sale.intents.find((intent) => intent.amount === amount);
-
-  const warnings: Warning[] = [];
-  if (owed) {
-    warnings.push({
-      title: `${owed.client} ${owed.status === "offered" ? "has a live link" : "is already waiting"} for ${money(amount)} on this sale.`,
-      text: <a href={`#/intents/${owed.id}`}>Pay that one instead</a>,
-      claim: "This is another refund, and the customer is owed that one as well.",
-    });
-  }
-  if (twin) {
-    warnings.push({
-      title: `This sale already has a refund of ${money(amount)}, made ${ago(twin.createdAt)} by ${twin.history[0]?.actor}.`,
-      claim: "This is a second refund, and the customer is owed both.",
-    });
-  }
-  if (waiting) {
-    warnings.push({
-      title: `${waiting.client} tried to refund ${money(amount)} ${ago(waiting.createdAt)}, and may send it again.`,
-      claim: "I have made sure that they will not, or that the customer is owed both.",
+/** What the operator must tick before the refund is sent. */
+function checksFor({ amount, saleAmount }: IntentRequest, sale: Sale): Check[] {
+  const checks: Check[] = [];
+  const others = liveRefundsOf(sale);
+  if (others.length > 0) {
+    const which = others.length === 1 ? "another refund" : `${others.length} other refunds`;
+    checks.push({
+      title: `This sale has ${which}, for ${money(sumOf(others))}.`,
+      text: "If yours is listed above, even with another amount or reference, open that one instead.",
+      claim: `The customer is owed this ${money(amount)} as well.`,
     });
   }
   if (!saleAmount && !sale.saleAmount && amount >= LARGE) {
-    warnings.push({
+    checks.push({
       title: "The sale's total is not known, so nothing has checked this amount.",
       claim: `I mean ${money(amount)}, and the customer paid at least that much.`,
     });
   }
   if (saleAmount && sale.saleAmount && saleAmount !== sale.saleAmount) {
     const verb = saleAmount > sale.saleAmount ? "raises" : "lowers";
-    warnings.push({
+    checks.push({
       title: `This ${verb} the sale's total from ${money(sale.saleAmount)} to ${money(saleAmount)}.`,
       claim: `The customer paid ${money(saleAmount)} for this sale.`,
     });
   }
-  return warnings;
+  return checks;
 }
