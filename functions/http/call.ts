@@ -8,9 +8,9 @@ export type HttpEvent = Pick<
 > & { requestContext: { requestId: string; domainName?: string; http: { method: string } } };
 
 export interface HttpDeps extends PayingPorts {
-  /** By the SHA-256, in hex, of one of its live keys. */
+  /** Finds a client by the SHA-256, in hex, of one of its current API keys. */
   findClient(keyHash: string): Promise<Client | undefined>;
-  /** Looks at the secret again, as for an unknown key, if `wanted` is not among the names. */
+  /** If no client is named `wanted`, it reads the clients secret again, in case that one was just added. */
   listClients(wanted?: string): Promise<Client[]>;
 }
 
@@ -36,7 +36,8 @@ export interface Reply {
   facts?: { refundId?: string; intentId?: string; code?: string };
 }
 
-export type Route = { method: "GET" | "POST"; path: string } & (
+/** `name` is its operation ID in the OpenAPI document. */
+export type Route = { name: string; method: "GET" | "POST"; path: string } & (
   | { roles: "public"; run(call: PublicCall): Promise<Reply> }
   | { roles: readonly Role[]; run(call: Call): Promise<Reply> }
 );

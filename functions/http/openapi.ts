@@ -21,7 +21,7 @@ const LINK_HEADER = { Link: { description: "The next page of a CSV export.", sch
 export function openApiDocument(routes: Route[]): object {
   const paths: Record<string, object> = {};
   for (const route of routes) {
-    const operation = OPERATIONS[`${route.method} ${route.path}`];
+    const operation = OPERATIONS[route.name];
     if (operation)
       paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: describe(route, operation) };
   }
@@ -49,12 +49,12 @@ export function openApiDocument(routes: Route[]): object {
 }
 
 function describe(route: Route, operation: Operation): object {
-  const { id, summary, takes, needsKey } = operation;
+  const { summary, takes, needsKey } = operation;
   const variable = /\{(\w+)\}/.exec(route.path)?.[1];
   const access =
     route.roles === "public" ? { security: [] } : { description: `Roles: ${route.roles.join(", ")}.` };
   return {
-    operationId: id,
+    operationId: route.name,
     summary,
     ...access,
     parameters: [

@@ -24,7 +24,6 @@ export const BODIES = {
 };
 
 export interface Operation {
-  id: string;
   summary: string;
   takes?: keyof typeof BODIES | Input;
   gives: keyof typeof REPLY_SCHEMAS;
@@ -49,53 +48,43 @@ const SENDS_INTENT = {
 const CHANGES_REFUND: ProblemCode[] = ["request_in_progress", "too_many_changes"];
 const ADDS_ROW: ProblemCode[] = ["request_in_progress", "too_many_refunds"];
 
+/** By the route's name. A route that is not here, such as the console's, is left out of the document. */
 export const OPERATIONS: Record<string, Operation> = {
-  "POST /v1/refund-intents": {
-    id: "createIntent",
+  createIntent: {
     summary: "Ask once for a refund. The same sale and reference are always the same refund",
     takes: "IntentRequest",
     ...SENDS_INTENT,
     gives: "IntentReply",
     codes: ["refunds_stopped", "reference_in_use", "sale_changed"],
   },
-  "GET /v1/refund-intents": {
-    id: "getIntentPage",
-    summary: "List intents, newest first",
-    takes: intentsQuery,
-    gives: "IntentPage",
-  },
-  "GET /v1/refund-intents/{id}": { id: "getIntent", summary: "Read an intent", gives: "Intent" },
-  "POST /v1/refund-intents/{id}/pay": {
-    id: "payIntent",
+  getIntentPage: { summary: "List intents, newest first", takes: intentsQuery, gives: "IntentPage" },
+  getIntent: { summary: "Read an intent", gives: "Intent" },
+  payIntent: {
     summary: "Send it now, under your own limits",
     takes: "Approval",
     ...SENDS_INTENT,
     gives: "Intent",
     codes: ["refunds_stopped", "intent_changed"],
   },
-  "POST /v1/refund-intents/{id}/cancel": {
-    id: "cancelIntent",
+  cancelIntent: {
     summary: "End it unpaid, with its key and its link",
     takes: "Cancellation",
     gives: "Intent",
     codes: ["intent_changed", "not_cancellable", ...ADDS_ROW],
   },
-  "POST /v1/refund-intents/{id}/settle": {
-    id: "settleIntent",
+  settleIntent: {
     summary: "Record that another refund of the sale has paid it, and send nothing",
     takes: "Settlement",
     gives: "Intent",
     codes: ["intent_changed", "not_settleable", ...ADDS_ROW],
   },
-  "POST /v1/restored-intents": {
-    id: "restoreIntent",
+  restoreIntent: {
     summary: "Put back an exported intent after a restore, to wait for a person",
     takes: "RestoredIntent",
     gives: "Intent",
     codes: ["refunds_not_stopped", "idempotency_key_reused"],
   },
-  "POST /v1/refunds": {
-    id: "createRefund",
+  createRefund: {
     summary: "Refund a sale",
     takes: "RefundRequest",
     gives: "Refund",
@@ -103,44 +92,33 @@ export const OPERATIONS: Record<string, Operation> = {
     codes: REFUND_CODES,
     successes: { 201: "Paid.", 202: "Unknown. Do not refund again: wait for the webhook, or poll." },
   },
-  "GET /v1/refunds": {
-    id: "listRefunds",
+  listRefunds: {
     summary: "Search refunds, newest first",
     takes: listQuery,
     gives: "RefundPage",
     offersCsv: true,
   },
-  "GET /v1/refunds/{id}": { id: "getRefund", summary: "Read a refund", gives: "Refund" },
-  "POST /v1/refunds/{id}/acknowledge": {
-    id: "acknowledgeRefund",
+  getRefund: { summary: "Read a refund", gives: "Refund" },
+  acknowledgeRefund: {
     summary: "Stop a case's reminders",
     takes: "Acknowledgement",
     gives: "Refund",
     codes: ["no_case", ...CHANGES_REFUND],
   },
-  "POST /v1/refunds/{id}/resolve": {
-    id: "resolveRefund",
+  resolveRefund: {
     summary: "Close a case",
     takes: "Resolution",
     gives: "Refund",
     codes: ["status_is_final", "refund_changed", ...CHANGES_REFUND],
   },
-  "POST /v1/refunds/{id}/correct": {
-    id: "correctRefund",
+  correctRefund: {
     summary: "Change a final status, or NetPG's reference",
     takes: "Resolution",
     gives: "Refund",
     codes: ["status_not_final", "refund_changed", ...CHANGES_REFUND],
   },
-  "POST /v1/refunds/{id}/note": {
-    id: "noteRefund",
-    summary: "Add a note",
-    takes: "Note",
-    gives: "Refund",
-    codes: CHANGES_REFUND,
-  },
-  "POST /v1/outside-refunds": {
-    id: "recordOutsideRefund",
+  noteRefund: { summary: "Add a note", takes: "Note", gives: "Refund", codes: CHANGES_REFUND },
+  recordOutsideRefund: {
     summary: "Record a refund that was paid elsewhere, and send nothing",
     takes: "OutsideRefund",
     gives: "Refund",
@@ -148,8 +126,7 @@ export const OPERATIONS: Record<string, Operation> = {
     codes: ["possible_duplicate", ...ADDS_ROW],
     successes: { 200: "The sale has a refund with this gatewayReference already.", 201: "Recorded." },
   },
-  "POST /v1/refund-forms": {
-    id: "createRefundForm",
+  createRefundForm: {
     summary: "Fix a refund in advance, and get a URL at which a browser can make it",
     takes: "FormRequest",
     gives: "FormLink",
@@ -157,38 +134,22 @@ export const OPERATIONS: Record<string, Operation> = {
     codes: ["limit_exceeded", "cancelled"],
     successes: { 201: "Nothing was sent." },
   },
-  "GET /v1/sales/{crossReference}": { id: "getSale", summary: "Read a sale's balance", gives: "Sale" },
-  "POST /v1/sales/{crossReference}/block": {
-    id: "blockSale",
+  getSale: { summary: "Read a sale's balance", gives: "Sale" },
+  blockSale: {
     summary: "Stop refunds on a sale, as for a chargeback",
     takes: "Block",
     gives: "Sale",
     codes: ["too_many_changes"],
   },
-  "POST /v1/sales/{crossReference}/unblock": {
-    id: "unblockSale",
+  unblockSale: {
     summary: "Lift a block, and record the dispute if it was lost",
     takes: "Unblock",
     gives: "Sale",
     codes: ["too_many_changes", "sale_changed", ...ADDS_ROW],
   },
-  "POST /v1/batches": {
-    id: "reportBatch",
-    summary: "Say how far a bulk run has got",
-    takes: "BatchReport",
-    gives: "BatchProgress",
-  },
-  "GET /v1/totals": {
-    id: "getTotals",
-    summary: "Read daily totals, newest first",
-    takes: totalsQuery,
-    gives: "Totals",
-  },
-  "GET /v1/status": {
-    id: "getStatus",
-    summary: "Read the state of the gateway and of reconciling",
-    gives: "Status",
-  },
-  "GET /v1/me": { id: "getIdentity", summary: "Read whose key this is", gives: "Identity" },
-  "GET /health": { id: "getHealth", summary: "Check that the function answers", gives: "Health" },
+  reportBatch: { summary: "Say how far a bulk run has got", takes: "BatchReport", gives: "BatchProgress" },
+  getTotals: { summary: "Read daily totals, newest first", takes: totalsQuery, gives: "Totals" },
+  getStatus: { summary: "Read the state of the gateway and of reconciling", gives: "Status" },
+  getIdentity: { summary: "Read whose key this is", gives: "Identity" },
+  getHealth: { summary: "Check that the function answers", gives: "Health" },
 };
