@@ -122,7 +122,7 @@ test("a finding says that the shop was not told, and never tells an operator to 
   const [{ id, version }] = await d.intentsOn(body.crossReference);
 
   expect([first.stderr, second.stderr]).toEqual([expect.stringContaining("till has not been told"), ""]);
-  expect(first.stdout).toContain(`Do not make it anew: \`intents show ${id}\``);
+  expect(first.stdout).toContain(`Do not make a new refund: \`intents show ${id}\``);
   expect(first.stdout).not.toContain("new key");
 
   const cancel = (seen) => command("intents", "cancel", id, "--note", "Voucher", "--version", seen);

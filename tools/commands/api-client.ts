@@ -26,6 +26,11 @@ export function withConnection(command: Command): Command {
     .addHelpText("after", "\nThe API key is read from NETPG_REFUNDS_KEY.");
 }
 
+/** Adds a subcommand that calls the API. */
+export function addApiCommand(parent: Command, usage: string, description: string): Command {
+  return withConnection(parent.command(usage)).description(description);
+}
+
 export async function connect(
   options: Connection,
   patience: Partial<ClientOptions> = BRIEF,

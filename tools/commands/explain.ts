@@ -28,7 +28,7 @@ function reworded({ code, errors, remaining, limit, currency, refund, intent }: 
   }
   if (currency && limit) {
     const period = limit.kind === "dailyLimit" ? "in a UTC day" : "at a time";
-    return `Nothing was sent: this API key may refund ${formatMoney(limit.amount, currency)} ${period}. Do not make it anew: it waits in \`intents list\`, for an operator who may pay it.`;
+    return `Nothing was sent: this API key may refund ${formatMoney(limit.amount, currency)} ${period}. Do not make a new refund: it waits in \`intents list\`, for an operator who may pay it.`;
   }
   const changed = refund ?? intent;
   if (changed && code.endsWith("_changed")) {

@@ -9,7 +9,7 @@ import {
   type IntentFilters,
   type IntentRequest,
 } from "../client/index.ts";
-import { type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
 import { describeRefund } from "./explain.ts";
 import { count, minorUnits } from "./numbers.ts";
 import { plain, printJson, printTable } from "./print.ts";
@@ -24,8 +24,7 @@ type Decision = Connection & { note: string; version?: number };
 
 export function intentsCommand(): Command {
   const intents = new Command("intents").description("ask for refunds, and decide on those that wait");
-  const add = (usage: string, description: string): Command =>
-    withConnection(intents.command(usage)).description(description);
+  const add = (usage: string, description: string): Command => addApiCommand(intents, usage, description);
 
   withRequest(add("create", `refund a sale, now or as soon as it can be ${EXITS}`))
     .requiredOption("--reference <text>", "names this one refund; use the storefront's, if it has one")
@@ -45,7 +44,7 @@ export function intentsCommand(): Command {
   add("list", "list intents, newest first")
     .option("--status <status>", "offered, waiting, paid, declined or cancelled")
     .option("--waiting-for <what>", "gateway, sale, answer, resend, caller or person")
-    .option("--q <text>", "with this in an ID, sale, reference, reason or metadata value")
+    .option("--q <text>", "with these words in an ID, sale, reference, reason or metadata value")
     .option("--cross-reference <reference>", "of this sale")
     .option("--reference <text>", "with this reference")
     .option("--limit <count>", "how many to show", count, 50)

@@ -27,10 +27,10 @@ function printInFull(refund: Refund): void {
   }
 }
 
-/** A failure's own advice, to send it again, is for its caller. An operator who followed it would pay too. */
+/** A failure's message may tell its caller to send it again. If an operator did so as well, both would pay. */
 function failureOf({ failure, intent }: Refund): string | undefined {
   if (!failure || !intent || failure.code === "cancelled") return failure?.message;
-  return `${failure.code}. Do not make it anew: \`intents show ${intent}\` says what happens next.`;
+  return `${failure.code}. Do not make a new refund: \`intents show ${intent}\` says what happens next.`;
 }
 
 export function printIntent(intent: Intent, { json }: { json?: boolean }): void {

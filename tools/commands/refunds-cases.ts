@@ -1,63 +1,42 @@
-import { Command, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { Finding } from "../client/index.ts";
-import { type Connection, connect } from "./api-client.ts";
+import { addApiCommand, type Connection, connect } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printRefund } from "./print-refund.ts";
 
-const UNHEARD = ["none", "failing", "dropped"];
+/** The webhook states in which a storefront does not hear of a change. */
+const NOT_DELIVERED = ["none", "failing", "dropped"];
 
-export function noteCommand(): Command {
-  return new Command("note")
-    .description("add a note to a refund's history")
-    .argument("<id>")
-    .requiredOption("--note <text>", "such as the bank's trace number")
-    .action(async (id: string, options: Connection & { note: string }) => {
-      const client = await connect(options);
-      printRefund(await client.addNote(id, { note: options.note }), options);
-    });
-}
-
-export function acknowledgeCommand(): Command {
-  return new Command("acknowledge")
-    .description("stop a case's reminders")
-    .argument("<id>")
+export function addCaseCommands(refunds: Command): void {
+  addApiCommand(refunds, "acknowledge <id>", "stop a case's reminders")
     .option("--note <text>", "what you are doing about it")
     .action(async (id: string, options: Connection & { note?: string }) => {
-      const client = await connect(options);
-      printRefund(await client.acknowledge(id, { note: options.note }), options);
+      printRefund(await (await connect(options)).acknowledge(id, { note: options.note }), options);
+    });
+  addFindingCommand(refunds, "resolve", "close a case");
+  addFindingCommand(refunds, "correct", "change a final status that is wrong; nothing is sent to NetPG");
+  addApiCommand(refunds, "note <id>", "add a note to a refund's history")
+    .requiredOption("--note <text>", "such as the bank's trace number")
+    .action(async (id: string, options: Connection & { note: string }) => {
+      printRefund(await (await connect(options)).addNote(id, { note: options.note }), options);
     });
 }
 
-export function resolveCommand(): Command {
-  return findingCommand("resolve").description("close a case");
-}
-
-export function correctCommand(): Command {
-  return findingCommand("correct").description(
-    "change a final status that is wrong; nothing is sent to NetPG",
-  );
-}
-
-function findingCommand(action: "resolve" | "correct"): Command {
-  return new Command(action)
-    .argument("<id>")
-    .addOption(
-      new Option("--outcome <outcome>", "what happened")
-        .choices(["succeeded", "failed"])
-        .makeOptionMandatory(),
-    )
+function addFindingCommand(refunds: Command, action: "resolve" | "correct", description: string): void {
+  const outcomes = new Option("--outcome <outcome>", "what happened").choices(["succeeded", "failed"]);
+  addApiCommand(refunds, `${action} <id>`, description)
+    .addOption(outcomes.makeOptionMandatory())
     .requiredOption("--note <text>", "how you know")
     .option("--gateway-reference <reference>", "NetPG's reference for the refund")
     .option("--version <number>", "the version that `show` gave; refuse if it has changed since", count)
     .action(async (id: string, options: Connection & Finding) => {
       const { outcome, note, gatewayReference, version } = options;
-      const client = await connect(options);
-      const refund = await client[action](id, { outcome, note, gatewayReference, version });
+      const refund = await (await connect(options))[action](id, { outcome, note, gatewayReference, version });
       printRefund(refund, options);
       const isOwn = refund.history.findLast((entry) => entry.note === note.trim())?.actor === refund.client;
-      if (isOwn || !UNHEARD.includes(refund.webhook ?? "")) return;
+      if (isOwn || !NOT_DELIVERED.includes(refund.webhook ?? "")) return;
       console.error(
-        `${refund.client} has not been told: it has no webhook that works. Tell its owner to read this refund, and to do only as it says.`,
+        `${refund.client} has not been told: it has no webhook that works. Ask its owner to read this refund from the API, and to act only on its status.`,
       );
     });
 }

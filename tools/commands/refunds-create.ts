@@ -1,20 +1,18 @@
-import { Command } from "commander";
+import type { Command } from "commander";
 import type { Keyed, OutsideRefundRequest, RefundRequest } from "../client/index.ts";
-import { type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
 import { explain } from "./explain.ts";
 import { minorUnits } from "./numbers.ts";
 import { printJson } from "./print.ts";
 import { printRefund } from "./print-refund.ts";
 
-export function createCommand(): Command {
-  return withKey(withRequest(new Command("create")))
-    .description("send one attempt (exits 0 if paid, 3 if it may have been, 1 if this run paid nothing)")
-    .action(create);
-}
+const EXITS = "(exits 0 if paid, 3 if it may have been, 1 if this run paid nothing)";
 
-export function recordOutsideCommand(): Command {
-  return withKey(withPayment(new Command("record-outside")))
-    .description("record a refund that was paid elsewhere; nothing is sent to NetPG")
+export function addCreateCommands(refunds: Command): void {
+  withKey(withRequest(addApiCommand(refunds, "create", `send one attempt ${EXITS}`))).action(create);
+
+  const description = "record a refund that was paid elsewhere; nothing is sent to NetPG";
+  withKey(withPayment(addApiCommand(refunds, "record-outside", description)))
     .requiredOption("--note <text>", "how you know")
     .option("--gateway-reference <reference>", "NetPG's reference for the refund")
     .option("--paid-at <time>", "a UTC day, or an ISO time with its zone (default: now)")
@@ -47,7 +45,7 @@ function withKey(command: Command): Command {
     .option("--reference <text>", "your own ID for this refund");
 }
 
-/** The client doubts a key such as `refund-null` unless it is quoted. One that was typed is meant. */
+/** The client refuses a key such as `refund-null` unless it is quoted. A key that a person typed is no bug. */
 function asTyped(key: string): string {
   const text = key.trim();
   return text === "" || /^".*"$/.test(text) ? text : `"${text}"`;

@@ -1,26 +1,15 @@
 import { writeFile } from "node:fs/promises";
-import { Command } from "commander";
+import type { Command } from "commander";
 import type { Client, Filters, Page } from "../client/index.ts";
-import { type Connection, connect, PATIENT } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, PATIENT } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printJson } from "./print.ts";
 import { printRefund, printRefunds } from "./print-refund.ts";
 
 type Listing<T> = { data: T[]; nextCursor: string | null };
 
-export function showCommand(): Command {
-  return new Command("show")
-    .description("show a refund and its history")
-    .argument("<id>")
-    .action(async (id: string, options: Connection) => {
-      const client = await connect(options);
-      printRefund(await client.get(id), options);
-    });
-}
-
-export function listCommand(): Command {
-  return withFilters(new Command("list"))
-    .description("list refunds, newest first")
+export function addReadCommands(refunds: Command): void {
+  withFilters(addApiCommand(refunds, "list", "list refunds, newest first"))
     .option("--limit <count>", "how many to show", count, 50)
     .action(async (options: Connection & Filters & { limit: number }) => {
       const found = await findRefunds(await connect(options), filtersOf(options), options.limit);
@@ -28,18 +17,17 @@ export function listCommand(): Command {
       printRefunds(found.data, "No refunds match.");
       if (found.nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
     });
-}
-
-export function exportCommand(): Command {
-  return withFilters(new Command("export"))
-    .description("write every matching refund as CSV")
+  addApiCommand(refunds, "show <id>", "show a refund and its history").action(
+    async (id: string, options: Connection) => printRefund(await (await connect(options)).get(id), options),
+  );
+  withFilters(addApiCommand(refunds, "export", "write every matching refund as CSV"))
     .option("--output <file>", "where to write it (default: stdout)")
     .action(async (options: Connection & Filters & { output?: string }) => {
       const client = await connect(options, PATIENT);
       const content = options.json
         ? JSON.stringify(await findRefunds(client, filtersOf(options)), null, 2)
         : await client.exportCsv(filtersOf(options));
-      // Written only once it is whole, so a failed export cannot pass for a short one.
+      // It is written only once it is complete, so a failed export cannot be mistaken for a short one.
       if (options.output) await writeFile(options.output, content);
       else process.stdout.write(content);
     });
@@ -47,7 +35,7 @@ export function exportCommand(): Command {
 
 function withFilters(command: Command): Command {
   return command
-    .option("--q <text>", "with this in an ID, sale, reference, reason or metadata value")
+    .option("--q <text>", "with these words in an ID, sale, reference, reason or metadata value")
     .option("--cross-reference <reference>", "of this sale")
     .option("--reference <text>", "with this reference")
     .option("--status <status>", "pending, succeeded, failed or unknown")
