@@ -1,4 +1,4 @@
-// Turns a body or a query string into fields, losing nothing that a check will need.
+// Turns a body or a query string into fields. It keeps what `JSON.parse` would lose, so that it can be checked.
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import type { HttpEvent } from "./call.ts";
 import { invalid, Problem } from "./problems.ts";
@@ -9,7 +9,7 @@ const NOT_UTF8 = "It is not UTF-8. Save or encode it as UTF-8.";
 const GARBLED =
   "It holds the replacement character U+FFFD, which is what text that was not UTF-8 turns into. Remove that character, or encode the text as UTF-8.";
 
-/** A number keeps its spelling, since `12.00` is not `12`. An object keeps repeated names. */
+/** A number is kept as it was written, since `12.00` is not `12`. An object keeps any name that is repeated. */
 export type Value =
   | { type: "text" | "number" | "boolean"; text: string }
   | { type: "object"; fields: Field[] }
@@ -34,14 +34,14 @@ export function fieldsOfBody({ body = "", isBase64Encoded, headers }: HttpEvent)
 
 /** API Gateway decodes a JSON body before we see it, so a byte that was not UTF-8 shows only as U+FFFD. */
 function refuseGarbled(fields: Field[], source = "\ufffd"): Field[] {
-  // One that was written as an escape is meant.
+  // If it was written as the escape \ufffd, the caller means it.
   if (!source.includes("\ufffd")) return fields;
   const [name] = fields.find((field) => JSON.stringify(field).includes("\ufffd")) ?? [];
   if (name !== undefined) throw invalid([name, GARBLED]);
   return fields;
 }
 
-/** PowerShell saves files as UTF-16, and marks them so. */
+/** PowerShell saves files as UTF-16, with a byte-order mark. */
 function decode(bytes: Buffer): string {
   return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8");
 }

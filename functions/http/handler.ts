@@ -11,8 +11,8 @@ import { matchRoute } from "./routes.ts";
 export type Invocation = Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">;
 export type Handler = (event: HttpEvent, context: Invocation) => Promise<Reply>;
 
-/** What has been learnt of a request so far. */
-interface Learnt {
+/** What is known of a request so far, for its log line. */
+interface Known {
   route?: Route;
   client?: Client;
 }
@@ -28,14 +28,14 @@ export function createHandler(wire: (requestId: string, remainingMs: number) => 
   return (event, context) => chain(event, context as Context);
 }
 
-/** Never throws. It logs the route's pattern rather than the path, which is a caller's text. */
+/** Never throws. It logs the route's pattern rather than the path, since a caller can put anything in that. */
 async function serve(deps: HttpDeps, event: HttpEvent): Promise<Reply> {
   const startedAt = deps.clock.now();
-  const learnt: Learnt = {};
-  const { facts, ...reply } = await run(deps, event, learnt).catch((error) => recover(deps, error, learnt));
+  const known: Known = {};
+  const { facts, ...reply } = await run(deps, event, known).catch((error) => recover(deps, error, known));
   deps.log.info("Request", {
-    route: learnt.route && `${learnt.route.method} ${learnt.route.path}`,
-    client: learnt.client?.name,
+    route: known.route && `${known.route.method} ${known.route.path}`,
+    client: known.client?.name,
     statusCode: reply.statusCode,
     ...facts,
     durationMs: deps.clock.now() - startedAt,
@@ -43,14 +43,14 @@ async function serve(deps: HttpDeps, event: HttpEvent): Promise<Reply> {
   return reply;
 }
 
-async function run(deps: HttpDeps, event: HttpEvent, learnt: Learnt): Promise<Reply> {
+async function run(deps: HttpDeps, event: HttpEvent, known: Known): Promise<Reply> {
   const { route, parameter } = matchRoute(event);
-  learnt.route = route;
+  known.route = route;
   if (route.roles === "public") return route.run({ deps, event, parameter });
 
   const apiKey = /^bearer +(\S+)$/i.exec(event.headers.authorization?.trim() ?? "")?.[1] ?? "";
   const client = await authenticate(deps, apiKey);
-  learnt.client = client;
+  known.client = client;
   if (!route.roles.includes(client.role)) throw new Problem("forbidden");
   return route.run({ deps, event, parameter, client, apiKey });
 }
@@ -65,10 +65,10 @@ async function authenticate(deps: HttpDeps, key: string): Promise<Client> {
   return client;
 }
 
-function recover({ log }: HttpDeps, error: unknown, { route }: Learnt): Reply {
+function recover({ log }: HttpDeps, error: unknown, { route }: Known): Reply {
   if (error instanceof Problem) return error.reply;
   log.error("The request failed", { error });
-  // A refund handles its own store failures. One that escaped it must not say "nothing sent".
+  // `store_unavailable` says that nothing was sent. If a direct refund threw, we cannot be sure of that.
   return problem(
     error instanceof StoreError && route?.run !== postRefund ? "store_unavailable" : "internal_error",
   );

@@ -108,7 +108,7 @@ async function findStorefront({ deps, client }: Call, name: string): Promise<Cli
 export function readIdempotencyKey({ headers }: HttpEvent): string {
   const key = (headers["idempotency-key"] ?? "").trim().replace(/^"(.*)"$/, "$1");
   if (key === "") throw new Problem("missing_idempotency_key");
-  // API Gateway joins a repeated header with commas, which would make a third key of two.
+  // API Gateway joins a repeated header with commas, which would turn two keys into a new, third one.
   if (!/^[ -~]{1,255}$/.test(key) || key.includes(",")) {
     throw invalid(["Idempotency-Key", "Send it once, as 1 to 255 printable ASCII characters with no comma."]);
   }

@@ -1,5 +1,5 @@
-// The entry of the bundle's second part: the routes that a refund does not need. One entry keeps
-// the code that they share with it in few files, each of which a cold start must open.
+// The routes that asking for a refund does not need, which are loaded on first use. They share one entry
+// so that the bundler splits their common code into few files, since a cold start must open each of those.
 export * from "./console-files.ts";
 export * from "./form-routes.ts";
 export * from "./openapi.ts";

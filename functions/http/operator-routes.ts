@@ -14,7 +14,7 @@ import { acknowledgeInput, batchInput, findingInput, noteInput, outsideInput } f
 import { invalid, problem } from "./problems.ts";
 import { locate, show, showRefusal } from "./refund-routes.ts";
 
-/** Support's "we have no such refund" is just what an unrecorded one looks like. */
+/** NetPG's support will say that they have no such refund. That is expected when they failed to record it. */
 const NETPG_SAID_PAID =
   "NetPG's own answer says that it paid this refund, even if its records and its support do not show it. Do not mark it as failed or refund again. Send support the case's message, and resolve it as succeeded once they have recorded it.";
 
@@ -82,10 +82,10 @@ async function change(call: Call, act: Parameters<typeof actOn>[2]): Promise<Rep
   if (!result) return problem("not_found");
   const { refund, objection } = result;
   if (!objection) return show(call, refund);
-  const isDenied =
+  const contradictsNetpg =
     objection === "status_is_final" && refund.status === "succeeded" && refund.reported === "unrecorded";
   return problem(objection, {
     refund: viewOf(refund, call.client.role),
-    ...(isDenied && { detail: NETPG_SAID_PAID }),
+    ...(contradictsNetpg && { detail: NETPG_SAID_PAID }),
   });
 }

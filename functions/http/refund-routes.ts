@@ -40,7 +40,7 @@ export async function postRefund(call: Call): Promise<Reply> {
   if (refund.status === "unknown") return show(call, refund, 202, headers);
   const view = viewOf(refund, client.role);
   const code = view.failure?.code ?? "request_in_progress";
-  // The code's own advice does not hold for every failure that has the code.
+  // Some failures have advice of their own, because the code's usual advice could pay twice.
   const isUsual = !view.failure || view.failure.message === FAILURES[view.failure.code].message;
   return problem(code, { refund: view, ...(!isUsual && { detail: view.failure?.message }) }, headers);
 }

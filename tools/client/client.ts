@@ -103,7 +103,7 @@ export function createClient(options: ClientOptions): Client {
   const get = <T>(path: string, options?: CallOptions): Promise<T> => json({ path, signal: options?.signal });
   const post = <T>(path: string, body: object, options?: CallOptions): Promise<T> =>
     json({ path, body, signal: options?.signal });
-  /** For a call whose options, less the signal, are its body. */
+  /** For a call whose options, apart from the signal, are its body. */
   const act = <T>(path: string, { signal, ...body }: CallOptions = {}): Promise<T> =>
     json({ path, body, signal });
   const refundPath = (id: string): string => `/v1/refunds/${encodeURIComponent(id)}`;
@@ -227,7 +227,7 @@ function keyed(path: string, body: object, options: Keyed | undefined): Request 
     throw new TypeError("`idempotencyKey` must be 1 to 255 printable ASCII characters, with no comma.");
   }
   // Every refund that lacked an ID would share this key, and only the first would be paid.
-  // In double quotes, which the service drops, it is taken to be meant.
+  // A caller who means it can put it in double quotes, which the service drops.
   if (!/^".*"$/.test(key) && MADE_FROM_MISSING_VALUE.test(key)) {
     throw new TypeError("`idempotencyKey` was made from a missing value. Make it from the refund's own ID.");
   }

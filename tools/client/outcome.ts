@@ -1,4 +1,4 @@
-// The one rule for what a refund's replies prove.
+// Works out what the replies to a direct refund prove: paid, not paid, or in doubt.
 import { type Attempt, isReplayed, REQUEST_LIFE_MS } from "./transport.ts";
 import type { Problem, Refund } from "./types.ts";
 
@@ -75,7 +75,7 @@ export function resultOf(last: Attempt, earlier: Attempt[]): RefundResult {
   if (!problem || leavesDoubt(last)) return inDoubt("no_answer");
   if (NOT_NOW.includes(problem.code)) return inDoubt(unanswered ? "no_answer" : "try_later");
   if (REFUSED_AFTER_LOOKING.includes(problem.code)) {
-    // A request whose reply was lost may still be running, and may yet find the way clear.
+    // A request whose reply was lost may still be running, and may be paid even though this one was refused.
     const runningForMs = unanswered ? unanswered.sentAt + REQUEST_LIFE_MS - last.sentAt : 0;
     return runningForMs > 0 ? inDoubt("no_answer", runningForMs) : notPaid;
   }

@@ -13,7 +13,7 @@ export interface ClientOptions {
   maxWaitMs?: number;
   /** A call ends after this long, even in mid-request. 0 allows one whole attempt. The default is no limit. */
   maxElapsedMs?: number;
-  /** Stand-ins for the platform's own. */
+  /** Replacements for the platform's own, as in a test. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   clock?: Clock;
 }
@@ -37,14 +37,14 @@ export interface Request extends CallOptions {
   withinMs?: number;
 }
 
-/** One attempt's end. `status` is 0 where no whole reply came. */
+/** The result of one attempt. `status` is 0 where no whole reply came. */
 export interface Attempt {
   sentAt: number;
   status: number;
   text: string;
   json?: unknown;
   headers?: Headers;
-  /** Set only if the service itself refused. Something in front of it cannot speak for it. */
+  /** Set only if the service itself refused. An error from a proxy or API Gateway proves nothing. */
   problem?: Problem;
   retryAfterMs?: number;
   /** What happened, for a person. */
@@ -82,7 +82,7 @@ export function createTransport(options: ClientOptions): Transport {
       body,
       headers: { authorization: `Bearer ${key}`, "content-type": "application/json", ...headers },
       redirect: "manual",
-      // Next.js would otherwise keep a refund's first status for ever.
+      // Next.js would otherwise cache a refund's first status for ever.
       cache: "no-store",
       signal: stop.signal,
     };
@@ -111,7 +111,8 @@ export function createTransport(options: ClientOptions): Transport {
         const last = await attempt(request, body, stopAt);
         const backoffMs = Math.min(500 * 2 ** earlier.length, 8000);
         const waitMs = last.retryAfterMs ?? backoffMs / 2;
-        if (!mayPass(last) || earlier.length + 1 === attempts || waitMs > maxWaitMs) return { last, earlier };
+        if (!isWorthRetrying(last) || earlier.length + 1 === attempts || waitMs > maxWaitMs)
+          return { last, earlier };
         const sleepMs = waitMs + (clock.random() * backoffMs) / 2;
         if (clock.now() + sleepMs >= stopAt) return { last, earlier };
         await clock.sleep(sleepMs, signal);
@@ -122,7 +123,7 @@ export function createTransport(options: ClientOptions): Transport {
   };
 }
 
-/** Calls `then` when the time is up or the signal aborts, whichever is first. Gives a way to call it off. */
+/** Calls `then` when the time is up or the signal aborts, whichever is first. It returns a function that cancels the wait. */
 function after(ms: number, signal: AbortSignal | undefined, then: () => void): () => void {
   const cancel = (): void => {
     clearTimeout(timer);
@@ -148,7 +149,7 @@ export function isReplayed({ headers }: Attempt): boolean {
   return headers?.get("idempotent-replayed") === "true";
 }
 
-function mayPass({ status, problem }: Attempt): boolean {
+function isWorthRetrying({ status, problem }: Attempt): boolean {
   return [0, 408, 429].includes(status) || status >= 500 || problem?.code === "request_in_progress";
 }
 

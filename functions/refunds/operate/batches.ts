@@ -1,4 +1,4 @@
-// A bulk run lives in a tab or a terminal, so the service must be told of it to notice that it stopped.
+// A bulk run happens in a browser tab or a terminal. It reports its progress, so that the service can notice if it stops.
 import { sha256 } from "../../common/hash.ts";
 import { HOUR_MS } from "../../common/timing.ts";
 import { UNFINISHED_BATCHES } from "../ledger/indexes.ts";

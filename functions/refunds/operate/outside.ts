@@ -1,4 +1,4 @@
-// A refund that was paid elsewhere. It takes a row so that the cap counts it, and is never sent.
+// A refund that was paid elsewhere. It is stored as a row, so that it counts against the sale's total, and is never sent.
 
 import { saleKey } from "../../common/spelling.ts";
 import { type Added, addRow } from "../create/add-row.ts";
@@ -20,7 +20,7 @@ export interface Payment {
   paidAt: number | null;
 }
 
-/** A replay is the refund under this key, or else the one that has this gateway reference. */
+/** If the sale already has a refund under this key or with this gateway reference, that one is given back. */
 export async function recordOutsideRefund(
   deps: PayingPorts,
   submission: Submission,
@@ -47,7 +47,7 @@ function findRecorded(refunds: Refund[], draft: Refund, payment: Payment): Repla
   const hasReference = ({ gatewayReference: own }: Refund): boolean =>
     own !== null && gatewayReference !== null && saleKey(own) === saleKey(gatewayReference);
 
-  // A key that has only failed retryably can be spent here, so that its next retry does not pay.
+  // A key whose attempts have all failed retryably may be used here. Its caller's next retry then pays nothing.
   const earlier = standingAttempt(attemptsOf(refunds, draft));
   if (earlier && !isRetryable(earlier)) {
     const same =
@@ -59,14 +59,14 @@ function findRecorded(refunds: Refund[], draft: Refund, payment: Payment): Repla
       : refuse("idempotency_key_reused", { existing: earlier });
   }
 
-  // One that was recorded by mistake, and corrected, has no claim on the reference.
+  // An outside refund that was recorded by mistake, and corrected, frees its gateway reference.
   const holders = refunds.filter(
     (refund) => hasReference(refund) && !(refund.outside && refund.status === "failed"),
   );
   const paid = holders.find(
     ({ status, request }) => status === "succeeded" && request.amount === draft.request.amount,
   );
-  // A 200 must not hide that the storefront which was named will never hear of it.
+  // If it belongs to someone other than the storefront that was named, refuse: that storefront would never hear of it.
   if (paid && (!draft.madeBy || paid.client === draft.client)) return { kind: "replayed", refund: paid };
   return holders[0] && refuse("possible_duplicate", { existing: holders[0] });
 }

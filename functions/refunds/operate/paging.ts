@@ -6,7 +6,7 @@ import type { Refund } from "../ledger/refund.ts";
 import type { Entry, Ports, Range } from "../ports.ts";
 import { idsOf } from "../records/pages.ts";
 
-/** Bounds a page's cost. Filters that seldom match together give a short page and a cursor. */
+/** Limits what one page costs. If few records match, the page is short and has a cursor. */
 const MAX_ROUNDS = 5;
 const FURTHER_ROUND_SIZE = 100;
 
@@ -18,7 +18,7 @@ export interface Page<R> {
   next: string | null;
 }
 
-/** From records that are all in hand. */
+/** Makes a page from records that have all been read already. */
 export function pageOf<R extends Refund | Intent>(all: R[], { limit, before = "~" }: Paging): Page<R> {
   const found = all.filter((record) => positionOf(record) < before);
   return cut(
@@ -28,7 +28,7 @@ export function pageOf<R extends Refund | Intent>(all: R[], { limit, before = "~
   );
 }
 
-/** From indexes. `read` gives those of the records that are wanted. */
+/** Makes a page by walking indexes. `read` reads the records that it finds, and keeps those that match. */
 export async function walk<R extends Refund | Intent>(
   deps: Ports,
   client: Client,

@@ -21,7 +21,7 @@ export interface Filters {
   perCustomer?: boolean;
 }
 
-/** Newest first. What the client may see is checked on each row, whatever `before` holds. */
+/** Newest first. What the client may see is checked on each row, so a forged cursor reveals nothing. */
 export async function searchRefunds(
   deps: Ports,
   client: Client,
@@ -56,7 +56,7 @@ export async function searchRefunds(
 /** The narrowest index partitions that hold every match. */
 function indexKeysFor(client: Client, { reference, status, case: wantedCase }: Filters): IndexKey[] {
   if (reference !== undefined) return [{ index: "byReference", key: reference }];
-  // Until the sweep files it, a lapsed refund is unknown, with a case, yet indexed as pending.
+  // A refund whose lease has run out is unknown, and has a case, but is indexed as pending until reconciling runs.
   if (status === "unknown") return [{ index: "byStatus", key: status }, PENDING_REFUNDS];
   if (wantedCase !== undefined) {
     const states = CASE_STATES.filter(

@@ -18,7 +18,7 @@ export interface ServiceStatus {
   unfinishedBatches: Batch[];
 }
 
-/** It sends no probe, so reading needs no power over NetPG. */
+/** It sends no probe, so a viewer's request never reaches NetPG. */
 export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
   const [account, pause, probe, attempts, { lastRunAt }, owed, cases, batches] = await Promise.all([
     deps.openAccount(),

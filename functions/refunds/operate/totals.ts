@@ -6,8 +6,8 @@ import type { Entry, Ports } from "../ports.ts";
 import { idsOf, pages } from "../records/pages.ts";
 import { withoutReplacedAttempts } from "./per-customer.ts";
 
-/** The most walks of the index that run at once. */
-const WALKS = 8;
+/** The period is split into at most this many parts, which are read in parallel. */
+const PARALLEL_PARTS = 8;
 
 export class TooManyToAdd extends Error {}
 
@@ -22,7 +22,7 @@ export interface Period {
 /** Counts and sums the refunds created on each day, by their present status. Superseded attempts are left out. */
 export async function totalsOf(deps: Ports, period: Period, stopAt: number): Promise<Totals[]> {
   const { days } = period;
-  const size = Math.ceil(days.length / WALKS);
+  const size = Math.ceil(days.length / PARALLEL_PARTS);
   const stretches = Array.from({ length: Math.ceil(days.length / size) }, (_, n) =>
     days.slice(n * size, (n + 1) * size),
   );
