@@ -79,7 +79,7 @@ test("an outside refund counts in the sale, the totals and the figure in a refus
     command("status"),
   ]);
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("GBP 10.00 is left") });
-  expect(shown.stdout).toMatch(/refunded +GBP 10.00\n.*\nleft +GBP 10.00/);
+  expect(shown.stdout).toMatch(/refunded +GBP 10.00\n.*\npaid or on its way +GBP 10.00\nleft +GBP 10.00/);
   expect(totals.stdout).toMatch(/^DAY \(Europe.London\).*\n.*\n.*\ntotal +GBP \d+\.\d\d \(\d+\)/);
   expect(status.stdout).toMatch(/^gateway +ok\n/);
   expect(netpg.paidOn(sale)).toEqual([500]);

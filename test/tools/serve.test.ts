@@ -71,7 +71,8 @@ test.concurrent("the printed curl line makes a refund, which is there after a re
 
   const again = await paste(await serve({ DATA_DIR: first.dataDir }));
   expect(again).toContain("idempotent-replayed: true");
-  expect(again.split("\r\n").at(-1)).toBe(made.split("\r\n").at(-1));
+  const bodyOf = (reply) => JSON.parse(reply.split("\r\n").at(-1));
+  expect(bodyOf(again)).toEqual({ ...bodyOf(made), replayed: true });
 });
 
 test.concurrent("a refund under way at Ctrl-C is finished first", async () => {
