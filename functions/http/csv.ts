@@ -2,7 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import { asCellText } from "../common/cell-text.ts";
 import { localTime } from "../common/days.ts";
 import { toMajorUnits } from "../common/money.ts";
-import type { RefundView } from "../refunds/ledger/view.ts";
+import type { RefundView } from "../refunds/ledger/view-schemas.ts";
 
 const COLUMNS: Record<string, (refund: RefundView, timeZone: string) => string | number | null | undefined> =
   {
@@ -36,6 +36,6 @@ export function toCsv(refunds: RefundView[], timeZone: string): string {
   return stringify([Object.keys(COLUMNS), ...rows], options);
 }
 
-function asText(value: string | null): string | null {
+function asText(value: string | null = null): string | null {
   return value && asCellText(value);
 }

@@ -1,8 +1,7 @@
 import { STATUS_CODES } from "node:http";
-import type { IntentView } from "../refunds/ledger/intent-view.ts";
 import { FAILURES } from "../refunds/ledger/outcome.ts";
 import type { Limit } from "../refunds/ledger/records.ts";
-import type { RefundView } from "../refunds/ledger/view.ts";
+import type { IntentView, RefundView } from "../refunds/ledger/view-schemas.ts";
 import { json, type Reply } from "./call.ts";
 
 const NOT_SENT = "This request sent nothing. Retry later with the same idempotency key.";

@@ -1,8 +1,9 @@
 import { addDays, dayIn, startOfDay } from "../common/days.ts";
 import { DAY_MS, isoTime, SECOND_MS } from "../common/timing.ts";
 import { maySee } from "../refunds/ledger/client.ts";
-import { type IntentView, intentViewOf } from "../refunds/ledger/intent-view.ts";
-import { type RefundView, viewOf } from "../refunds/ledger/view.ts";
+import { intentViewOf } from "../refunds/ledger/intent-view.ts";
+import { viewOf } from "../refunds/ledger/view.ts";
+import type { IntentView, RefundView } from "../refunds/ledger/view-schemas.ts";
 import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
 import { statusOf } from "../refunds/operate/status.ts";
 import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";

@@ -1,32 +1,9 @@
 import { isoTime } from "../../common/timing.ts";
 import type { Role } from "./client.ts";
-import type { Intent, IntentEntry, IntentStanding, Step, WaitingFor } from "./intent.ts";
+import type { Intent, IntentStanding, WaitingFor } from "./intent.ts";
 import { reasonFor } from "./reasons.ts";
-import type { RefundRequest } from "./refund.ts";
-import { type WebhookState, webhookStateOf } from "./view.ts";
-
-/** An intent as replies and webhooks show it. */
-export interface IntentView
-  extends RefundRequest,
-    Step,
-    Pick<Intent, "id" | "version" | "origin" | "currency" | "client"> {
-  message: string;
-  madeBy: string | null;
-  idempotencyKey: string | null;
-  batch: string | null;
-  linkExpiresAt: string | null;
-  refunds: string[];
-  paidBy: string | null;
-  alike: string[];
-  alreadyRefunded: number | null;
-  limit: number | null;
-  approvedBy: string | null;
-  sandbox: boolean;
-  history: (Omit<IntentEntry, "at" | "operatorsOnly"> & { at: string })[];
-  createdAt: string;
-  updatedAt: string;
-  webhook?: WebhookState;
-}
+import { webhookStateOf } from "./view.ts";
+import type { IntentView } from "./view-schemas.ts";
 
 const NOT_ANOTHER_WAY = "Do not refund it another way.";
 

@@ -1,54 +1,9 @@
 import { isoTime } from "../../common/timing.ts";
 import type { Client } from "./client.ts";
-import { FAILURES, type Failure, type FailureCode } from "./outcome.ts";
-import {
-  type Case,
-  type Delivery,
-  type HistoryEntry,
-  isRetryable,
-  isServiceSent,
-  type Refund,
-  type RefundRequest,
-  type Status,
-  versionOf,
-} from "./refund.ts";
+import { FAILURES } from "./outcome.ts";
+import { type Delivery, isRetryable, isServiceSent, type Refund, versionOf } from "./refund.ts";
 import { supportMessage } from "./support-message.ts";
-
-export const WEBHOOK_STATES = [
-  "none",
-  "waiting",
-  "failing",
-  "delivered",
-  "dropped",
-  "by_intent",
-  "unrecorded",
-] as const;
-
-export type WebhookState = (typeof WEBHOOK_STATES)[number];
-
-/** A refund as replies and webhooks show it. */
-export interface RefundView extends RefundRequest {
-  id: string;
-  status: Status;
-  version: number;
-  origin: "service" | "outside";
-  currency: string;
-  client: string;
-  idempotencyKey: string;
-  batch: string | null;
-  gatewayReference: string | null;
-  failure: (Failure & { code: FailureCode }) | null;
-  supersededBy: string | null;
-  case: Pick<Case, "kind" | "state"> | null;
-  createdAt: string;
-  updatedAt: string;
-  history: (Omit<HistoryEntry, "at"> & { at: string })[];
-  intent: string | null;
-  approvedBy: string | null;
-  settledBy: string | null;
-  supportMessage?: string;
-  webhook?: WebhookState;
-}
+import type { RefundView } from "./view-schemas.ts";
 
 export function viewOf(refund: Refund, role: Client["role"]): RefundView {
   const forOperator = role !== "storefront";
@@ -85,7 +40,7 @@ export function viewOf(refund: Refund, role: Client["role"]): RefundView {
 
 export function webhookStateOf(
   record: Pick<Refund, "wantsWebhooks" | "lastWebhook"> & { webhooks: Delivery[] },
-): WebhookState {
+): NonNullable<RefundView["webhook"]> {
   const [next] = record.webhooks;
   if (next) return next.failures > 0 ? "failing" : "waiting";
   return record.lastWebhook ?? (record.wantsWebhooks ? "unrecorded" : "none");

@@ -1,8 +1,7 @@
 import type { Client, Webhook } from "../ledger/client.ts";
-import type { IntentView } from "../ledger/intent-view.ts";
 import type { Batch, Block, News } from "../ledger/records.ts";
 import type { Case, Refund } from "../ledger/refund.ts";
-import type { RefundView } from "../ledger/view.ts";
+import type { IntentView, RefundView } from "../ledger/view-schemas.ts";
 import type { UnsavedOutcome } from "../ports.ts";
 import type { RunPorts } from "../records/work.ts";
 
