@@ -13,7 +13,7 @@ export function withAnswer(
   if (doubt === "no_answer") return { ...line, status: "under_way" };
   if (problem?.code === "idempotency_key_reused") {
     // Another run got there first, with another reason or on another's behalf.
-    if (problem.existing) return withRefund(line, problem.existing, words);
+    if (problem.existing) return withRefund(line, problem.existing);
     return {
       ...line,
       status: "held",
@@ -30,7 +30,7 @@ export function withAnswer(
     return { ...line, status, awaitsRun, message: refusalOf(problem, line.currency, words) };
   }
   if (!refund) return doubt === "try_later" ? { ...line, status: "to_pay" } : line;
-  const known = withRefund(line, refund, words);
+  const known = withRefund(line, refund);
   return outcome === "paid" && !replayed ? { ...known, status: "paid" } : known;
 }
 

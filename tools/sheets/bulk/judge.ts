@@ -1,4 +1,5 @@
 // What to do with one sale's rows, given what the ledger holds of that sale.
+import { reasonFor } from "../../../functions/refunds/ledger/reasons.ts";
 import { type Identity, outcomeOf, type Refund, type Sale } from "../../client/index.ts";
 import { sumOf } from "../groups.ts";
 import type { Words } from "../words.ts";
@@ -47,7 +48,7 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
 
   return lines.map((fresh) => {
     const own = byKey.get(fresh.idempotencyKey);
-    const line = own ? withRefund(fresh, own, rules.words) : fresh;
+    const line = own ? withRefund(fresh, own) : fresh;
     if (line.status !== "to_pay") return line;
     const held = (message: string): BatchLine => ({ ...line, status: "held", message });
 
@@ -89,7 +90,7 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
 }
 
 /** The line, as the latest refund under its key shows it. */
-export function withRefund(line: BatchLine, refund: Refund, words: Words): BatchLine {
+export function withRefund(line: BatchLine, refund: Refund): BatchLine {
   const { id: refundId, gatewayReference, crossReference, amount, currency, saleAmount, reference } = refund;
   const { reason, batch, client, history } = refund;
   const onBehalfOf = history[0]?.actor !== client && client;
@@ -112,7 +113,7 @@ export function withRefund(line: BatchLine, refund: Refund, words: Words): Batch
   }
   const { outcome, doubt } = outcomeOf(refund);
   if (outcome === "paid") return { ...known, status: "already_paid", message: "" };
-  if (outcome === "not_paid") return { ...known, status: "failed", message: failureMessage(refund, words) };
+  if (outcome === "not_paid") return { ...known, status: "failed", message: failureMessage(refund) };
   if (doubt === "unknown") {
     return { ...known, status: "in_doubt", message: `It may have been paid, and has a case. ${RUN_AGAIN}` };
   }
@@ -152,14 +153,11 @@ function editedRowMessage(withoutRow: OtherRefund, words: Words): string {
   return `This batch has a refund of this sale that matches no row: ${describe(withoutRow, words)}. This row may be that one, edited. ${fix}`;
 }
 
-function failureMessage({ failure, intent }: Refund, words: Words): string {
+function failureMessage({ failure, intent }: Refund): string {
   if (failure?.code === "resolved_as_failed") {
     const how = intent ? `pay it as the waiting refund ${intent}` : "pay it from a file and batch of its own";
     return `An operator found that it was not paid. If it is still owed, ${how}.`;
   }
   if (failure?.code === "cancelled") return "It was cancelled, so this batch will not pay it.";
-  if (failure?.code === "invalid_cross_reference") return "NetPG does not know this sale. Correct the row.";
-  if (failure?.code === "exceeds_sale_amount")
-    return "NetPG says that it is more than the sale. Correct the row.";
-  return `${words.reasonFor(failure?.code) ?? `NetPG declined it (${failure?.code}).`} Correct the row.`;
+  return `${reasonFor(failure?.code) ?? `NetPG declined it (${failure?.code}).`} Correct the row.`;
 }
