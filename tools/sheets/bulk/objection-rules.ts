@@ -24,6 +24,7 @@ export const DO_NOT_PAY: Rule[] = [
       String.raw`(?<!(avoid|prevent|no) (an? )?)\b(charged? ?back|disputed)\b|\bdispute (open|raised|lost)`,
       String.raw`\bon[ -]hold\b|\bhold (off|until|for now)\b|\b(awaiting|pending|needs?|waiting for) (approval|sign|review|return)|\b(check|ask|confirm)\b.{0,30}\b(first|before)\b`,
       String.raw`\b(took|accepted|chose|given|gave|issued|wants) (an? )?(${OTHER_MEANS})\b|\b(${OTHER_MEANS}) (issued|sent|given|accepted|instead)\b`,
+      String.raw`\b(duplicate|dup|same) (of|as) (row|line|above)|\b(withdrew|withdrawn|cancell?ed) (the |their )?(request|claim|refund)|\b(request|claim) withdrawn`,
       String.raw`\[struck out:`,
     ),
   ],
@@ -31,11 +32,12 @@ export const DO_NOT_PAY: Rule[] = [
     /^$|note|comment|remark|memo/,
     anyOf(
       String.raw`^\P{L}*(${PAID}|completed?|rejected|declined|denied|void|${WAITING}|${OTHER_MEANS})(\P{L}*$| (on|last|in|rows|below)\b)`,
+      String.raw`^(stop|hold|skip)($| ?[-:,!])|[-:,] ?(stop|hold|skip)\W*$|^paid (by|via|in) (${OTHER_MEANS})\b`,
     ),
   ],
   // An order that was paid for, completed or cancelled may be owed a refund.
   [
-    /status|state$/,
+    /^(?!deliver|ship|email|track).*(status|state$)/,
     anyOf(
       String.raw`(?<!(not|be|yet) )\brefunded\b|\b(failed|declined|voided|reversed|disputed?)\b|^\[formula`,
     ),
@@ -57,10 +59,13 @@ export const DO_NOT_PAY: Rule[] = [
   ],
   [
     /^(?!ship|deliver|contact|post).*(method|preference|option|choice)|^(refund)?(type|via|as|to|by)$/,
-    anyOf(String.raw`\b(${OTHER_MEANS})\b|^credit$`),
+    anyOf(String.raw`\b(${OTHER_MEANS})\b`),
   ],
   [/^(transaction|txn|record)?type$/, /^(sale|payment|charge|capture|fee|payout)$/i],
 ];
+
+/** Filled in every row, these may be about the sale. Filled in only some, they mark those rows as dealt with. */
+export const MARKER = /^refund(date|id)$|^(date)?(processed|actioned|done|cancell?ed)(on|by|date)?$/;
 
 /** A column that says yes or no to each row. A blank beside a yes is a no. */
 export const APPROVAL =

@@ -1,6 +1,6 @@
 // What a list of refunds says against paying its rows, outside the cells that make up each refund.
 import { nameOf } from "../read/columns.ts";
-import { objectorFor, type Rule, spaced } from "../read/objections.ts";
+import { objectorFor, type Rule, SAYS_YES, spaced } from "../read/objections.ts";
 import { type DataRow, listRows, quoted, textOf } from "../read/sheet.ts";
 import type { Table } from "../read/table.ts";
 import { STATUSES } from "./lines.ts";
@@ -68,6 +68,8 @@ function rowObjector(name: string, texts: string[]): (text: string) => boolean {
     const hasYes = texts.some((text) => text && !rules.SAYS_NO.test(text));
     return (text) => objects(text) || (text ? rules.SAYS_NO.test(text) : hasYes);
   }
+  if (rules.MARKER.test(name) && !texts.every((text) => SAYS_YES.test(text)))
+    return (text) => SAYS_YES.test(text);
   if (!rules.PROGRESS.test(name)) return objects;
   // Rows whose statuses differ are not all to be treated alike, whatever the language.
   const isToPay = (text: string): boolean => rules.STILL_TO_PAY.test(spaced(text));

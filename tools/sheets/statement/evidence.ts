@@ -4,14 +4,7 @@ import { sumOf } from "../groups.ts";
 import type { StatementLine } from "../read/statement-lines.ts";
 import { type Entry, referenceKey } from "./entry.ts";
 
-export const CLASSES = [
-  "matched",
-  "settles",
-  "contradicts",
-  "outside",
-  "amount_differs",
-  "ambiguous",
-] as const;
+const CLASSES = ["matched", "settles", "contradicts", "outside", "amount_differs", "ambiguous"] as const;
 export type LineClass = (typeof CLASSES)[number];
 
 export interface Match {
