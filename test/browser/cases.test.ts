@@ -120,7 +120,7 @@ describe.each(SCREENS)("on a $screen", ({ options }) => {
     await inspect("correct");
     await tabTo(button("Save the correction"));
     await shows("Corrected as not paid");
-    await shows("Pay it or cancel it.");
+    await shows("Pay it only if the customer is still owed it.");
     await shows("Tell web-shop of this change yourself.");
     await inspect("refund-corrected");
     expect((await colleague.get(id)).status).toBe("failed");

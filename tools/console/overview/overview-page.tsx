@@ -43,7 +43,7 @@ function Cards({ status }: { status: ServiceStatus }): VNode {
         `${owed.forPerson + owed.forCaller} to pay or cancel, ${count(cases, "case")}`,
       )}
       {card(
-        "Owed to customers",
+        "Owed",
         owed.count > 0 ? "info" : "good",
         money(owed.amount),
         `${count(owed.count, "refund")} waiting`,

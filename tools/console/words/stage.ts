@@ -19,7 +19,7 @@ export interface Stage {
 
 const NOT_AGAIN = "Do not refund it again.";
 const NOT_ANOTHER_WAY = "Do not refund it another way.";
-const SETTLE_OR_PAY = "Pay this one only if the other refund was for something else.";
+const CHECK_FIRST = "Pay it only if the customer is still owed it.";
 
 export const STATUSES: Record<Status, Stage> = {
   succeeded: { name: "Paid", tone: "good" },
@@ -101,10 +101,10 @@ function stageOfIntent(intent: Intent): Stage {
   if (status === "offered" && Date.parse(linkExpiresAt ?? "") <= Date.now()) return ENDS.expired;
   const stage = stageAt(intent);
   const warnings = isUndecided(intent) ? warningsOf(intent) : [];
-  const reasons = warnings.some(({ code }) => code === cause) ? [] : [reasonFor(cause) ?? stage.why];
-  const why = [...warnings.map(({ text }) => text), ...reasons].join(" ").trim();
-  const next = warnings.length > 0 && intent.alike.length > 0 ? SETTLE_OR_PAY : stage.next;
-  return { ...stage, why, next, ...(warnings[0] && { name: warnings[0].title, tone: "bad" }) };
+  if (!warnings[0]) return { ...stage, why: reasonFor(cause) ?? stage.why };
+  const otherReason = warnings.some(({ code }) => code === cause) ? "" : (reasonFor(cause) ?? "");
+  const why = `${warnings.map(({ text }) => text).join(" ")} ${otherReason}`.trim();
+  return { name: warnings[0].title, tone: "bad", why, next: CHECK_FIRST };
 }
 
 function stageOfRefund(refund: Refund): Stage {
