@@ -1,7 +1,7 @@
 import { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
 import { expect, test } from "vitest";
 import { editSecret } from "../../tools/aws/edit-secret.ts";
-import { add, readableSecret, update } from "../../tools/commands/client-edits.ts";
+import { add, serialiseForDeployment, update } from "../../tools/commands/client-edits.ts";
 import { localConfig } from "../../tools/local/aws-environment.ts";
 import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
 import { kept } from "../support/runtime.ts";
@@ -41,7 +41,7 @@ test("an edit that a stale read makes look needless is still made", async () => 
 const { client: shop } = add("shop", { webhookUrl: "https://shop.example.com/", deployedFormat: 2 });
 const updated = (options, deployedFormat = 2) => {
   const { client } = update(shop, { ...options, deployedFormat });
-  return JSON.parse(readableSecret([client], deployedFormat)).clients[0];
+  return JSON.parse(serialiseForDeployment([client], deployedFormat)).clients[0];
 };
 
 test.each(["12.50", "-1", "1,000", "1e3", "", "9".repeat(16)])("a limit of %j is refused", (dailyLimit) => {
@@ -67,6 +67,6 @@ test("an old webhook secret is kept for the overlap, if there is one and the fun
 });
 
 test("a secret that is too big, or that the functions' parser refuses, is never written", () => {
-  expect(() => readableSecret(Array(400).fill(shop), 2)).toThrow("64 KB");
-  expect(() => readableSecret([{ ...shop, name: "no spaces" }], 2)).toThrow("malformed");
+  expect(() => serialiseForDeployment(Array(400).fill(shop), 2)).toThrow("64 KB");
+  expect(() => serialiseForDeployment([{ ...shop, name: "no spaces" }], 2)).toThrow("malformed");
 });
