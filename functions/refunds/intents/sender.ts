@@ -9,7 +9,7 @@ import type { Intent } from "../ledger/intent.ts";
 import { isRetryable } from "../ledger/refund.ts";
 import type { PayingPorts, Policy } from "../ports.ts";
 import { readPauseInForce } from "../records/pause.ts";
-import { dueIds, hasTime, isolated, type RunPorts, withShare } from "../records/work.ts";
+import { dueIds, hasTime, isolatedEach, type RunPorts, withShare } from "../records/work.ts";
 import { attempt, isDue } from "./attempt.ts";
 import { refresh, save } from "./record.ts";
 
@@ -40,11 +40,9 @@ async function refreshWaiting(deps: SenderPorts): Promise<Intent[]> {
   const walks = (["resend", "answer", "sale"] as const).map(async (waitingFor) => {
     const freed: Intent[] = [];
     for await (const ids of dueIds(deps, intentsWaitingFor(waitingFor), 10, Infinity)) {
-      const looks = (await deps.store.readIntents(ids)).map(async (intent) => {
-        const fresh = await isolated(deps, { step: "look", id: intent.id }, () => refresh(deps, intent));
-        if (fresh && isDue(fresh)) freed.push(fresh);
-      });
-      await Promise.all(looks);
+      const intents = await deps.store.readIntents(ids);
+      const fresh = await isolatedEach(deps, "look", intents, (intent) => refresh(deps, intent));
+      freed.push(...fresh.filter((intent) => isDue(intent)));
     }
     return freed;
   });
@@ -75,10 +73,8 @@ async function sendDue(deps: SenderPorts, freed: Intent[]): Promise<void> {
     while (queue.length > 0) {
       const pace = await readPace(deps);
       if (!hasTime(deps) || failures >= MAX_FAILURES || (await mustWait(deps, pace))) return;
-      const sending = queue
-        .splice(0, pace.debt > 0 ? 1 : width)
-        .map((intent) => isolated(deps, { step: "send", id: intent.id }, () => sendOne(deps, intent)));
-      const results = (await Promise.all(sending)).filter((result) => result !== undefined);
+      const sending = queue.splice(0, pace.debt > 0 ? 1 : width);
+      const results = await isolatedEach(deps, "send", sending, (intent) => sendOne(deps, intent));
 
       const refunds = results.flatMap((result) => (result.kind === "attempted" ? [result.refund] : []));
       const paid = refunds.filter(({ status }) => status === "succeeded").length;

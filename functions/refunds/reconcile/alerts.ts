@@ -3,7 +3,7 @@ import { followUp } from "../intents/callers.ts";
 import { upToDate } from "../ledger/old-rows.ts";
 import type { Batch, Block, Notice } from "../ledger/records.ts";
 import { type Case, hasUnclosedCase, type Refund } from "../ledger/refund.ts";
-import { dueIds, dueRefunds, hasTime, isolated } from "../records/work.ts";
+import { dueIds, dueRefunds, hasTime, isolated, isolatedEach } from "../records/work.ts";
 import { type Channel, deliver } from "./delivery.ts";
 import type { Alert, ReconcileDeps } from "./deps.ts";
 
@@ -48,13 +48,14 @@ function changeAlerts(deps: ReconcileDeps): Channel<Refund> {
     set: (refund, changeAlert) => ({ ...refund, changeAlert }),
     async send(refunds, failures) {
       // The request that made the change may have died before it updated the sale's intents.
-      const following = refunds.map((refund) =>
-        isolated(deps, { step: "follow up", id: refund.id }, () => followUp(deps, refund).then(() => true)),
+      const done = await isolatedEach(deps, "follow up", refunds, (refund) =>
+        followUp(deps, refund).then(() => true),
       );
-      const isFollowedUp = (await Promise.all(following)).every(Boolean);
       const retryMs = await publish(deps, { type: "changes", refunds }, failures);
       // Nothing else would update an intent that shows as paid, so the alert stays due until that succeeds.
-      return retryMs ?? (isFollowedUp ? undefined : Math.min(MINUTE_MS * 2 ** failures, DAY_MS));
+      return (
+        retryMs ?? (done.length === refunds.length ? undefined : Math.min(MINUTE_MS * 2 ** failures, DAY_MS))
+      );
     },
     finish: (refund) => ({ ...refund, changeAlert: null }),
   };

@@ -4,7 +4,7 @@ import { SECOND_MS } from "../../common/timing.ts";
 import type { AnyRecord } from "../ledger/records.ts";
 import type { Delivery } from "../ledger/refund.ts";
 import { update } from "../records/update.ts";
-import { isolated } from "../records/work.ts";
+import { isolatedEach } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
 
 /** A claim lasts longer than a delivery takes. If the run dies, the message is due again after this. */
@@ -29,21 +29,14 @@ export async function deliver<R extends AnyRecord>(
   channel: Channel<R>,
   records: R[],
 ): Promise<R[]> {
-  const each = async (list: R[], work: (record: R) => Promise<R | undefined>): Promise<R[]> => {
-    const working = list.map((record) =>
-      isolated(deps, { step: channel.name, id: record.id }, () => work(record)),
-    );
-    return (await Promise.all(working)).filter((record) => record !== undefined);
-  };
-
   const startedAt = deps.clock.now();
-  const claimed = await each(records, (record) => claim(deps, channel, record));
+  const claimed = await isolatedEach(deps, channel.name, records, (record) => claim(deps, channel, record));
   if (claimed.length === 0 || deps.clock.now() - startedAt > SEND_WITHIN_MS) return [];
 
   const failures = Math.min(...claimed.map((record) => channel.get(record)?.failures ?? 0));
   const retryMs = await channel.send(claimed, failures);
 
-  return each(claimed, (sent) =>
+  return isolatedEach(deps, channel.name, claimed, (sent) =>
     update(deps, sent, (current) => {
       const delivery = channel.get(current);
       // An operator, a late reply or a later run has changed the delivery since we claimed it.

@@ -8,7 +8,7 @@ import { supersede } from "../ledger/transitions.ts";
 import { idsOf, pages } from "../records/pages.ts";
 import { readProgress } from "../records/progress.ts";
 import { update } from "../records/update.ts";
-import { hasTime, isolated } from "../records/work.ts";
+import { hasTime, isolated, isolatedEach } from "../records/work.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { registerOldSpellings, upgradeRows } from "./old-rows.ts";
 
@@ -52,9 +52,7 @@ async function repair(deps: ReconcileDeps, refunds: Refund[]): Promise<void> {
     ...[...retried].map((id) =>
       isolated(deps, { step: "review", id }, () => markSuperseded(deps, id, () => true)),
     ),
-    ...lackingIntent.map((refund) =>
-      isolated(deps, { step: "review", id: refund.id }, () => followUp(deps, refund)),
-    ),
+    isolatedEach(deps, "review", lackingIntent, (refund) => followUp(deps, refund)),
   ]);
 }
 

@@ -1,16 +1,17 @@
 import { HOUR_MS } from "../../common/timing.ts";
+import { PENDING_REFUNDS } from "../ledger/indexes.ts";
+import { storeLapse } from "../records/lapse.ts";
 import { postNotice } from "../records/notices.ts";
 import { readPause } from "../records/pause.ts";
 import { readProgress } from "../records/progress.ts";
 import { update } from "../records/update.ts";
-import { isolated, withShare } from "../records/work.ts";
+import { dueRefunds, isolated, isolatedEach, withShare } from "../records/work.ts";
 import { alertRefunds, deliverNotices } from "./alerts.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { alertOwed } from "./owed.ts";
 import { applyQueuedOutcomes } from "./queued-outcomes.ts";
 import { review } from "./review.ts";
 import { measureOldestCase, postSummary } from "./summary.ts";
-import { sweep } from "./sweep.ts";
 import { deliverWebhooks } from "./webhooks.ts";
 
 type Step = (deps: ReconcileDeps) => Promise<void>;
@@ -45,6 +46,13 @@ export async function reconcile(deps: ReconcileDeps): Promise<void> {
   ]);
   await run("heartbeat", recordRun);
   deps.log.metric("ReconcileRuns", 1);
+}
+
+/** A refund that is still pending after its function must have ended becomes unknown, and gets a case. */
+async function sweep(deps: ReconcileDeps): Promise<void> {
+  for await (const refunds of dueRefunds(deps, PENDING_REFUNDS, 25)) {
+    await isolatedEach(deps, "sweep", refunds, (refund) => storeLapse(deps, refund));
+  }
 }
 
 async function recordRun(deps: ReconcileDeps): Promise<void> {

@@ -4,7 +4,7 @@ import { isRetryable, type Refund } from "../ledger/refund.ts";
 import { sharesKey } from "../ledger/sale.ts";
 import { readProgress, rememberWebhookClients } from "../records/progress.ts";
 import { update } from "../records/update.ts";
-import { dueIds, hasTime, isolated } from "../records/work.ts";
+import { dueIds, hasTime, isolated, isolatedEach } from "../records/work.ts";
 import { deliver } from "./delivery.ts";
 import type { ReconcileDeps } from "./deps.ts";
 import { markSuperseded } from "./review.ts";
@@ -28,12 +28,8 @@ export async function deliverWebhooks(deps: ReconcileDeps): Promise<void> {
 }
 
 async function deliverToClient(deps: ReconcileDeps, client: string, webhook: Webhook): Promise<void> {
-  const deliverAll = async (records: RecordWithEvents[]): Promise<RecordWithEvents[]> => {
-    const results = records.map((record) =>
-      isolated(deps, { step: "webhook", id: record.id }, () => deliverEvents(deps, webhook, record)),
-    );
-    return (await Promise.all(results)).filter((record) => record !== undefined);
-  };
+  const deliverAll = (records: RecordWithEvents[]): Promise<RecordWithEvents[]> =>
+    isolatedEach(deps, "webhook", records, (record) => deliverEvents(deps, webhook, record));
   const dueAtOf = ({ webhooks }: RecordWithEvents): number => webhooks[0]?.dueAt ?? 0;
 
   const retries: RecordWithEvents[][] = [];

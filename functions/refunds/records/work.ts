@@ -57,3 +57,14 @@ export async function isolated<T>(
     return undefined;
   }
 }
+
+/** Works on all the records at once, each isolated. Gives the results, leaving out any that failed or gave none. */
+export async function isolatedEach<R extends { id: string }, T>(
+  deps: RunPorts,
+  step: string,
+  records: R[],
+  work: (record: R) => Promise<T | undefined>,
+): Promise<T[]> {
+  const working = records.map((record) => isolated(deps, { step, id: record.id }, () => work(record)));
+  return (await Promise.all(working)).filter((result) => result !== undefined);
+}
