@@ -38,25 +38,22 @@ export function describeItems(items: Item[], links: Links, ...appendix: string[]
     const subject = `${titles.size === 1 ? only?.title : "To do"}: ${items.length} refunds`;
     return { subject, message: [...groups, todo, ...appendix].join("\n\n") };
   }
-  const { amount, currency, reference, crossReference } = only.refund;
-  const whose = reference ? ` for ${quoted(reference)}` : "";
+  const { amount, currency } = only.refund;
   const commands = only.commands?.map((words) => `  ${links.command(words)}`);
   const last = commands ? [["Or at a terminal, whichever applies:", ...commands].join("\n")] : [];
   return {
-    subject: `${only.title}: ${formatMoney(amount, currency)}${whose} on sale ${crossReference}`,
+    subject: `${only.title}: ${formatMoney(amount, currency)} ${whose(only.refund)}`,
     message: [...groups, ...appendix, ...last].join("\n\n"),
   };
 }
 
-export function nameOf({
-  amount,
-  currency,
-  reference,
-  crossReference,
-  client,
-}: Omit<SummaryLine, "id">): string {
-  const whose = reference ? ` for ${quoted(reference)}` : "";
-  return `${displayMoney(amount, currency)}${whose} on sale ${crossReference}${client ? `, from ${client}` : ""}`;
+export function nameOf(refund: Omit<SummaryLine, "id">): string {
+  const from = refund.client ? `, from ${refund.client}` : "";
+  return `${displayMoney(refund.amount, refund.currency)} ${whose(refund)}${from}`;
+}
+
+function whose({ reference, crossReference }: Omit<SummaryLine, "id">): string {
+  return `${reference ? `for ${quoted(reference)} ` : ""}on sale ${crossReference}`;
 }
 
 export function pageOf(id: string, links: Links): string {

@@ -59,24 +59,24 @@ function caseItem(refund: WithCase): Item {
   };
 }
 
+const CHECK_CORRECTION =
+  "What to do: Have a second person check the note on its page, and the sale's other refunds. A refund that is wrongly marked as not paid can be paid twice, and one that is wrongly marked as paid never reaches the customer. If it is owed again, it will be on To do.";
+
 export function changeItem(refund: Refund): Item {
-  const view = viewOf(refund, "operator");
-  const advice = correctionsOf(refund);
-  const outcome = refund.settledBy
-    ? "paid by another refund"
-    : refund.cancelled
-      ? "cancelled"
-      : STATUS_NAMES[refund.status];
-  const title = advice.length > 0 ? "Corrected" : `Now ${outcome}`;
-  advice.push(
-    advice.length > 0
-      ? "What to do: Have a second person check the note on its page, and the sale's other refunds. A refund that is wrongly marked as not paid can be paid twice, and one that is wrongly marked as paid never reaches the customer. If it is owed again, it will be on To do."
-      : `It is now ${outcome}.`,
-  );
+  const corrections = correctionsOf(refund);
+  const [title, advice] =
+    corrections.length > 0
+      ? ["Corrected", [...corrections, CHECK_CORRECTION]]
+      : [`Now ${outcomeOf(refund)}`, [`It is now ${outcomeOf(refund)}.`]];
   if (!refund.heardByIntent && ["none", "dropped"].includes(webhookStateOf(refund))) {
     advice.push(tellTheShop(refund.client));
   }
-  return { refund: view, title, advice };
+  return { refund: viewOf(refund, "operator"), title, advice };
+}
+
+function outcomeOf({ settledBy, cancelled, status }: Refund): string {
+  if (settledBy) return "paid by another refund";
+  return cancelled ? "cancelled" : STATUS_NAMES[status];
 }
 
 export function tellTheShop(name: string): string {

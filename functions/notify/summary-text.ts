@@ -7,6 +7,8 @@ import { type AlertText, type Links, nameOf, pageOf } from "./layout.ts";
 import { reasonsOf } from "./owed-alerts.ts";
 import { CASES, STATUS_NAMES } from "./refund-alerts.ts";
 
+const STATES: Record<string, string> = { person: "Needs a decision", answer: "In doubt" };
+
 export function describeDay(summary: News & { type: "summary" }, links: Links): AlertText {
   const { day, currency, totals, part, parts } = summary;
   const { pairs = [], uncheckedSales = 0, cases, owed = [], declined = [] } = summary;
@@ -17,34 +19,25 @@ export function describeDay(summary: News & { type: "summary" }, links: Links): 
 
   const isListedAsCase = (line: OwedLine): boolean =>
     line.waitingFor === "answer" && cases.some((other) => nameOf(other) === nameOf(line));
+  const waitingEntry = (line: OwedLine): string => {
+    const state = STATES[line.waitingFor ?? ""] ?? "Delayed";
+    return entry(line, `${state}, asked for ${age(line.ageMs)} ago.`, ...reasonsOf(line));
+  };
 
+  const unchecked = `Sales with equal refunds that could not be checked: ${uncheckedSales}. Look for repeats in that day's refunds.`;
   const sections = [
     ...section(
       "These customers may have been paid twice. Each had two equal refunds within an hour, and nothing shows that the second was meant. Check the order, and ask for any overpayment back.",
       pairs.map(([first, second]) => entry(second, `The first was ${nameOf(first)}.`)),
     ),
-    ...(uncheckedSales > 0
-      ? [
-          `Sales with equal refunds that could not be checked: ${uncheckedSales}. Look for repeats in that day's refunds.`,
-        ]
-      : []),
+    ...(uncheckedSales > 0 ? [unchecked] : []),
     ...section(
       "These cases are not resolved yet, oldest first. Do not refund them again.",
       cases.map((line) => entry(line, `${CASES[line.kind][0]}, for ${age(line.ageMs)}.`)),
     ),
     ...section(
       "These refunds are still waiting, oldest first. Use their pages, and do not make new ones.",
-      owed
-        .filter((line) => !isListedAsCase(line))
-        .map((line) => {
-          const state =
-            line.waitingFor === "person"
-              ? "Needs a decision"
-              : line.waitingFor === "answer"
-                ? "In doubt"
-                : "Delayed";
-          return entry(line, `${state}, asked for ${age(line.ageMs)} ago.`, ...reasonsOf(line));
-        }),
+      owed.filter((line) => !isListedAsCase(line)).map(waitingEntry),
     ),
     ...section(
       "These refunds were declined that day, so their customers may still be owed. Search for each order first, since it may have been refunded since. If it has not, ask the shop to correct its request.",

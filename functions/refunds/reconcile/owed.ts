@@ -19,12 +19,11 @@ export async function alertOwed(deps: ReconcileDeps): Promise<void> {
     get: ({ alert }) => alert,
     set: (intent, alert) => ({ ...intent, alert }),
     async send(intents, failures) {
-      const others = await deps.store.readRefunds(
-        intents.flatMap(({ standing }) => standing.alike.slice(0, MOST_OTHERS_NAMED)),
-      );
+      const idsToName = ({ standing }: Intent): string[] => standing.alike.slice(0, MOST_OTHERS_NAMED);
+      const others = await deps.store.readRefunds(intents.flatMap(idsToName));
       const owed = intents.map((intent) => ({
         ...intentViewOf(intent, "operator"),
-        others: others.filter(({ id }) => intent.standing.alike.slice(0, MOST_OTHERS_NAMED).includes(id)),
+        others: others.filter(({ id }) => idsToName(intent).includes(id)),
       }));
       return publish(deps, { type: "owed", owed }, failures);
     },
@@ -32,13 +31,9 @@ export async function alertOwed(deps: ReconcileDeps): Promise<void> {
   };
   // Those that need a decision get their own email, so that they are not lost among an outage's delays.
   const deliverAll = async (intents: Intent[]): Promise<void> => {
-    const needsPerson = ({ standing }: Intent): boolean => standing.waitingFor === "person";
-    await deliver(deps, channel, intents.filter(needsPerson));
-    await deliver(
-      deps,
-      channel,
-      intents.filter((intent) => !needsPerson(intent)),
-    );
+    const undecided = intents.filter(({ standing }) => standing.waitingFor === "person");
+    const delayed = intents.filter((intent) => !undecided.includes(intent));
+    for (const group of [undecided, delayed]) await deliver(deps, channel, group);
   };
   const due: Intent[] = [];
   for await (const ids of dueIds(withShare(deps, 2 / 3), INTENTS_DUE, AT_ONCE)) {

@@ -18,11 +18,11 @@ const AT_ONCE = 25;
 
 export async function review(deps: ReconcileDeps): Promise<void> {
   const progress = await readProgress(deps);
-  const settled = startOf(deps.clock.now() - INDEX_LAG_MS);
+  const indexedTo = startOf(deps.clock.now() - INDEX_LAG_MS);
   // The first review after an upgrade includes the newest refunds. Later ones leave time for the index.
-  const range = progress.reviewedTo === null ? {} : { after: progress.reviewedTo, before: settled };
+  const range = progress.reviewedTo === null ? {} : { after: progress.reviewedTo, before: indexedTo };
 
-  await registerOldSpellings(deps, progress, settled);
+  await registerOldSpellings(deps, progress, indexedTo);
 
   let reached = progress.reviewedTo ?? startOf(0);
   try {
@@ -33,7 +33,8 @@ export async function review(deps: ReconcileDeps): Promise<void> {
       if (!hasTime(deps)) return;
     }
   } finally {
-    const [reviewedTo = settled] = [reached, settled].sort();
+    // The earlier of the two, so that refunds which were not yet in the index are reviewed later.
+    const [reviewedTo = indexedTo] = [reached, indexedTo].sort();
     await update(deps, progress, (current) =>
       reviewedTo > (current.reviewedTo ?? "") ? { ...current, reviewedTo } : current,
     );

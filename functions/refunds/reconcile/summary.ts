@@ -34,10 +34,7 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
   ]);
   if (!totals) return;
 
-  const pairs = equal.pairs.map(([first, second]): [SummaryLine, SummaryLine] => [
-    lineOf(first),
-    lineOf(second),
-  ]);
+  const pairs = equal.pairs.map((pair) => pair.map(lineOf) as [SummaryLine, SummaryLine]);
   // The lists run on from one part into the next.
   const lines = [...pairs, ...cases, ...owed, ...declined];
   const parts = Math.max(1, Math.ceil(lines.length / LINES_PER_PART));

@@ -35,15 +35,11 @@ export function webhookChannel(deps: ReconcileDeps, webhook: Webhook): Channel<R
     get: ({ webhooks }) => webhooks[0],
     set: (record, delivery) => {
       const [first, ...rest] = record.webhooks;
-      return {
-        ...record,
-        webhooks: [{ ...first, claimed: undefined, ...delivery }, ...rest],
-      } as RecordWithEvents;
+      const webhooks = [{ ...first, claimed: undefined, ...delivery }, ...rest];
+      return { ...record, webhooks } as RecordWithEvents;
     },
     async send([record], failures) {
-      const outdated = record?.kind === "refund" && record.supersededBy && isRetryable(record);
-      const message =
-        record && !outdated && (record.kind === "refund" ? refundMessage(record) : intentMessage(record));
+      const message = record && (record.kind === "refund" ? refundMessage(record) : intentMessage(record));
       if (!message) return undefined;
       const { delivered, retryMs } = await attempt(deps, webhook, record, message, failures);
       lastWebhook = delivered ? "delivered" : "dropped";
@@ -100,7 +96,8 @@ async function attempt(
 
 /** The refund as it stood at the event, so that every attempt carries the same body. */
 function refundMessage(refund: Refund): WebhookMessage | undefined {
-  if (!refund.webhooks[0]) return undefined;
+  // A failure that has since been retried is no longer news.
+  if (!refund.webhooks[0] || (refund.supersededBy && isRetryable(refund))) return undefined;
   const { standing, historyLength, intent = null } = refund.webhooks[0];
   const history = refund.history.slice(0, historyLength);
   const reported = history.some(({ event }) => event === "answered") ? refund.reported : null;
@@ -114,16 +111,9 @@ function refundMessage(refund: Refund): WebhookMessage | undefined {
 }
 
 function intentMessage(intent: Intent): WebhookMessage | undefined {
-  if (!intent.webhooks[0]) return undefined;
-  const {
-    request,
-    standing,
-    version,
-    updatedAt,
-    handOver = null,
-    alreadyRefunded,
-    limit,
-  } = intent.webhooks[0];
+  const [event] = intent.webhooks;
+  if (!event) return undefined;
+  const { request, standing, version, updatedAt, handOver = null, alreadyRefunded, limit } = event;
   const history = intent.history.slice(0, Math.max(1, intent.history.length - (intent.version - version)));
   const state = { request, standing, version, updatedAt, handOver, alreadyRefunded, limit, history };
   const data = intentViewOf({ ...intent, ...state }, "storefront");
