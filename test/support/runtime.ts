@@ -6,7 +6,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import { SCENARIOS, TRIGGERS } from "../../tools/simulator/scenarios.ts";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
 
 const CLI = join(import.meta.dirname, "../../dist/cli.js");
@@ -33,7 +33,7 @@ export function scratch() {
 
 /** The digits that a sale must begin with for the simulator to play this scenario. */
 export function triggerOf(scenario) {
-  const trigger = Object.keys(TRIGGERS).find((prefix) => TRIGGERS[prefix] === SCENARIOS[scenario]);
+  const trigger = SCENARIOS[scenario]?.trigger;
   if (!trigger) throw new Error(`The simulator has no trigger for a scenario named ${scenario}`);
   return trigger;
 }

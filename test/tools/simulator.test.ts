@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { TRIGGERS } from "../../tools/simulator/scenarios.ts";
+import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
 import { kept, STOREFRONT, serve } from "../support/runtime.ts";
 
@@ -44,7 +44,8 @@ test("each trigger does what docs/local.md says", async () => {
   const documented = [
     ...readFileSync("docs/local.md", "utf8").matchAll(/^\| `(\d{6})` \|.*\| (yes|no) \| (\d{3})/gm),
   ];
-  expect(documented.map(([, trigger]) => trigger)).toEqual(Object.keys(TRIGGERS));
+  const triggers = Object.values(SCENARIOS).flatMap(({ trigger }) => trigger ?? []);
+  expect(documented.map(([, trigger]) => trigger)).toEqual(triggers);
 
   const { refund, dataDir } = await serve({ STOREFRONT_KEY: STOREFRONT, NETPG_TIMEOUT_MS: "1500" });
   await Promise.all(

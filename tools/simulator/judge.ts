@@ -1,4 +1,4 @@
-import { SCENARIOS, type Scenario, TRIGGERS } from "./scenarios.ts";
+import { SCENARIOS, type Scenario } from "./scenarios.ts";
 
 /** Every numeric cross reference is a sale of this amount. */
 const SALE_AMOUNT = 1_000_000;
@@ -24,7 +24,7 @@ export function judge(form: URLSearchParams, merchantId: string): Scenario {
   if (!/^\d+$/.test(crossReference)) return SCENARIOS.invalidCrossReference;
   if (Number(amount) > SALE_AMOUNT) return SCENARIOS.exceedsSale;
   if (salesRefusedOnce.has(crossReference)) return SCENARIOS.success;
-  const scenario = TRIGGERS[crossReference.slice(0, 6)] ?? SCENARIOS.success;
+  const scenario = Object.values(SCENARIOS).find(({ trigger }) => trigger === crossReference.slice(0, 6));
   if (scenario === SCENARIOS.refusesOnce) salesRefusedOnce.add(crossReference);
-  return scenario;
+  return scenario ?? SCENARIOS.success;
 }

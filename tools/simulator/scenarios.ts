@@ -6,6 +6,8 @@ export interface Wire {
 }
 
 export interface Scenario {
+  /** A cross reference that begins with these digits plays this scenario. */
+  trigger?: string;
   pays: boolean;
   answer(response: Wire, reference: string): void;
 }
@@ -14,49 +16,32 @@ const UNRECORDED =
   "ERROR:PAYMENT REFUNDED BUT THERE WAS A PROBLEM RECORDING THE TRANSACTION, CONTACT SUPPORT WITH REFERENCE; ";
 const PHP_WARNING =
   "<br />\n<b>Warning</b>:  mysqli_connect(): Too many connections in <b>/var/www/refund/process.php</b> on line <b>88</b><br />\n";
-const HTML_PAGE = "<!DOCTYPE html><html><body><h1>Service temporarily unavailable</h1></body></html>";
+const HTML = "<!DOCTYPE html><html><body><h1>Service temporarily unavailable</h1></body></html>";
 
-const declines = (message: string): Scenario => ({ pays: false, answer: (r) => r.end(`ERROR:${message}`) });
-const pays = (prefix: string): Scenario => ({
-  pays: true,
-  answer: (r, reference) => r.end(prefix + reference),
-});
+function declines(trigger: string, message: string): Scenario {
+  return { trigger, pays: false, answer: (response) => response.end(`ERROR:${message}`) };
+}
+
+function pays(trigger: string | undefined, prefix: string): Scenario {
+  return { trigger, pays: true, answer: (response, reference) => response.end(prefix + reference) };
+}
 
 export const SCENARIOS = {
-  success: pays("SUCCESS:"),
-  missingMerchantId: declines("MISSING MERCHANT ID"),
-  invalidMerchantId: declines("INVALID MERCHANT ID"),
-  accountNotActive: declines("ACCOUNT NOT ACTIVE"),
-  missingAmount: declines("MISSING AMOUNT"),
-  invalidAmount: declines("INVALID AMOUNT"),
-  invalidCrossReference: declines("INVALID CROSS REFERENCE"),
-  exceedsSale: declines("REFUND AMOUNT IS GREATER THAN ORIGINAL SALE AMOUNT"),
-  unrecorded: pays(UNRECORDED),
-  paysAndHangs: { pays: true, answer: () => undefined },
-  paysAndResets: { pays: true, answer: (response) => response.socket?.resetAndDestroy() },
-  paysWithHtml: { pays: true, answer: (response) => response.writeHead(502).end(HTML_PAGE) },
-  hangs: { pays: false, answer: () => undefined },
-  warnsOnSuccess: pays(`${PHP_WARNING}SUCCESS:`),
-  warnsOnUnrecorded: pays(PHP_WARNING + UNRECORDED),
+  success: pays(undefined, "SUCCESS:"),
+  missingMerchantId: declines("999901", "MISSING MERCHANT ID"),
+  invalidMerchantId: declines("999902", "INVALID MERCHANT ID"),
+  accountNotActive: declines("999903", "ACCOUNT NOT ACTIVE"),
+  missingAmount: declines("999904", "MISSING AMOUNT"),
+  invalidAmount: declines("999905", "INVALID AMOUNT"),
+  invalidCrossReference: declines("999906", "INVALID CROSS REFERENCE"),
+  exceedsSale: declines("999907", "REFUND AMOUNT IS GREATER THAN ORIGINAL SALE AMOUNT"),
+  unrecorded: pays("999908", UNRECORDED),
+  paysAndHangs: { trigger: "999911", pays: true, answer: () => undefined },
+  paysAndResets: { trigger: "999912", pays: true, answer: (response) => response.socket?.resetAndDestroy() },
+  paysWithHtml: { trigger: "999913", pays: true, answer: (response) => response.writeHead(502).end(HTML) },
+  hangs: { trigger: "999914", pays: false, answer: () => undefined },
+  warnsOnSuccess: pays("999915", `${PHP_WARNING}SUCCESS:`),
+  warnsOnUnrecorded: pays("999916", PHP_WARNING + UNRECORDED),
   /** `judge` plays this to a sale's first request only, and pays the later ones. */
-  refusesOnce: declines("ACCOUNT NOT ACTIVE"),
+  refusesOnce: declines("999921", "ACCOUNT NOT ACTIVE"),
 } satisfies Record<string, Scenario>;
-
-/** A cross reference that begins with one of these plays its scenario. */
-export const TRIGGERS: Record<string, Scenario> = {
-  999901: SCENARIOS.missingMerchantId,
-  999902: SCENARIOS.invalidMerchantId,
-  999903: SCENARIOS.accountNotActive,
-  999904: SCENARIOS.missingAmount,
-  999905: SCENARIOS.invalidAmount,
-  999906: SCENARIOS.invalidCrossReference,
-  999907: SCENARIOS.exceedsSale,
-  999908: SCENARIOS.unrecorded,
-  999911: SCENARIOS.paysAndHangs,
-  999912: SCENARIOS.paysAndResets,
-  999913: SCENARIOS.paysWithHtml,
-  999914: SCENARIOS.hangs,
-  999915: SCENARIOS.warnsOnSuccess,
-  999916: SCENARIOS.warnsOnUnrecorded,
-  999921: SCENARIOS.refusesOnce,
-};
