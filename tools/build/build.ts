@@ -3,7 +3,6 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { dirname, join } from "node:path";
 import { type BuildOptions, build, type OutputFile } from "esbuild";
 import manifest from "../../package.json" with { type: "json" };
-import { CONSOLE_BUILD } from "./console.ts";
 import { licencesOf } from "./licences.ts";
 import { trimColdStart } from "./trim-cold-start.ts";
 
@@ -22,6 +21,16 @@ function lambda(name: string, entry = `functions/${name}.ts`): BuildOptions {
     plugins: [trimColdStart],
   };
 }
+
+/** The api function serves whatever is in this folder, under /console/. */
+const CONSOLE: BuildOptions = {
+  entryPoints: ["ts", "css", "html"].map((extension) => `tools/console/console.${extension}`),
+  outdir: "dist/functions/api/console",
+  loader: { ".html": "copy" },
+  target: "es2022",
+  splitting: true,
+  minify: true,
+};
 
 const CLIENT = { entryPoints: { client: "tools/client/index.ts" }, outdir: "dist", target: "es2022" };
 const COMMONJS: BuildOptions = { format: "cjs", platform: "node", outExtension: { ".js": ".cjs" } };
@@ -44,7 +53,7 @@ const TARGETS: BuildOptions[] = [
   lambda("send"),
   lambda("reconcile"),
   lambda("simulator", "tools/simulator/lambda.ts"),
-  CONSOLE_BUILD,
+  CONSOLE,
   CLIENT,
   { ...CLIENT, ...COMMONJS },
   // The CDK is CommonJS, and so is a new CDK app. An ES module can import this too.

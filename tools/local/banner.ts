@@ -1,6 +1,6 @@
+import { statementPath } from "../simulator/statement.ts";
 import type { Generated } from "./credentials.ts";
 import type { LocalOptions } from "./options.ts";
-import { statementPath } from "./simulator-files.ts";
 
 /** Prints only the keys that were generated here. One that was given stays the giver's secret. */
 export function banner(url: string, options: LocalOptions, generated: Generated): string {

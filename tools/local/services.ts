@@ -2,12 +2,12 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import type { ApiEnvironment, ReconcileEnvironment } from "../../functions/platform/settings.ts";
 import { startSimulator } from "../simulator/simulator.ts";
+import { simulatorFiles } from "../simulator/statement.ts";
 import { ensureTable, LOCAL_TABLE, startDynamo } from "./dynamo.ts";
 import type { Running } from "./listen.ts";
 import { type Messaging, startMessaging } from "./messaging.ts";
 import type { LocalOptions } from "./options.ts";
 import { startSecretsManager } from "./secrets-manager.ts";
-import { simulatorFiles } from "./simulator-files.ts";
 
 export interface Services {
   /** What the stack would put in the functions' environment, and where the SDK finds each service. */
@@ -37,13 +37,10 @@ export async function startServices(options: LocalOptions, clients: string): Pro
   };
 }
 
+type Started = Record<"dynamo" | "secrets" | "netpg", Running> & { messaging: Messaging };
+
 export function environmentOf(
-  {
-    dynamo,
-    secrets,
-    netpg,
-    messaging,
-  }: Record<"dynamo" | "secrets" | "netpg", Running> & { messaging: Messaging },
+  { dynamo, secrets, netpg, messaging }: Started,
   options: LocalOptions,
 ): Services["environment"] {
   return {

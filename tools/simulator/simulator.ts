@@ -5,9 +5,16 @@ import { TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { listen, type Running, readBody } from "../local/listen.ts";
 import { fieldsOf, judge } from "./judge.ts";
 import type { Scenario } from "./scenarios.ts";
-import type { Payout } from "./statement.ts";
 
 const FIRST_REFERENCE = 900_001;
+
+export interface Payout {
+  /** NetPG's. */
+  reference: string;
+  crossReference: string;
+  amount: number;
+  at: string;
+}
 
 export interface SimulatorOptions {
   merchantId?: string;
