@@ -1,4 +1,4 @@
-import { type GatewayOutcome, notSent } from "../refunds/ledger/outcome.ts";
+import { ACCOUNT_ERRORS, type GatewayOutcome, notSent } from "../refunds/ledger/outcome.ts";
 import type { Account } from "../refunds/ports.ts";
 import { type Connection, openConnection } from "./connection.ts";
 import { postOnce } from "./post-once.ts";
@@ -6,7 +6,8 @@ import { readReply } from "./reply.ts";
 
 const KEPT_REPLY_CHARACTERS = 1000;
 
-export function netpgAccount(url: URL, merchantid: string): Account {
+/** `onRejected` is called when NetPG refuses the merchant ID or the account. */
+export function netpgAccount(url: URL, merchantid: string, onRejected?: () => void): Account {
   let early: Connection | undefined;
   const takeConnection = (): Connection | undefined => {
     const connection = early;
@@ -15,18 +16,14 @@ export function netpgAccount(url: URL, merchantid: string): Account {
   };
 
   const submit = async (fields: Record<string, string>, timeoutMs: number): Promise<GatewayOutcome> => {
-    const exchange = await postOnce(
-      url,
-      new URLSearchParams({ merchantid, ...fields }),
-      timeoutMs,
-      takeConnection(),
-    );
+    const form = new URLSearchParams({ merchantid, ...fields });
+    const exchange = await postOnce(url, form, timeoutMs, takeConnection());
     if (exchange.kind === "not_sent") {
       return notSent("gateway_unreachable", `No connection to NetPG: ${exchange.cause}.`);
     }
     const reply = shorten(redact(exchange.body, merchantid));
     const reading = readReply(exchange.body);
-    // The phrase means paid even in a broken reply, though a reference there may be cut short.
+    // "PAYMENT REFUNDED BUT" means paid even in an incomplete reply. Its reference may be cut short, so drop that.
     if (reading.kind === "unrecorded") {
       return { ...reading, ...(exchange.kind === "broken" && { reference: null }), reply };
     }
@@ -37,6 +34,7 @@ export function netpgAccount(url: URL, merchantid: string): Account {
     if (exchange.status >= 300 && exchange.status < 400) {
       return { kind: "unknown", cause: `NetPG redirected (HTTP ${exchange.status}).`, reply };
     }
+    if (reading.kind === "declined" && ACCOUNT_ERRORS.includes(reading.code)) onRejected?.();
     return { ...reading, reply };
   };
 
@@ -53,7 +51,7 @@ export function netpgAccount(url: URL, merchantid: string): Account {
   };
 }
 
-/** PHP may print the ID as a number, without its zeros. A very short number is left alone. */
+/** Hides the merchant ID, even without its leading zeros, as PHP may print it, if 4 digits or more remain. */
 function redact(text: string, merchantId: string): string {
   const digits = merchantId.replace(/^0+/, "");
   return text.replaceAll(merchantId, "[merchant ID]").replace(/\d+/g, (number) => {
@@ -61,7 +59,7 @@ function redact(text: string, merchantId: string): string {
   });
 }
 
-/** Keeps both ends, since warnings come first and the verdict last. */
+/** Keeps both ends of a long reply, since PHP's warnings come first and NetPG's answer last. */
 function shorten(text: string): string {
   const half = KEPT_REPLY_CHARACTERS / 2;
   return text.length <= KEPT_REPLY_CHARACTERS ? text : `${text.slice(0, half)} […] ${text.slice(-half)}`;

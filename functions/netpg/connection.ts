@@ -2,8 +2,8 @@
 import { connect, isIP, type Socket } from "node:net";
 import { connect as connectTls, createSecureContext, type SecureContext } from "node:tls";
 
-/** Far below any web server's patience with a new connection. */
-const MAX_WAIT_MS = 250;
+/** An unused connection is dropped after this, long before any web server would close it. */
+const MAX_IDLE_MS = 250;
 
 export interface Connection {
   socket: Socket;
@@ -12,17 +12,17 @@ export interface Connection {
 }
 
 let secureContext: SecureContext | undefined;
-/** By host and port. Resuming spares the certificate's checks, and sends no early data that could be replayed. */
+/** TLS sessions, by host and port. Resuming one is quicker, and sends no early data that could be replayed. */
 const sessions = new Map<string, Buffer>();
 
 export function openConnection(url: URL): Connection {
   const host = url.hostname.replace(/^\[|\]$/g, "");
   const socket =
     url.protocol === "https:" ? openSecure(url, host) : connect({ host, port: Number(url.port || 80) });
-  // Or the request could wait a round trip behind the handshake's last packet.
+  // Without this, the request could wait a round trip for the handshake's last packet to be acknowledged.
   socket.setNoDelay(true);
   const connection: Connection = { socket };
-  // An error destroys the socket, which is all that a connection in waiting needs to show.
+  // An error before the request needs no handling: it destroys the socket, and `isUsable` sees that.
   socket.on("error", () => undefined);
   socket.once(readyEvent(url), () => {
     connection.readyAt = Date.now();
@@ -36,7 +36,7 @@ function openSecure(url: URL, host: string): Socket {
   sessions.delete(url.host);
   const servername = isIP(host) ? undefined : host;
   const socket = connectTls({ host, port: Number(url.port || 443), servername, secureContext, session });
-  // A resumed session is not checked again, so only a verified peer's may be kept.
+  // Resuming a session skips the certificate check, so keep one only if its server was verified.
   return socket.on("session", (next: Buffer) => socket.authorized && sessions.set(url.host, next));
 }
 
@@ -44,12 +44,12 @@ export function readyEvent(url: URL): string {
   return url.protocol === "https:" ? "secureConnect" : "connect";
 }
 
-/** A peer that has spoken, closed or been kept waiting might drop the request, and cause an `unknown`. */
-export function isSound({ socket, readyAt = Date.now() }: Connection): boolean {
+/** False if the server has sent data, closed or been left idle. It might drop a request, and cause an `unknown`. */
+export function isUsable({ socket, readyAt = Date.now() }: Connection): boolean {
   return (
     socket.writable &&
     !socket.readableEnded &&
     socket.readableLength === 0 &&
-    Date.now() - readyAt < MAX_WAIT_MS
+    Date.now() - readyAt < MAX_IDLE_MS
   );
 }

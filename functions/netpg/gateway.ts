@@ -1,4 +1,3 @@
-import { ACCOUNT_ERRORS, type GatewayOutcome } from "../refunds/ledger/outcome.ts";
 import type { Account, Log } from "../refunds/ports.ts";
 import { netpgAccount } from "./account.ts";
 
@@ -7,20 +6,11 @@ export interface MerchantId {
   forget(): void;
 }
 
-/** The account under the current merchant ID, or undefined if there is none to be had. */
+/** The account under the current merchant ID, or undefined if that ID is missing or cannot be used. */
 export async function openAccount(url: URL, merchantId: MerchantId, log: Log): Promise<Account | undefined> {
-  // A rejected ID may just have been corrected, so the next request reads the secret again.
-  const watch = (outcome: GatewayOutcome): GatewayOutcome => {
-    if (outcome.kind === "declined" && ACCOUNT_ERRORS.includes(outcome.code)) merchantId.forget();
-    return outcome;
-  };
   try {
-    const { refund, probe, ...connection } = netpgAccount(url, await merchantId.get());
-    return {
-      ...connection,
-      refund: (...args) => refund(...args).then(watch),
-      probe: (...args) => probe(...args).then(watch),
-    };
+    // A rejected ID may just have been corrected, so the next request reads the secret again.
+    return netpgAccount(url, await merchantId.get(), () => merchantId.forget());
   } catch (error) {
     log.error("No usable merchant ID", { error });
     log.metric("AccountErrors", 1);

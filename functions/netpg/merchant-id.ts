@@ -1,7 +1,7 @@
 export const NETPG_URL = "https://netpg.sslsecure.co.uk/refund/process.php";
 export const TEST_MERCHANT_ID = "0000018";
 
-/** Reads a secret's text. Its errors never quote it. */
+/** Finds the merchant ID in its secret's text. No error quotes that text. */
 export function parseMerchantId(secret: string | undefined, production: boolean): string {
   const text = secret?.trim();
   if (!text) throw new Error("The merchant ID is not set. Run `netpg-refunds merchant set`.");

@@ -1,7 +1,8 @@
-// Not `fetch`, which posts again on 307, 308 and 421. Not a pooled socket either: one that died
-// while idle fails exactly like a gateway that paid and then crashed.
+// Sends one request to NetPG, and never a second. It does not use `fetch`, which posts again after a
+// 307, 308 or 421. Nor does it reuse connections: one that died while idle fails in just the same way
+// as a gateway that paid and then crashed.
 import { request } from "node:http";
-import { type Connection, isSound, openConnection, readyEvent } from "./connection.ts";
+import { type Connection, isUsable, openConnection, readyEvent } from "./connection.ts";
 
 const MAX_BODY_BYTES = 64 * 1024;
 
@@ -10,7 +11,7 @@ export type Exchange =
   | { kind: "broken"; cause: string; body: string }
   | { kind: "not_sent"; cause: string };
 
-/** Posts a form at most once, on `early` if that is still sound. `timeoutMs` covers the whole exchange. */
+/** `early` is a connection opened in advance, used if it is still good. `timeoutMs` covers the whole exchange. */
 export function postOnce(
   url: URL,
   form: URLSearchParams,
@@ -18,7 +19,7 @@ export function postOnce(
   early?: Connection,
 ): Promise<Exchange> {
   return new Promise((resolve) => {
-    if (early && !isSound(early)) early.socket.destroy();
+    if (early && !isUsable(early)) early.socket.destroy();
     const { socket, readyAt } = early && !early.socket.destroyed ? early : openConnection(url);
     const chunks: Buffer[] = [];
     let sent = false;
@@ -35,7 +36,7 @@ export function postOnce(
     const timer = setTimeout(() => fail(`timed out after ${timeoutMs} ms`), timeoutMs);
 
     socket.on("error", onError);
-    // The request does not exist until the peer is verified, which is what proves "not sent".
+    // Nothing is written until the handshake has ended, so any earlier failure proves that nothing was sent.
     const send = (): void => {
       if (socket.destroyed) return;
       sent = true;

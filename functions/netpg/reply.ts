@@ -11,25 +11,28 @@ const DECLINES = new Map<string, FailureCode>([
 ]);
 
 const PAID = /^SUCCESS: ?\*{0,2}([A-Za-z0-9]{1,64})\*{0,2}\.?$/;
-/** The phrase alone means paid. Support has no record of these refunds, and would say "not paid". */
+/**
+ * NetPG paid, but did not record the refund. These words count as paid wherever they appear, because
+ * if we asked NetPG's support instead, they would find no record and wrongly say "not paid".
+ */
 const UNRECORDED = /(?<!\bNO )PAYMENT\sREFUNDED,?\sBUT\b/i;
 const ITS_REFERENCE = /^.{0,200}?\bREFERENCE[\s;:*]*((?=[a-z]*\d)[a-z0-9]{1,64})(?:[*.,:\n]|$)/is;
 
-// A database's warning can quote an "ERROR:" of its own.
+// PHP's warnings are removed first, because one about the database can quote an "ERROR:" of its own.
 const PHP_DIAGNOSTIC =
   /(?:PHP )?(?:Warning|Notice|Deprecated|Strict Standards)(?:<\/b>)?:.{0,1000}? on line (?:<b>)?\d+/g;
-const UNSEEN = /<!--[\s\S]*?(?:-->|$)|<(script|style)\b[\s\S]*?(?:<\/\1>|$)/gi;
+const HIDDEN_HTML = /<!--[\s\S]*?(?:-->|$)|<(script|style)\b[\s\S]*?(?:<\/\1>|$)/gi;
 const EMPHASIS_AFTER_SUCCESS = /SUCCESS:(?: ?<\/?(?:b|strong|i|em|u|span|font|code)\b[^<>]*>)+/g;
 const TAG = /<[a-z/!?][^<>]*>/gi;
 
 export type Reading = Verdict | { kind: "unknown"; cause: string };
 
-/** Finds the one documented verdict in a reply's body. Anything short of that is a doubt. */
+/** Finds NetPG's answer in a reply. Unless there is exactly one documented answer, the outcome is unknown. */
 export function readReply(body: string): Reading {
   const lines = linesOf(body);
   const claims = lines.filter((line) => /SUCCESS:|ERROR:/.test(line)).map(verdictOf);
   const unrecorded = unrecordedIn(lines);
-  // Only a decline contradicts that phrase. An undocumented error is just the problem that it speaks of.
+  // Only a documented decline contradicts "PAYMENT REFUNDED". Any other error is about the failure to record it.
   const verdicts = unrecorded
     ? [unrecorded, ...claims.filter((claim) => claim?.kind === "declined")]
     : claims;
@@ -38,7 +41,7 @@ export function readReply(body: string): Reading {
   if (verdicts.includes(undefined)) return doubt("NetPG's reply is not one that it documents.");
   if (!first) return doubt("NetPG's reply holds no verdict.");
   const differ = verdicts.some((other) => JSON.stringify(other) !== JSON.stringify(first));
-  // A wrong decline invites a second payout, so a hint of payment anywhere overrules it.
+  // Wrongly reporting a decline would lead to a second payout, so any sign of payment makes it unknown.
   const hintsAtPayment = first.kind === "declined" && /SUCCESS:|PAYMENT REFUNDED/i.test(body);
   return differ || hintsAtPayment ? doubt("NetPG's reply holds verdicts that differ.") : first;
 }
@@ -46,7 +49,7 @@ export function readReply(body: string): Reading {
 function linesOf(body: string): string[] {
   return body
     .replace(PHP_DIAGNOSTIC, "\n")
-    .replace(UNSEEN, "\n")
+    .replace(HIDDEN_HTML, "\n")
     .replace(EMPHASIS_AFTER_SUCCESS, "SUCCESS:")
     .replace(/:<\/(?:b|strong)>/gi, ":")
     .replace(TAG, "\n")
