@@ -16,7 +16,7 @@ import { reconcile } from "./refunds/reconcile/run.ts";
 import { dynamoStore } from "./store/dynamo-store.ts";
 import { outcomeQueue } from "./store/outcome-queue.ts";
 
-/** For the deliveries under way to end and be recorded. */
+/** Kept back at the end of a run, so that deliveries under way can end and be recorded. */
 const WIND_DOWN_MS = 15_000;
 
 const settings = readSettings(reconcileSettings);

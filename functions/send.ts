@@ -11,7 +11,7 @@ export async function handler(
   context: Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">,
 ): Promise<void> {
   const refundMs = settings.NETPG_TIMEOUT_MS + FUNCTION_MARGIN_MS;
-  // A refund's lease must outlast the work on it, so none is given more time than the function has.
+  // A refund's lease is set from its deadline, so that deadline must not be later than the function's own.
   const forRefund = (): ReturnType<typeof payingPorts> =>
     payingPorts(context.awsRequestId, Math.min(refundMs, context.getRemainingTimeInMillis()));
   const ports = forRefund();
@@ -26,7 +26,7 @@ export async function handler(
   await recordRun(ports).catch((error: unknown) => ports.log.error("The run was not recorded", { error }));
 }
 
-/** For `doctor`. A write that loses has lost to another run's, which says the same. */
+/** For `doctor`. If this write loses a race, another run has just recorded itself, which is as good. */
 async function recordRun(ports: Ports): Promise<void> {
   const lastRunAt = ports.clock.now();
   const heartbeat = await readOr(ports, { kind: "heartbeat", id: "sender", revision: 0, lastRunAt });

@@ -1,4 +1,4 @@
-/** NetPG may read `005006` and `5006` as one sale, so guards treat such spellings as one. */
+/** NetPG may read `005006` and `5006` as one sale, so every check compares sales by this key. */
 export function saleKey(crossReference: string): string {
   return crossReference.toLowerCase().replace(/^0+(?=.)/, "");
 }

@@ -28,7 +28,7 @@ const BATCH_SIZE = 100;
 const MAX_BATCH_ROUNDS = 8;
 
 const IS_NEW = "attribute_not_exists(pk)";
-// The ID holds the owner token, so nobody can update a rival's row in mistake for their own.
+// A refund's ID holds a random token, so a request that lost the race for a row cannot update the winner's.
 const IS_UNCHANGED = "id = :id AND revision = :revision";
 
 type Condition = Pick<
@@ -47,7 +47,8 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
     }
   }
 
-  function putUnlessOther(item: Item, attribute: string): Promise<boolean> {
+  /** Also true if the item is there already with the same value of `attribute`, so it is safe to repeat. */
+  function putIfNewOrSame(item: Item, attribute: string): Promise<boolean> {
     return put(item, {
       ConditionExpression: `${IS_NEW} OR #same = :same`,
       ExpressionAttributeNames: { "#same": attribute },
@@ -60,7 +61,7 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
     return (await client.send(command).catch(unavailable)).Item;
   }
 
-  /** A page ends at 1 MB, and may be empty with more to come. */
+  /** Follows DynamoDB's pages, which end at 1 MB, and may be empty with more to come. */
   async function query(input: Omit<QueryInput, "TableName">): Promise<Item[]> {
     const items: Item[] = [];
     let ExclusiveStartKey: Item | undefined;
@@ -116,13 +117,13 @@ export function dynamoStore(client: DynamoDBClient, TableName: string, log: Log)
   return {
     async bindKey(holder, idempotencyKey, crossReference) {
       const key = bindingKey(holder, idempotencyKey);
-      if (await putUnlessOther(bindingItem(key, crossReference), "sale")) return crossReference;
+      if (await putIfNewOrSame(bindingItem(key, crossReference), "sale")) return crossReference;
       const sale = (await get(key))?.sale?.S;
       if (!sale) throw new Error("An idempotency key's binding is damaged");
       return sale;
     },
 
-    ensure: (record) => putUnlessOther(toItem(record), "json"),
+    ensure: (record) => putIfNewOrSame(toItem(record), "json"),
 
     write: (record) => put(toItem(record), conditionFor(record)),
 

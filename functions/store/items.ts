@@ -15,7 +15,7 @@ export function salePartition(crossReference: string): AttributeValue {
   return { S: `sale#${crossReference}` };
 }
 
-/** An older release takes every item in a sale's own partition for a refund. */
+/** Holds a sale's intents and block. In the sale's own partition, an older release would read them as refunds. */
 export function besidePartition(crossReference: string): AttributeValue {
   return { S: `beside#${saleKey(crossReference)}` };
 }
@@ -76,12 +76,12 @@ export function fromItem<R extends AnyRecord>(item: Item): R {
     record !== null &&
     record.id === item.id?.S &&
     String(record.revision) === item.revision?.N &&
-    (record.kind !== "refund" || isSound(record));
+    (record.kind !== "refund" || isWellFormed(record));
   if (!intact) throw new Error(`${name} is damaged`);
   return record;
 }
 
-function isSound({ status, request, leaseUntil, createdAt, history, webhooks }: Refund): boolean {
+function isWellFormed({ status, request, leaseUntil, createdAt, history, webhooks }: Refund): boolean {
   return (
     STATUSES.includes(status) &&
     [request?.amount, leaseUntil, createdAt].every(Number.isFinite) &&

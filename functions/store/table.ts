@@ -13,7 +13,7 @@ export const TABLE_KEYS = { partitionKey: "pk", sortKey: "sk" };
 export function indexDefinition(name: Index): IndexDefinition {
   // The listing indexes all sort by creation, and share that attribute to keep items small.
   const sortKey = name.endsWith("Due") ? `${name}At` : "created";
-  // Only byTime copies what changes, for daily totals. The others are not rewritten by an outcome.
+  // Only byTime holds the status, for daily totals, so saving an outcome need not rewrite the other indexes.
   const attributes = name === "byTime" ? ["id", "client", "status", "amount"] : ["id", "client"];
   return { name, partitionKey: name, sortKey, attributes };
 }

@@ -2,7 +2,7 @@ import { statementPath } from "../simulator/statement.ts";
 import type { Generated } from "./credentials.ts";
 import type { LocalOptions } from "./options.ts";
 
-/** Prints only the keys that were generated here. One that was given stays the giver's secret. */
+/** Prints only the keys that were generated here. For a key that the user gave, it prints the variable's name. */
 export function banner(url: string, options: LocalOptions, generated: Generated): string {
   const shown = (name: keyof Generated, variable: string): string =>
     options[name] ? variable : generated[name];

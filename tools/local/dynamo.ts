@@ -27,7 +27,7 @@ export async function startDynamo(path?: string): Promise<Running> {
   await prepareFolder(path, wasKilled);
   writeFileSync(marker, "");
   const { url, stop } = await startDynalite(path);
-  if (wasKilled) await refile(url);
+  if (wasKilled) await rebuildIndexes(url);
   return { url, stop: () => stop().then(() => rmSync(marker, { force: true })) };
 }
 
@@ -88,7 +88,7 @@ export function tableDefinition(TableName: string): CreateTableInput {
 }
 
 /** Writing an item again gives it its index entries. */
-async function refile(endpoint: string): Promise<void> {
+async function rebuildIndexes(endpoint: string): Promise<void> {
   const client = new DynamoDBClient(localConfig(endpoint));
   for await (const { Items = [] } of paginateScan({ client, pageSize: 25 }, { TableName: LOCAL_TABLE })) {
     const filed = Items.filter((item) => TABLE_INDEXES.some(({ partitionKey }) => partitionKey in item));

@@ -39,7 +39,7 @@ export interface QueuedOutcome extends UnsavedOutcome {
   remove(): Promise<void>;
 }
 
-/** What one reconcile run is handed. There is no gateway here, so a run cannot move money. */
+/** What one reconcile run is given. There is no gateway here, so a run cannot move money. */
 export interface ReconcileDeps extends RunPorts {
   receiveOutcomes(): Promise<QueuedOutcome[]>;
   /** Given when a restored table is in use. It retires the stack's own table. */
