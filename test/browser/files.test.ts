@@ -295,29 +295,29 @@ test.each(SCREENS)("a statement's warnings come before its success on a $screen"
   expect((await as("auditor").sale(disputed)).blocked).toBe(true);
 });
 
-test.each([["an identical row", "15.00", "15"]])(
-  "a colleague who runs the file with other ticks does not pay for %s again",
-  async (_, amount, total) => {
-    const sale = newSale();
-    const rows = [
-      ["Sale", "Amount", "Reference"],
-      [sale, "15.00", "T-3"],
-      [sale, amount, "T-3"],
-    ];
-    const first = await open("/bulk");
-    await drop(first, "tickets.tsv", rows);
-    await tickOf(first, 2).uncheck();
-    await tickOf(first, 3).check();
-    await preview(first, `tickets-${sale}`);
-    await pay(first, total);
+test.each([
+  ["an identical row", "15.00", "15"],
+  ["a row with the same reference", "18.00", "18"],
+])("a colleague who runs the file with other ticks does not pay for %s again", async (_, amount, total) => {
+  const sale = newSale();
+  const rows = [
+    ["Sale", "Amount", "Reference"],
+    [sale, "15.00", "T-3"],
+    [sale, amount, "T-3"],
+  ];
+  const first = await open("/bulk");
+  await drop(first, "tickets.tsv", rows);
+  await tickOf(first, 2).uncheck();
+  await tickOf(first, 3).check();
+  await preview(first, `tickets-${sale}`);
+  await pay(first, total);
 
-    const second = await open("/bulk", {}, "finance-2");
-    await drop(second, "tickets.tsv", rows);
-    await preview(second, `tickets-${sale}`);
-    await second.shows("No ticked row can be paid now.");
-    expect(netpg.paidOn(sale)).toEqual([total * 100]);
-  },
-);
+  const second = await open("/bulk", {}, "finance-2");
+  await drop(second, "tickets.tsv", rows);
+  await preview(second, `tickets-${sale}`);
+  await second.shows("No ticked row can be paid now.");
+  expect(netpg.paidOn(sale)).toEqual([total * 100]);
+});
 
 test("a batch that was paid with no order numbers pays nothing when it is run with them", async () => {
   const sale = newSale();
@@ -364,6 +364,31 @@ test("overruling a column ticks its rows, but not those that are doubted for ano
   expect(await untickedRows(tab)).toEqual([2, 3, 4]);
   await tab.press("Tick anyway");
   await expect.poll(() => untickedRows(tab)).toEqual([4]);
+});
+
+test("in a long, wide list the unticked rows come first, and a tick outlasts its page", async () => {
+  const headers = ["Name", "Email", "Town", "Postcode", "Event", "Seat", "Channel", "Agent"];
+  const cells = [
+    "Amara Okafor",
+    "amara.okafor@example.com",
+    "Leeds",
+    "LS1 4AP",
+    "The Nutcracker",
+    "F12",
+    "Web",
+    "Priya",
+  ];
+  const rows = Array.from({ length: 150 }, (_, i) => [newSale(), "10.00", `ORD-${10_600 + i}`, ...cells]);
+  const tab = await open("/bulk");
+  await drop(tab, "all.tsv", [["Sale", "Amount", "Reference", ...headers], ...rows, rows[120]]);
+  await tab.shows("150 of 151 rows ticked, £1,500.00");
+  expect(await tab.rows().first().innerText()).toContain("It repeats row 122.");
+  await tab.inspect("bulk-wide");
+  await tab.press("Next");
+  await tickOf(tab, 60).uncheck();
+  await tab.press("Previous");
+  await tab.shows("149 of 151 rows ticked, £1,490.00");
+  expect(await untickedRows(tab)).toEqual([152]);
 });
 
 test("a workbook's struck-out rows are a question", async () => {
