@@ -107,12 +107,15 @@ export function createStaff(world, trace, api) {
           withIntent(async (id) => decide(await anyOperator().getIntent(id))),
         );
       }
-      const canceller = world.pick([api.connect(customer.maker, 3), operators.ops]);
-      maybeLater(
-        world,
-        0.2,
-        withIntent((id) => canceller.cancelIntent(id, { note: "Not owed" })),
-      );
+      const shop = api.connect(customer.maker, 3);
+      const canceller = world.pick([shop, operators.ops]);
+      async function cancel(id) {
+        const { origin, idempotencyKey } = await canceller.cancelIntent(id, { note: "Not owed" });
+        // Someone at the shop has not heard of the cancel, and sends the refund again under a new key.
+        if (origin === "direct" && idempotencyKey === customer.name)
+          await shop.refund(fields, { idempotencyKey: `${customer.name}-again` });
+      }
+      maybeLater(world, 0.2, withIntent(cancel));
     },
 
     /** Runs the command that an alert gave, up to an hour and a half later, without looking again. */

@@ -38,6 +38,7 @@ export function* carefulCustomersArePaidOnce({
 
 export function* carefulCustomersGetAnAnswer({
   carefulCustomers,
+  requests,
   alerts,
   allRows,
   attempts,
@@ -51,16 +52,20 @@ export function* carefulCustomersGetAnAnswer({
       (row) =>
         saleOf(row) === Number(customer.sale) && hasUnclosedCase(row) && row.case.kind !== "unrecorded",
     );
-    const isNamed = summary?.owed.some(
-      ({ reference, waitingFor }) => reference === customer.name && waitingFor === "person",
-    );
+    // Someone else may have paid this customer, so the shop is held until a person decides.
+    const lastReply = requests.findLast((request) => request.customer === customer.name)?.code;
+    const isHeldForPerson =
+      lastReply === "sale_on_hold" &&
+      summary?.owed.some(
+        ({ reference, waitingFor }) => reference === customer.name && waitingFor === "person",
+      );
     const wasWronglyCalledPaid = own.some((row) => wrongFindings.has(row.id) && row.status === "succeeded");
     if (
       own.some(wasPaid) ||
       customer.refusal ||
       inCase ||
       wasWronglyCalledPaid ||
-      isNamed ||
+      isHeldForPerson ||
       isLeftToAnAlert(customer, own)
     )
       continue;
