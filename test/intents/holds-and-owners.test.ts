@@ -73,6 +73,15 @@ describe("a sale's total", () => {
     expect(paidOn(body)).toEqual([6000, 5000, 1000]);
   });
 
+  test("is the last one given when that came with a correction", async () => {
+    const body = owed({ amount: 6000 });
+    await d.ask({ ...body, saleAmount: 1000 });
+    await d.ask({ ...body, reference: "R-2", saleAmount: 20_000 });
+    d.advance(MINUTE);
+    await d.ask({ ...body, saleAmount: 10_000 });
+    expect((await d.ask({ ...body, reference: "R-3", amount: 5000 })).body.code).toBe("exceeds_remaining");
+  });
+
   test("applies when it comes with an ask that takes over a link", async () => {
     const [tooMuch, enough] = [owed(), owed()];
     await d.link(tooMuch);
@@ -128,4 +137,23 @@ test("a storefront that takes over an operator's refund sees none of the operato
   expect(JSON.stringify(await d.intent(refund.intent))).toMatch(
     /SECRET approval.*SECRET fraud\?; ticket: SECRET-1/,
   );
+});
+
+test("events that were queued for an operator do not go to the storefront that takes over", async () => {
+  const { webhook } = d.clients.find(({ name }) => name === "shop");
+  d.clients.push({ name: "cat", role: "operator", webhook });
+  const body = owed();
+  await waiting({ ...body, reason: "SECRET" }, "cat");
+  await d.ask({ ...body, reason: "Returned" });
+  await d.reconcile();
+  expect(d.eventsOn(body.crossReference).map(({ data }) => data.reason)).toEqual(["Returned"]);
+});
+
+test("an operator who names the storefront only on a repeat still counts as the asker", async () => {
+  const body = owed();
+  await waiting(body, "ann");
+  await waiting({ ...body, onBehalfOf: "shop" }, "ann");
+  await d.ask({ ...body, reference: "R-2" });
+  await d.send();
+  expect(paidOn(body)).toEqual([1250]);
 });

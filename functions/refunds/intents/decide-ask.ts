@@ -161,6 +161,10 @@ function takeOver(deps: PayingPorts, intent: Intent, sale: Sale, ask: Ask): Inte
     madeBy: intent.madeBy ?? intent.client,
     keyHolders: keyHoldersOf(intent),
     takenOver: true,
+    // Any events so far were the operator's.
+    ownEvents: false,
+    announced: null,
+    webhooks: [],
     request: { ...intent.request, reason: ask.request.reason, metadata: ask.request.metadata },
     history: intent.history.map((entry) => ({ ...entry, operatorsOnly: true })),
   };

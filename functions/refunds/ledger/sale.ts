@@ -130,10 +130,10 @@ export function saleTotalOf({ refunds, intents }: Sale): number | null {
     ({ status, request }) => request.saleAmount !== null && (status === "succeeded" || status === "unknown"),
   );
   const askedSince = intents.filter(
-    ({ hand, standing, known, createdAt }) =>
+    ({ hand, standing, known, handOver }) =>
       hand === "intent" &&
       (standing.status === "waiting" || standing.status === "declined") &&
-      (!lastSent || known.includes(lastSent.id) || createdAt > lastSent.createdAt),
+      (!lastSent || known.includes(lastSent.id) || (handOver?.at ?? 0) > lastSent.createdAt),
   );
   const totals = [balanceOf(refunds).saleAmount, ...askedSince.map(({ request }) => request.saleAmount)];
   const given = totals.filter((total) => total !== null);
