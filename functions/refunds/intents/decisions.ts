@@ -4,10 +4,11 @@ import { open } from "../create/admit.ts";
 import { checkKey } from "../create/key-binding.ts";
 import { askerOf, type Refusal, refuse, type Submission } from "../create/submission.ts";
 import type { Client } from "../ledger/client.ts";
+import { isSameAmountAndReference } from "../ledger/duplicates.ts";
 import { type Intent, type Step, seenBy } from "../ledger/intent.ts";
 import { standingOf } from "../ledger/next-step.ts";
 import { isPaid, isRetryable, type Refund } from "../ledger/refund.ts";
-import { attemptsOf, latestOf, type Sale } from "../ledger/sale.ts";
+import { attemptsOf, latestOf, type Sale, sharesKey } from "../ledger/sale.ts";
 import { advance } from "../ledger/transitions.ts";
 import type { PayingPorts } from "../ports.ts";
 import { openSale, readSale } from "../records/sales.ts";
@@ -71,7 +72,10 @@ function approve(deps: PayingPorts, intent: Intent, sale: Sale, approval: Approv
 
   // Approval overrides only the payments that the operator was shown. Any other holds the intent again.
   const { alike, cause } = shown.standing;
-  const failures = sale.refunds.filter((refund) => refund.status === "failed").map(({ id }) => id);
+  const failures = sale.refunds
+    .filter((refund) => refund.status === "failed")
+    .filter((refund) => sharesKey(refund, intent) || isSameAmountAndReference(refund.request, intent.request))
+    .map(({ id }) => id);
   const approved = {
     ...permitSending(deps, intent, operator.name, "approved"),
     seen: [...new Set([...seenBy(intent), ...alike])],

@@ -9,6 +9,8 @@ import { attemptsOf, type Sale, versionOfSale } from "./sale.ts";
 /** These two keep the item well within DynamoDB's 400 KB. */
 const KEPT_HISTORY = 30;
 const KEPT_EVENTS = 3;
+/** Each intent lists the refunds before it, so a sale of 1,000 would be slow to read if paid ones kept them all. */
+const KEPT_IDS_ONCE_PAID = 50;
 /** Alerts about a long wait fall due together, so that an outage makes few digests. */
 const DIGEST_EVERY_MS = 15 * MINUTE_MS;
 
@@ -34,6 +36,10 @@ export function updateStanding(
       ...logChange(next, action ?? actionBehind(sale, intent, standing), now),
       alert: alertFor(intent, standing, now),
     };
+  }
+  if (standing.status === "paid") {
+    next.known = intent.known.slice(-KEPT_IDS_ONCE_PAID);
+    next.seen = intent.seen?.slice(-KEPT_IDS_ONCE_PAID);
   }
   if (standing.waitingFor === "person" && !needsApproval(intent)) next.heldFor = standing.cause;
   // Stored even if nothing else is, so that a rival with an older reading loses its write.
