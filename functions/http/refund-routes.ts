@@ -18,6 +18,8 @@ const DETAILS: Record<NonNullable<Refusal["detail"]>, string> = {
     "This sale already has a refund of this amount, which was or may be paid, and this client's duplicates are judged by amount alone. Do not send this one again. If the customer is owed both, ask an operator.",
   paid_alike:
     "While this refund waited, someone else refunded the same sale, which may have paid this customer. An operator will decide whether it is still owed. Do not refund it another way: send the same request again later.",
+  paid_elsewhere:
+    "The amount is more than is left of the sale, and this refund seems to have been paid another way already. Do not send it again, even for a lower amount, unless an operator confirms that the customer is still owed.",
   cancelled:
     "A refund of this sale with the same amount and reference was cancelled, so an operator must decide whether this one is owed. Do not refund it another way: send the same request again later.",
   handed_over:

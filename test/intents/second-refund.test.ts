@@ -107,6 +107,17 @@ test("an asker who saw an attempt in doubt has also seen the attempt that follow
   expect(paidOn(body)).toEqual([1250, 1250]);
 });
 
+test("a second click during a doubt goes to a person, even if the first is sent again and paid before it", async () => {
+  const body = owed();
+  const first = (await d.playing(RUBBISH, () => d.ask(body))).body;
+  d.advance(1000);
+  const second = (await d.ask({ ...body, reference: "R-2" })).body;
+  await d.find(first.refunds[0], "resolve", "failed");
+  await d.inOutage(() => d.send(HOUR));
+  await d.send();
+  expect([await d.intent(second.id), paidOn(body)]).toMatchObject([NEEDS_A_PERSON, [1250]]);
+});
+
 test("an event that is sent after an approval still shows the intent as it was", async () => {
   const body = owed();
   const { id } = await waiting(body);
@@ -137,6 +148,13 @@ describe("a settled intent", () => {
     expect((await d.ask({ ...body, reference: "r-1" })).body).toMatchObject(NEEDS_A_PERSON);
     await d.send();
     expect(paidOn(body)).toEqual([]);
+  });
+
+  test("stops someone else's refund of its amount, but not its own shop's next one", async () => {
+    const body = owed();
+    await settled(body);
+    expect((await d.ask({ ...body, reference: "ticket" }, "bob")).body).toMatchObject(NEEDS_A_PERSON);
+    expect((await d.ask({ ...body, reference: "R-2" })).status).toBe(201);
   });
 
   test("goes to a person if the refund that settled it is corrected, and can then be paid", async () => {
@@ -174,6 +192,22 @@ describe("a direct request", () => {
     expect(await d.intentsOn(body.crossReference)).toMatchObject([NEEDS_A_PERSON, NEEDS_A_PERSON]);
     await d.pay(id);
     expect([(await d.direct(body, key)).status, paidOn(body)]).toEqual([201, [1250]]);
+  });
+
+  test("with no reference, that was found unpaid, is held under its new key if staff have paid since", async () => {
+    const body = owed({ reference: undefined });
+    const { id } = (await d.playing(RUBBISH, () => d.direct(body))).body;
+    await d.find(id, "resolve", "failed");
+    await d.outside({ ...body, amount: 1645 });
+    expect([(await d.direct(body)).body.code, paidOn(body)]).toEqual(["sale_on_hold", []]);
+    expect(await d.intentsOn(body.crossReference)).toMatchObject([NEEDS_A_PERSON, NEEDS_A_PERSON]);
+  });
+
+  test("that staff have paid elsewhere is not told to refund what remains of the sale", async () => {
+    const body = owed();
+    await d.outside(body);
+    const { code, detail } = (await d.direct({ ...body, saleAmount: 2000 })).body;
+    expect([code, detail]).toEqual(["exceeds_remaining", expect.stringContaining("Do not send it again")]);
   });
 
   test("is never held by its caller's own refunds, but shows them to the operator", async () => {

@@ -161,15 +161,15 @@ const ofGuards = [
 const thatPayTooMuch = [
   [
     "nothing stops a second refund",
-    "return otherRefundsNotKnownOf(intent, sale).filter((other) => {",
+    "return otherRefundsNotSeen(intent, sale).filter((other) => {",
     "return [].filter((other) => {",
     "lazyCustomersArePaidOnce",
     5,
   ],
   [
     "any two askers count as one client",
-    "!isSameAsker(intent, other) || sameReference",
-    "sameReference",
+    "isSameAsker(intent, other) && !hasSameReference",
+    "!hasSameReference",
     RULE,
     5,
   ],
@@ -180,33 +180,33 @@ const thatPayTooMuch = [
     RULE,
     185,
   ],
+  ["one client may reuse a reference", "&& !hasSameReference(other) &&", "&&", RULE, 493],
   [
-    "one client may reuse a reference",
-    "|| sameReference || mayBeSecondClick",
-    "|| mayBeSecondClick",
+    "a doubt does not stop one client's equal amounts",
+    "[intent, other].some(wasEverInDoubt)",
+    "false",
     RULE,
-    493,
+    283,
   ],
-  ["a doubt does not stop one client's equal amounts", "|| mayBeSecondClick ||", "||", RULE, 283],
   ["two asks with figures may race", " || bothGaveFigures(intent, other)", "", RULE, 76],
   [
     "an earlier refund of the same amount is passed",
-    "(sameAmount || sameReference);",
-    "sameReference;",
+    "hasSameAmount(other) || hasSameReference(other);",
+    "hasSameReference(other);",
     RULE,
     41,
   ],
   [
     "an earlier refund with the same reference is passed",
-    "(sameAmount || sameReference);",
-    "sameAmount;",
+    "hasSameAmount(other) || hasSameReference(other);",
+    "hasSameAmount(other);",
     RULE,
     258,
   ],
   [
     "an unlike payment is passed though the intent was waiting",
-    "wasPaidBeforeAsking(other, intent) && !looksAlike",
-    "!looksAlike",
+    "!wasPaidBeforeAsking(other) || ",
+    "",
     RULE,
     5,
   ],
@@ -287,13 +287,7 @@ const thatPayTooMuch = [
 
 /** Each removes a clause under which both refunds are paid, so that a person is asked without need. */
 const thatAskTooOften = [
-  [
-    "one client's own refunds stop each other",
-    "!isSameAsker(intent, other) || sameReference",
-    "true || sameReference",
-    "oneShopNeedsNobody",
-    50,
-  ],
+  ["one client's own refunds stop each other", " && !clientMeantBoth(request)", "", "oneShopNeedsNobody", 50],
   [
     "a caller's retry is held by its own refunds",
     ".some((other) => !isSameAsker(draft, other));",
@@ -310,7 +304,7 @@ const thatAskTooOften = [
   ],
   [
     "only the unpaid intent's asker can have seen the other",
-    "!sawThisIntent.some((id) => id === other.intent)",
+    '!seenByOthers.get(other.intent ?? "")?.includes(intent.id)',
     "true",
     NO_REASON,
     140,
@@ -322,14 +316,8 @@ const thatAskTooOften = [
     NO_REASON,
     17,
   ],
-  [
-    "an earlier refund that differs in both still stops it",
-    "if (wasPaidBeforeAsking(other, intent) && !looksAlike) return false;",
-    "",
-    NO_REASON,
-    1,
-  ],
-  ["a duplicate window of 0 is ignored", "windowMs > 0 && (sameAmount", "(sameAmount", NO_REASON, 1],
+  ["an earlier refund that differs in both still stops it", "counts(request) && ", "", NO_REASON, 1],
+  ["a duplicate window of 0 is ignored", "windowMs > 0 && looksAlike", "looksAlike", NO_REASON, 1],
 ];
 
 export const MUTANTS = [...ofGuards, ...thatPayTooMuch, ...thatAskTooOften];

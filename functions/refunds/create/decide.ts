@@ -5,6 +5,7 @@ import {
   isSameAmountAndReference,
   isSameAsker,
   refundsThatMayHavePaid,
+  repeatsWaitingIntent,
 } from "../ledger/duplicates.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { standingOf } from "../ledger/next-step.ts";
@@ -77,7 +78,11 @@ function checkDirectRequest(sale: Sale, draft: Refund, policy: Policy): Refusal 
   const cancellation = findCancellation(sale, draft);
   if (cancellation) return refuse("sale_on_hold", { existing: cancellation, detail: "cancelled" });
   if (someoneElseMayHavePaid(sale, draft, policy)) return refuse("sale_on_hold", { detail: "paid_alike" });
-  if (exceedsRemaining) return refuse("exceeds_remaining", { remaining: remaining ?? 0 });
+  if (exceedsRemaining) {
+    // If this very refund was made elsewhere, the usual advice to refund what remains would overpay.
+    const detail = duplicate && "paid_elsewhere";
+    return refuse("exceeds_remaining", { remaining: remaining ?? 0, existing: duplicate, detail });
+  }
   return isFull ? refuse("too_many_refunds") : undefined;
 }
 
@@ -112,11 +117,10 @@ function findCancellation({ refunds, intents }: Sale, draft: Refund): Refund | u
 
 /** The request would pay a waiting intent that the service would not send. Its caller's own refunds do not count. */
 function someoneElseMayHavePaid(sale: Sale, draft: Refund, { duplicateWindowMs }: Policy): boolean {
-  const { request } = draft;
   const wouldPay = (intent: Intent): boolean =>
-    sharesKey(intent, draft) || (request.reference !== null && isSameRefund(intent.request, request));
+    (intent.standing.status === "waiting" && sharesKey(intent, draft)) || repeatsWaitingIntent(draft, intent);
   return sale.intents
-    .filter((intent) => intent.standing.status === "waiting" && wouldPay(intent))
+    .filter(wouldPay)
     .flatMap((intent) => refundsThatMayHavePaid(intent, sale, duplicateWindowMs))
     .some((other) => !isSameAsker(draft, other));
 }

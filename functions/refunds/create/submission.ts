@@ -36,7 +36,7 @@ export interface Refusal {
   /** The refund that is in the way. */
   existing?: Refund;
   /** Chooses other advice, where the code's usual advice does not fit. */
-  detail?: "blocked" | "same_amount" | "handed_over" | "paid_alike" | "cancelled";
+  detail?: "blocked" | "same_amount" | "handed_over" | "paid_alike" | "paid_elsewhere" | "cancelled";
   remaining?: number;
   limit?: Limit;
   retryAfterMs?: number;

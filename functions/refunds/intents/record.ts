@@ -2,15 +2,9 @@
 import { sha256 } from "../../common/hash.ts";
 import { saleKey } from "../../common/spelling.ts";
 import type { Asker } from "../create/submission.ts";
+import { repeatsWaitingIntent } from "../ledger/duplicates.ts";
 import { type HandOver, type Intent, needsApproval } from "../ledger/intent.ts";
-import {
-  type Asking,
-  askingOf,
-  isPaid,
-  isSameRefund,
-  keyHoldersOf,
-  type RefundRequest,
-} from "../ledger/refund.ts";
+import { type Asking, askingOf, isPaid, keyHoldersOf, type RefundRequest } from "../ledger/refund.ts";
 import { attemptsOf, latestOf, type Sale, sharesKey, versionOfSale } from "../ledger/sale.ts";
 import { type Action, updateStanding } from "../ledger/update-standing.ts";
 import type { Ports } from "../ports.ts";
@@ -74,10 +68,7 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
 /** A refund was first asked for by its first attempt, or by an intent that still waits under another key. */
 function paidBeforeFirstAsked({ refunds, intents }: Sale, asker: Asker): string[] {
   const firstAttempt = refunds.findIndex((refund) => sharesKey(refund, asker));
-  const waiting = intents.find(
-    ({ standing, request }) =>
-      standing.status === "waiting" && request.reference !== null && isSameRefund(request, asker.request),
-  );
+  const waiting = intents.find((intent) => repeatsWaitingIntent(asker, intent));
   return (firstAttempt < 0 ? refunds : refunds.slice(0, firstAttempt))
     .filter(isPaid)
     .map(({ id }) => id)

@@ -1,7 +1,7 @@
 // `alreadyRefunded` is how an asker shows that it knows of a sale's other refunds: it gives their
 // total from its own records, and that is compared with ours.
 import type { Client } from "./client.ts";
-import { askerName } from "./duplicates.ts";
+import { askerName, idsOf } from "./duplicates.ts";
 import type { Intent } from "./intent.ts";
 import type { Refund } from "./refund.ts";
 import { commitmentsOf, committedOn, type Sale } from "./sale.ts";
@@ -11,7 +11,7 @@ export type FigureCheck = { isStale: true; committed: number } | { isStale: fals
 /** `sale` must leave out the intent that is being asked for. */
 export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded: number): FigureCheck {
   const committed = committedOn(sale);
-  const ids = committedIds(sale);
+  const ids = commitmentsOf(sale).flatMap(idsOf);
 
   // A sale may have had refunds before the service did, and then a stale figure can still exceed ours.
   // But no client gives one figure for two refunds, unless it has lost track of the first.
@@ -29,11 +29,4 @@ export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded
   return alreadyRefunded < committed || repeatsIntent || repeatsAttempt
     ? { isStale: true, committed }
     : { isStale: false, seen: ids };
-}
-
-/** An attempt brings its intent's ID too, so that it still counts as seen if it fails and is sent again. */
-function committedIds(sale: Sale): string[] {
-  return commitmentsOf(sale).flatMap((each) =>
-    each.kind === "refund" && each.intent ? [each.id, each.intent] : [each.id],
-  );
 }

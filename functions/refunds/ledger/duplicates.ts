@@ -2,7 +2,7 @@
 // Everything that needs to know asks here, or reads an intent's `alike`, which comes from here.
 import { HOUR_MS } from "../../common/timing.ts";
 import { type Intent, seenBy } from "./intent.ts";
-import { type Asking, isPaid, type Refund, type RefundRequest, wasDoubted } from "./refund.ts";
+import { type Asking, isPaid, isSameRefund, type Refund, type RefundRequest, wasDoubted } from "./refund.ts";
 import { attemptsOf, type Sale, sharesKey } from "./sale.ts";
 
 /** People type one reference in many ways: `ORD-1`, `ord-1`, `#ORD-1` or `ORD - 1`. */
@@ -26,51 +26,62 @@ export function isSameAmountAndReference(one: RefundRequest, other: RefundReques
   return one.amount === other.amount && sameReference;
 }
 
+/** Whether a request repeats a waiting intent under a new key. With no reference, only its own client can. */
+export function repeatsWaitingIntent(asking: Asking, intent: Intent): boolean {
+  const isIdentified = asking.request.reference !== null || asking.client === intent.client;
+  return intent.standing.status === "waiting" && isIdentified && isSameRefund(intent.request, asking.request);
+}
+
 /**
  * The rule for a sale's second refund. Gives the other refunds, paid or possibly paid, that may be
  * the one that this intent asks for. While there is one, the service does not send the intent.
  */
 export function refundsThatMayHavePaid(intent: Intent, sale: Sale, windowMs: number): Refund[] {
-  const ownAttemptWasInDoubt = attemptsOf(sale.refunds, intent).some(wasDoubted);
-  const settlements = sale.refunds.filter(({ settledBy }) => settledBy);
+  const hasSameAmount = ({ request }: Refund): boolean => request.amount === intent.request.amount;
+  const hasSameReference = ({ request }: Refund): boolean =>
+    isSameReference(request.reference, intent.request.reference);
+  const looksAlike = (other: Refund): boolean => hasSameAmount(other) || hasSameReference(other);
+  const doubts = sale.refunds.filter(wasDoubted);
+  const wasEverInDoubt = (asking: Asking): boolean => attemptsOf(doubts, asking).length > 0;
 
-  return otherRefundsNotKnownOf(intent, sale).filter((other) => {
-    // A refund also stands for each intent that an operator has said it paid.
-    const requests = [other, ...settlements.filter(({ settledBy }) => settledBy === other.id)];
-    const sameAmount = requests.some(({ request }) => request.amount === intent.request.amount);
-    const sameReference = requests.some(({ request }) =>
-      isSameReference(request.reference, intent.request.reference),
-    );
+  // One client knows what it has asked for, unless a doubt or a race made it ask again.
+  const mayBeSecondClick = (other: Refund): boolean =>
+    (hasSameAmount(other) && [intent, other].some(wasEverInDoubt)) || bothGaveFigures(intent, other);
+  const clientMeantBoth = (other: Refund): boolean =>
+    isSameAsker(intent, other) && !hasSameReference(other) && !mayBeSecondClick(other);
 
+  // `known` also lists failures that an operator has seen, and one of those may since have turned out paid.
+  const known = new Set(intent.known);
+  const wasPaidBeforeAsking = (other: Refund): boolean =>
+    known.has(other.id) && other.statusChangedAt <= intent.createdAt;
+
+  // A refund that an operator used to settle another intent also stands for that intent's request.
+  const similarSettlements = sale.refunds.filter((row) => row.settledBy && looksAlike(row));
+  return otherRefundsNotSeen(intent, sale).filter((other) => {
+    const requests = [other, ...similarSettlements.filter(({ settledBy }) => settledBy === other.id)];
     // A refund that was already paid was there for anyone to see, so it counts only if it looks like this one.
-    const looksAlike = windowMs > 0 && (sameAmount || sameReference);
-    if (wasPaidBeforeAsking(other, intent) && !looksAlike) return false;
-
-    // One client knows what it has asked for, unless a doubt or a race made it ask again.
-    const mayBeSecondClick = sameAmount && (ownAttemptWasInDoubt || wasDoubted(other));
-    return !isSameAsker(intent, other) || sameReference || mayBeSecondClick || bothGaveFigures(intent, other);
+    const counts = (request: Refund): boolean =>
+      !wasPaidBeforeAsking(other) || (windowMs > 0 && looksAlike(request));
+    return requests.some((request) => counts(request) && !clientMeantBoth(request));
   });
 }
 
 /** The sale's other refunds that have not failed, leaving out any whose asker or ours had seen the other. */
-export function otherRefundsNotKnownOf(intent: Intent, { refunds, intents }: Sale): Refund[] {
-  const sawThisIntent = intents.filter(({ seen }) => seen?.includes(intent.id)).map(({ id }) => id);
+export function otherRefundsNotSeen(intent: Intent, { refunds, intents }: Sale): Refund[] {
+  const seen = new Set(seenBy(intent));
+  const seenByOthers = new Map(intents.map((other) => [other.id, other.seen]));
   return refunds.filter(
     (other) =>
       other.status !== "failed" &&
       !sharesKey(other, intent) &&
-      !hasSeen(intent, other) &&
-      !sawThisIntent.some((id) => id === other.intent),
+      !idsOf(other).some((id) => seen.has(id)) &&
+      !seenByOthers.get(other.intent ?? "")?.includes(intent.id),
   );
 }
 
-function hasSeen(intent: Intent, refund: Refund): boolean {
-  return seenBy(intent).some((id) => id === refund.id || id === refund.intent);
-}
-
-/** `known` also lists failures that an operator has seen, and one of those may since have turned out paid. */
-function wasPaidBeforeAsking(other: Refund, intent: Intent): boolean {
-  return intent.known.includes(other.id) && other.statusChangedAt <= intent.createdAt;
+/** An attempt also goes by its intent's ID, so that it still counts as seen if it fails and is sent again. */
+export function idsOf(record: Refund | Intent): string[] {
+  return record.kind === "refund" && record.intent ? [record.id, record.intent] : [record.id];
 }
 
 /**
@@ -141,11 +152,10 @@ export function hasOtherSource(one: Asking, other: Asking): boolean {
  * of the other. Each is paired with the latest such refund before it, so that the list stays short.
  */
 export function unexplainedPairs({ refunds, intents }: Sale): [earlier: Refund, later: Refund][] {
-  const intentsById = new Map(intents.map((intent) => [intent.id, intent]));
-  const knewOf = (asked: Refund, other: Refund): boolean => {
-    const intent = intentsById.get(asked.intent ?? "");
-    return (intent && hasSeen(intent, other)) || (isSameAsker(asked, other) && figureIncludes(asked, other));
-  };
+  const seenByIntent = new Map(intents.map((intent) => [intent.id, new Set(seenBy(intent))]));
+  const knewOf = (asked: Refund, other: Refund): boolean =>
+    idsOf(other).some((id) => seenByIntent.get(asked.intent ?? "")?.has(id)) ||
+    (isSameAsker(asked, other) && figureIncludes(asked, other));
   const paid = refunds.filter(isPaid).sort((a, b) => a.createdAt - b.createdAt);
   return paid.flatMap((later, index): [Refund, Refund][] => {
     const earlier = paid

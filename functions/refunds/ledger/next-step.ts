@@ -5,7 +5,7 @@ import {
   isSameAmountAndReference,
   isSameAsker,
   isSameReference,
-  otherRefundsNotKnownOf,
+  otherRefundsNotSeen,
   refundsThatMayHavePaid,
 } from "./duplicates.ts";
 import type { Cause, Decline, Intent, IntentStanding, IntentStatus, WaitingFor } from "./intent.ts";
@@ -14,6 +14,8 @@ import type { Rules } from "./rules.ts";
 import { attemptsOf, obstaclesTo, type Sale, sharesKey } from "./sale.ts";
 
 export const LONGEST_WAIT_MS = 7 * DAY_MS;
+/** Keeps the item within DynamoDB's 400 KB. Any others hold the intent again once these are approved. */
+const MAX_ALIKE = 100;
 
 /** The first fact that is true decides. If none is, the intent is due, and waits only for the gateway. */
 // biome-ignore format: it reads as a table
@@ -97,7 +99,7 @@ function relatedRefunds(intent: Intent, sale: Sale, rules: Rules, now: number): 
     // One that is this refund is waited for even by an asker who had seen it.
     duplicates: paidBy
       ? []
-      : [...otherRefundsNotKnownOf(intent, sale).filter(repeats), ...refunds.filter(isThisRefund)],
+      : [...otherRefundsNotSeen(intent, sale).filter(repeats), ...refunds.filter(isThisRefund)],
     mayHavePaid: paidBy ? [] : refundsThatMayHavePaid(intent, sale, rules.duplicateWindowMs),
     failedDuplicates: refunds.filter(
       (other) =>
@@ -118,10 +120,12 @@ function paymentsToShow(
   if (paidBy) return { alike: [] };
   // A caller that does not retry a refund may have asked for it again under a new ID.
   const isCallersToRetry = !intent.handOver && intent.callerAt !== null;
-  const callersEqualRefunds = (isCallersToRetry ? otherRefundsNotKnownOf(intent, sale) : []).filter(
+  const callersEqualRefunds = (isCallersToRetry ? otherRefundsNotSeen(intent, sale) : []).filter(
     (other) => isSameAsker(intent, other) && other.request.amount === intent.request.amount,
   );
-  const payments = [...new Set([...duplicates, ...mayHavePaid, ...callersEqualRefunds])].filter(isPaid);
+  const payments = [...new Set([...duplicates, ...mayHavePaid, ...callersEqualRefunds])]
+    .filter(isPaid)
+    .slice(-MAX_ALIKE);
   return {
     alike: payments.map(({ id }) => id),
     ownAlike: payments.filter(({ client }) => client === intent.client).map(({ id }) => id),

@@ -7,6 +7,7 @@ import {
   refundsThatMayHavePaid,
   unexplainedPairs,
 } from "../../../functions/refunds/ledger/duplicates.ts";
+import { updateStanding } from "../../../functions/refunds/ledger/update-standing.ts";
 import { ANN, draft, ended, resolved, SHOP, TILL } from "../../support/rows.ts";
 
 const HOUR = 3_600_000;
@@ -77,4 +78,14 @@ test("a repeated figure is stale even if only the first ask's attempt has been r
   const sale = { refunds: [{ ...draft(), intent: "unread", alreadyRefunded: 200 }], intents: [] };
   expect(checkAlreadyRefunded(sale, SHOP, 200)).toEqual({ isStale: true, committed: 100 });
   expect(checkAlreadyRefunded(sale, SHOP, 300).isStale).toBe(false);
+});
+
+test("on a sale of 1,000 refunds, an intent shows 100 of them, and keeps few IDs once it is paid", () => {
+  const refunds = Array.from({ length: 999 }, () => paid(STAFF));
+  const ids = refunds.map(({ id }) => id);
+  const updated = (changes, ...own) =>
+    updateStanding(intentWith(changes), { refunds: [...refunds, ...own], intents: [] }, {}, HOUR);
+  expect(updated({}).standing.alike).toEqual(ids.slice(-100));
+  const { known, seen } = updated({ known: ids, seen: ids }, paid({ key: "own", reference: "ORD-1" }));
+  expect([known.length, seen.length]).toEqual([50, 50]);
 });
