@@ -4,7 +4,11 @@ import { LambdaFunction } from "aws-cdk-lib/aws-events-targets";
 import type { Function as Lambda } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { FUNCTION_MARGIN_MS, RECONCILE_TIMEOUT_MS, SEND_WINDOW_MS } from "../functions/common/timing.ts";
-import type { ApiEnvironment, ReconcileEnvironment } from "../functions/platform/settings.ts";
+import type {
+  ApiEnvironment,
+  ReconcileEnvironment,
+  SharedEnvironment,
+} from "../functions/platform/settings.ts";
 import { TABLE_INDEXES } from "../functions/store/table.ts";
 import { addLambda, allow } from "./lambda.ts";
 import type { Resolved } from "./settings.ts";
@@ -17,61 +21,43 @@ export interface Wiring {
   deployment: string;
   /** The flags that point the command line at it. */
   commandTarget: string;
+  /** Where refunds go. A sandbox is not given the stage's secret, which may hold a real merchant ID. */
+  gateway: { url: string; merchantSecretArn?: string };
 }
 
-/** Where refunds go. A sandbox is not given the stage's secret, which may hold a real merchant ID. */
-export interface Gateway {
-  url: string;
-  merchantSecretArn?: string;
-}
-
-export function addApiFunction(scope: Construct, wiring: Wiring, gateway: Gateway): Lambda {
-  // Lambda gives more CPU with more memory. This size is chosen for a quick cold start.
-  return addPayer(scope, "Api", wiring, gateway, { extraMs: 0, memorySize: 1024 });
-}
-
-/** The sender, which pays the intents that wait. */
-export function addSendFunction(scope: Construct, wiring: Wiring, gateway: Gateway): Lambda {
-  const send = addPayer(scope, "Send", wiring, gateway, { extraMs: SEND_WINDOW_MS, memorySize: 512 });
-  // In a sandbox, one refund at a time keeps the sender within the simulator's throttle.
-  if (wiring.settings.sandbox) send.addEnvironment("SENDS_AT_ONCE" satisfies keyof ApiEnvironment, "1");
-  runEveryMinute(scope, "SendSchedule", send);
-  return send;
-}
-
-/** A function that can move money. Its timeout is the longest that one refund may take, plus `extraMs`. */
-function addPayer(
-  scope: Construct,
-  name: "Api" | "Send",
-  wiring: Wiring,
-  { url, merchantSecretArn }: Gateway,
-  { extraMs, memorySize }: { extraMs: number; memorySize: number },
-): Lambda {
-  const { settings, storage } = wiring;
+/** Adds the two functions that can move money: the API's, and the sender, which pays the intents that wait. */
+export function addPayers(scope: Construct, wiring: Wiring): { api: Lambda; send: Lambda } {
+  const { settings, storage, gateway } = wiring;
+  const { merchantSecretArn } = gateway;
   const environment: ApiEnvironment = {
     ...sharedEnvironment(wiring),
     ...(merchantSecretArn && { MERCHANT_SECRET_ID: merchantSecretArn }),
-    NETPG_URL: url,
+    NETPG_URL: gateway.url,
     NETPG_TIMEOUT_MS: String(settings.netpgTimeoutMs),
     PRODUCTION: `${settings.production}`,
     REFUNDS_STOPPED: `${settings.refundsStopped}`,
     SANDBOX: `${settings.sandbox}`,
   };
-  const timeoutMs = settings.netpgTimeoutMs + FUNCTION_MARGIN_MS + extraMs;
-  const payer = addLambda(scope, name, settings, { environment, timeoutMs, memorySize });
-  allowShared(payer, storage);
-  if (merchantSecretArn) allow(payer, ["secretsmanager:GetSecretValue"], [merchantSecretArn]);
-  allow(payer, ["sqs:SendMessage"], [storage.queue.queueArn]);
-  return payer;
+  function addPayer(name: "Api" | "Send", timeoutMs: number, memorySize: number): Lambda {
+    const payer = addLambda(scope, name, settings, { environment, timeoutMs, memorySize });
+    allowShared(payer, storage);
+    if (merchantSecretArn) allow(payer, ["secretsmanager:GetSecretValue"], [merchantSecretArn]);
+    allow(payer, ["sqs:SendMessage"], [storage.queue.queueArn]);
+    return payer;
+  }
+
+  const longestRefundMs = settings.netpgTimeoutMs + FUNCTION_MARGIN_MS;
+  // Lambda gives more CPU with more memory. The API's size is chosen for a quick cold start.
+  const api = addPayer("Api", longestRefundMs, 1024);
+  const send = addPayer("Send", longestRefundMs + SEND_WINDOW_MS, 512);
+  // In a sandbox, one refund at a time keeps the sender within the simulator's throttle.
+  if (settings.sandbox) send.addEnvironment("SENDS_AT_ONCE" satisfies keyof ApiEnvironment, "1");
+  runEveryMinute(scope, "SendSchedule", send);
+  return { api, send };
 }
 
 /** It is not given the merchant ID, so a repeated or doubled run cannot move money. */
-export function addReconcileFunction(
-  scope: Construct,
-  wiring: Wiring,
-  topicArn: string,
-  apiUrl: string,
-): Lambda {
+export function addReconciler(scope: Construct, wiring: Wiring, topicArn: string, apiUrl: string): Lambda {
   const { settings, storage } = wiring;
   const environment: ReconcileEnvironment = {
     ...sharedEnvironment(wiring),
@@ -100,11 +86,7 @@ function runEveryMinute(scope: Construct, id: string, lambda: Lambda): void {
   new Rule(scope, id, { schedule: Schedule.rate(Duration.minutes(1)), targets });
 }
 
-function sharedEnvironment({
-  settings,
-  storage,
-  deployment,
-}: Wiring): Omit<ReconcileEnvironment, "TOPIC_ARN" | "API_URL"> {
+function sharedEnvironment({ settings, storage, deployment }: Wiring): SharedEnvironment {
   return {
     TABLE_NAME: storage.table.tableName,
     QUEUE_URL: storage.queue.queueUrl,

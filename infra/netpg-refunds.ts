@@ -7,7 +7,7 @@ import { Construct } from "constructs";
 import { NETPG_URL } from "../functions/netpg/merchant-id.ts";
 import { CLIENTS_FORMAT } from "../functions/platform/clients.ts";
 import { addAlertTopic } from "./alert-topic.ts";
-import { addApiFunction, addReconcileFunction, addSendFunction, type Gateway } from "./functions.ts";
+import { addPayers, addReconciler, type Wiring } from "./functions.ts";
 import { addHttpApi } from "./http-api.ts";
 import { addMonitoring } from "./monitoring.ts";
 import { type Outputs, outputDescription } from "./outputs.ts";
@@ -35,18 +35,19 @@ export class NetpgRefunds extends Construct {
     const deployment = id === "Default" ? stackName : `${stackName}-${id.replace(/[^\w-]/g, "")}`;
     const storage = addStorage(this, settings);
     const commandTarget = `--stack ${stackName} --region ${region}`;
-    const wiring = { settings, storage, deployment, commandTarget };
-    const gateway: Gateway = settings.sandbox
+    const gateway: Wiring["gateway"] = settings.sandbox
       ? { url: addSimulator(this, settings, deployment) }
       : { url: settings.netpgUrl ?? NETPG_URL, merchantSecretArn: storage.merchantSecretArn };
+    const wiring = { settings, storage, deployment, commandTarget, gateway };
 
     this.table = storage.table;
     this.alertTopic = addAlertTopic(this, settings);
-    this.apiFunction = addApiFunction(this, wiring, gateway);
-    this.sendFunction = addSendFunction(this, wiring, gateway);
-    this.httpApi = addHttpApi(this, wiring, this.apiFunction, this.sendFunction);
+    const { api, send } = addPayers(this, wiring);
+    this.apiFunction = api;
+    this.sendFunction = send;
+    this.httpApi = addHttpApi(this, wiring, api, send);
     this.url = settings.domain ? `https://${settings.domain.name}` : this.httpApi.apiEndpoint;
-    this.reconcileFunction = addReconcileFunction(this, wiring, this.alertTopic.topicArn, this.url);
+    this.reconcileFunction = addReconciler(this, wiring, this.alertTopic.topicArn, this.url);
     addMonitoring(this, wiring);
 
     const outputs: Outputs = {

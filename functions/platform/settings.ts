@@ -48,6 +48,7 @@ export const reconcileSettings = z.object({
   REPLACED_TABLE_NAME: z.optional(name),
 });
 
+export type SharedEnvironment = z.input<z.ZodMiniObject<typeof shared>>;
 export type ApiEnvironment = z.input<typeof apiSettings>;
 export type ReconcileEnvironment = z.input<typeof reconcileSettings>;
 
