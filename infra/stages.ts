@@ -8,7 +8,10 @@ import { resolveSettings } from "./settings.ts";
 
 const STAGES = ["dev", "staging", "prod"] as const;
 
-const contextSchema = z.object({
+const CONTEXT_HINT = "-c takes stage, alertEmail and sandbox; the rest go under stages in cdk.json.";
+
+/** It is strict, because `-c stgae=prod` must not deploy dev. */
+const contextSchema = z.strictObject({
   stage: z.enum(STAGES).default("dev"),
   alertEmail: z.string().optional(),
   sandbox: z.union([z.boolean(), z.stringbool()]).optional(),
@@ -27,10 +30,10 @@ const contextSchema = z.object({
 
 /** Adds the one stack that `-c stage=…` names, with that stage's settings from cdk.json. */
 export function addStage(app: App): Stack {
-  const given = Object.keys(contextSchema.shape).map((name) => [name, app.node.tryGetContext(name)]);
+  // The CDK's own keys all hold a colon or a hyphen.
+  const given = Object.entries(app.node.getAllContext()).filter(([name]) => /^\w+$/.test(name));
   const { data, error } = contextSchema.safeParse(Object.fromEntries(given));
-  if (error) throw new Error(`Bad settings in cdk.json or -c:\n${z.prettifyError(error)}`);
-  rejectStrayContext(app);
+  if (error) throw new Error(`Bad settings in cdk.json or -c:\n${z.prettifyError(error)}\n${CONTEXT_HINT}`);
 
   const { stage, stages, alertEmail, sandbox } = data;
   const { account, region, ...own } = stages[stage] ?? {};
@@ -52,16 +55,4 @@ export function addStage(app: App): Stack {
   // The CDK leaves the ID "Default" out of logical IDs and output names.
   new NetpgRefunds(stack, "Default", settings);
   return stack;
-}
-
-/** `-c stgae=prod` must not deploy dev. The CDK's own keys all hold a colon or a hyphen. */
-function rejectStrayContext(app: App): void {
-  const stray = Object.keys(app.node.getAllContext()).find(
-    (name) => /^\w+$/.test(name) && !(name in contextSchema.shape),
-  );
-  if (stray) {
-    throw new Error(
-      `Unknown setting "${stray}". -c takes stage, alertEmail and sandbox; the rest go under stages in cdk.json.`,
-    );
-  }
 }
