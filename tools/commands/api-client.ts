@@ -31,6 +31,12 @@ export function addApiCommand(parent: Command, usage: string, description: strin
   return withConnection(parent.command(usage)).description(description);
 }
 
+/** A command's own flags are named after the API's fields, so they are sent as they are. */
+export function fieldsOf<T extends Connection>(options: T): Omit<T, keyof Connection> {
+  const { stage, stack, region, url, json, ...fields } = options;
+  return fields;
+}
+
 export async function connect(
   options: Connection,
   patience: Partial<ClientOptions> = BRIEF,

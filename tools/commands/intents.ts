@@ -9,12 +9,12 @@ import {
   type IntentFilters,
   type IntentRequest,
 } from "../client/index.ts";
-import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON, fieldsOf } from "./api-client.ts";
 import { describeRefund } from "./explain.ts";
 import { count, minorUnits } from "./numbers.ts";
 import { plain, printJson, printTable } from "./print.ts";
 import { intentSummaryOf, printIntent } from "./print-refund.ts";
-import { requestOf, withRequest } from "./refunds-create.ts";
+import { withRequest } from "./refunds-create.ts";
 import { collect } from "./refunds-read.ts";
 
 const EXITS = "(exits 0 if paid, 3 if the service has it or may have, 1 if refused)";
@@ -34,12 +34,8 @@ export function intentsCommand(): Command {
       minorUnits,
     )
     .action(async (options: Connection & IntentRequest) => {
-      const request = {
-        ...requestOf(options),
-        reference: options.reference,
-        alreadyRefunded: options.alreadyRefunded,
-      };
-      await report((await connect(options)).createIntent(request, { allowAnyReference: true }), options);
+      const client = await connect(options);
+      await report(client.createIntent(fieldsOf(options), { allowAnyReference: true }), options);
     });
   add("list", "list intents, newest first")
     .option("--status <status>", "offered, waiting, paid, declined or cancelled")
@@ -61,32 +57,28 @@ export function intentsCommand(): Command {
     .requiredOption("--refund <id>", "the succeeded refund that paid it")
     .requiredOption("--note <text>", "how you know")
     .option("--version <number>", VERSION, count)
-    .action(async (id: string, { refund, note, version, ...options }: Decision & { refund: string }) => {
-      printIntent(await (await connect(options)).settleIntent(id, { refund, note, version }), options);
+    .action(async (id: string, options: Decision & { refund: string }) => {
+      printIntent(await (await connect(options)).settleIntent(id, fieldsOf(options)), options);
     });
   add("cancel <id>", "end an intent for good, unless it was or may have been paid")
     .requiredOption("--note <text>", "why it is not owed")
     .option("--version <number>", VERSION, count)
-    .action(async (id: string, { note, version, ...options }: Decision) => {
-      printIntent(await (await connect(options)).cancelIntent(id, { note, version }), options);
+    .action(async (id: string, options: Decision) => {
+      printIntent(await (await connect(options)).cancelIntent(id, fieldsOf(options)), options);
     });
   return intents;
 }
 
-async function list(options: Connection & IntentFilters & { limit: number }): Promise<void> {
-  const { status, waitingFor, q, crossReference, reference } = options;
-  const filters = { status, waitingFor, q, crossReference, reference };
+async function list({ limit, ...options }: Connection & IntentFilters & { limit: number }): Promise<void> {
   const client = await connect(options);
-  const found = await collect((paging) => client.intentPage({ ...filters, ...paging }), options.limit);
+  const found = await collect((paging) => client.intentPage({ ...fieldsOf(options), ...paging }), limit);
   if (options.json) return printJson(found);
   printTable(found.data.map(intentSummaryOf), "No intents match.");
   if (found.nextCursor) console.error("There may be more. Raise --limit.");
 }
 
-async function pay(
-  id: string,
-  { note, version, yes, ...options }: Decision & { yes?: boolean },
-): Promise<void> {
+async function pay(id: string, options: Decision & { yes?: boolean }): Promise<void> {
+  const { note, version, yes } = options;
   const client = await connect(options);
   const shown = process.stdin.isTTY && !yes ? await client.getIntent(id) : undefined;
   if (shown) await confirmWarnings(client, shown);

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Finding } from "../client/index.ts";
-import { addApiCommand, type Connection, connect } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, fieldsOf } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printRefund } from "./print-refund.ts";
 
@@ -11,14 +11,14 @@ export function addCaseCommands(refunds: Command): void {
   addApiCommand(refunds, "acknowledge <id>", "stop a case's reminders")
     .option("--note <text>", "what you are doing about it")
     .action(async (id: string, options: Connection & { note?: string }) => {
-      printRefund(await (await connect(options)).acknowledge(id, { note: options.note }), options);
+      printRefund(await (await connect(options)).acknowledge(id, fieldsOf(options)), options);
     });
   addFindingCommand(refunds, "resolve", "close a case");
   addFindingCommand(refunds, "correct", "change a final status that is wrong; nothing is sent to NetPG");
   addApiCommand(refunds, "note <id>", "add a note to a refund's history")
     .requiredOption("--note <text>", "such as the bank's trace number")
     .action(async (id: string, options: Connection & { note: string }) => {
-      printRefund(await (await connect(options)).addNote(id, { note: options.note }), options);
+      printRefund(await (await connect(options)).addNote(id, fieldsOf(options)), options);
     });
 }
 
@@ -30,11 +30,10 @@ function addFindingCommand(refunds: Command, action: "resolve" | "correct", desc
     .option("--gateway-reference <reference>", "NetPG's reference for the refund")
     .option("--version <number>", "the version that `show` gave; refuse if it has changed since", count)
     .action(async (id: string, options: Connection & Finding) => {
-      const { outcome, note, gatewayReference, version } = options;
-      const refund = await (await connect(options))[action](id, { outcome, note, gatewayReference, version });
+      const refund = await (await connect(options))[action](id, fieldsOf(options));
       printRefund(refund, options);
-      const isOwn = refund.history.findLast((entry) => entry.note === note.trim())?.actor === refund.client;
-      if (isOwn || !NOT_DELIVERED.includes(refund.webhook ?? "")) return;
+      const finding = refund.history.findLast(({ note }) => note === options.note.trim());
+      if (finding?.actor === refund.client || !NOT_DELIVERED.includes(refund.webhook ?? "")) return;
       console.error(
         `${refund.client} has not been told: it has no webhook that works. Ask its owner to read this refund from the API, and to act only on its status.`,
       );

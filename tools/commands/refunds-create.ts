@@ -1,12 +1,14 @@
 import type { Command } from "commander";
 import type { Keyed, OutsideRefundRequest, RefundRequest } from "../client/index.ts";
-import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON, fieldsOf } from "./api-client.ts";
 import { explain } from "./explain.ts";
 import { minorUnits } from "./numbers.ts";
 import { printJson } from "./print.ts";
 import { printRefund } from "./print-refund.ts";
 
 const EXITS = "(exits 0 if paid, 3 if it may have been, 1 if this run paid nothing)";
+
+type Options<Request> = Connection & Keyed & Request;
 
 export function addCreateCommands(refunds: Command): void {
   withKey(withRequest(addApiCommand(refunds, "create", `send one attempt ${EXITS}`))).action(create);
@@ -25,11 +27,6 @@ export function withRequest(command: Command): Command {
   return withPayment(command)
     .option("--sale-amount <minor units>", "the sale's total, which caps its refunds", minorUnits)
     .option("--reason <text>", "why it is refunded");
-}
-
-export function requestOf(options: RefundRequest): RefundRequest {
-  const { crossReference, amount, saleAmount, reference, reason, onBehalfOf } = options;
-  return { crossReference, amount, saleAmount, reference, reason, onBehalfOf };
 }
 
 function withPayment(command: Command): Command {
@@ -51,8 +48,8 @@ function asTyped(key: string): string {
   return text === "" || /^".*"$/.test(text) ? text : `"${text}"`;
 }
 
-async function create(options: Connection & Keyed & RefundRequest): Promise<void> {
-  const result = await (await connect(options)).refund(requestOf(options), options);
+async function create({ idempotencyKey, ...options }: Options<RefundRequest>): Promise<void> {
+  const result = await (await connect(options)).refund(fieldsOf(options), { idempotencyKey });
   const { outcome, doubt, refund, problem } = result;
 
   if (problem && options.json) printJson(problem);
@@ -67,10 +64,9 @@ async function create(options: Connection & Keyed & RefundRequest): Promise<void
   process.exitCode = EXIT_NEEDS_PERSON;
 }
 
-async function recordOutside(options: Connection & Keyed & OutsideRefundRequest): Promise<void> {
-  const { note, gatewayReference, paidAt, status, batch } = options;
-  const request = { ...requestOf(options), note, gatewayReference, paidAt, status, batch };
-  const { refund, added } = await (await connect(options)).recordOutside(request, options);
+async function recordOutside({ idempotencyKey, ...options }: Options<OutsideRefundRequest>): Promise<void> {
+  const client = await connect(options);
+  const { refund, added } = await client.recordOutside(fieldsOf(options), { idempotencyKey });
   printRefund(refund, options);
   if (!added) console.error("This refund was on record already, so nothing was added.");
 }

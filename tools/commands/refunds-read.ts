@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import type { Command } from "commander";
 import type { Client, Filters, Page } from "../client/index.ts";
-import { addApiCommand, type Connection, connect, PATIENT } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, fieldsOf, PATIENT } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printJson } from "./print.ts";
 import { printRefund, printRefunds } from "./print-refund.ts";
@@ -11,8 +11,8 @@ type Listing<T> = { data: T[]; nextCursor: string | null };
 export function addReadCommands(refunds: Command): void {
   withFilters(addApiCommand(refunds, "list", "list refunds, newest first"))
     .option("--limit <count>", "how many to show", count, 50)
-    .action(async (options: Connection & Filters & { limit: number }) => {
-      const found = await findRefunds(await connect(options), filtersOf(options), options.limit);
+    .action(async ({ limit, ...options }: Connection & Filters & { limit: number }) => {
+      const found = await findRefunds(await connect(options), fieldsOf(options), limit);
       if (options.json) return printJson(found);
       printRefunds(found.data, "No refunds match.");
       if (found.nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
@@ -22,13 +22,13 @@ export function addReadCommands(refunds: Command): void {
   );
   withFilters(addApiCommand(refunds, "export", "write every matching refund as CSV"))
     .option("--output <file>", "where to write it (default: stdout)")
-    .action(async (options: Connection & Filters & { output?: string }) => {
+    .action(async ({ output, ...options }: Connection & Filters & { output?: string }) => {
       const client = await connect(options, PATIENT);
       const content = options.json
-        ? JSON.stringify(await findRefunds(client, filtersOf(options)), null, 2)
-        : await client.exportCsv(filtersOf(options));
+        ? JSON.stringify(await findRefunds(client, fieldsOf(options)), null, 2)
+        : await client.exportCsv(fieldsOf(options));
       // It is written only once it is complete, so a failed export cannot be mistaken for a short one.
-      if (options.output) await writeFile(options.output, content);
+      if (output) await writeFile(output, content);
       else process.stdout.write(content);
     });
 }
@@ -44,11 +44,6 @@ function withFilters(command: Command): Command {
     .option("--from <time>", "created on or after")
     .option("--to <time>", "created on or before")
     .option("--time-zone <zone>", "of --from, --to and an export's createdAtLocal, such as Europe/London");
-}
-
-function filtersOf(options: Filters): Filters {
-  const { q, crossReference, reference, status, from, to, timeZone, perCustomer } = options;
-  return { q, crossReference, reference, status, case: options.case, from, to, timeZone, perCustomer };
 }
 
 export async function collect<T>(

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { formatMoney } from "../../functions/common/money.ts";
 import type { Period, ServiceStatus, Status } from "../client/index.ts";
-import { type Connection, connect, withConnection } from "./api-client.ts";
+import { type Connection, connect, fieldsOf, withConnection } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printColumns, printJson } from "./print.ts";
 
@@ -54,9 +54,8 @@ export function totalsCommand(): Command {
     .option("--time-zone <zone>", "of the days, such as Europe/London (default UTC)")
     .option("--per-customer", "count a failure only if its customer is still unpaid")
     .action(async (options: Connection & Period) => {
-      const { days, from, to, timeZone, perCustomer } = options;
       const client = await connect(options);
-      const totals = await client.totals({ days, from, to, timeZone, perCustomer });
+      const totals = await client.totals(fieldsOf(options));
       if (options.json) return printJson(totals);
       const cells = (rows: typeof totals.data): string[] =>
         STATUSES.map((status) => {

@@ -1,33 +1,28 @@
 import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/common/money.ts";
-import type { Client, Sale, Unblock } from "../client/index.ts";
-import { type Connection, connect, withConnection } from "./api-client.ts";
+import type { Sale, Unblock } from "../client/index.ts";
+import { type Connection, connect, fieldsOf, withConnection } from "./api-client.ts";
 import { minorUnits } from "./numbers.ts";
 import { printColumns, printJson, printSection } from "./print.ts";
 import { intentSummaryOf, printRefunds } from "./print-refund.ts";
 
 export function salesCommand(): Command {
   const sales = new Command("sales").description("look at sales and block them, over the API");
-  const add = (
-    name: string,
-    call: (client: Client, sale: string, given: Unblock) => Promise<Sale>,
-  ): Command =>
+  const add = (name: string, call: "sale" | "blockSale" | "unblockSale"): Command =>
     withConnection(sales.command(`${name} <cross-reference>`)).action(
       async (crossReference: string, options: Connection & Unblock) => {
         const client = await connect(options);
-        const sale = await call(client, crossReference, options);
+        const sale = await client[call](crossReference, fieldsOf(options));
         if (options.json) printJson(sale);
         else printSale(sale, (await client.me()).currency);
       },
     );
-  add("show", (client, sale) => client.sale(sale)).description("show a sale's balance, refunds and intents");
-  add("block", (client, sale, { note, amount }) => client.blockSale(sale, { note, amount }))
+  add("show", "sale").description("show a sale's balance, refunds and intents");
+  add("block", "blockSale")
     .description("stop all refunds of a sale, as for a chargeback")
     .option("--amount <minor units>", "how much is disputed", minorUnits)
     .requiredOption("--note <text>", "why");
-  add("unblock", (client, sale, { note, outcome, amount }) =>
-    client.unblockSale(sale, { note, outcome, amount }),
-  )
+  add("unblock", "unblockSale")
     .description(
       "lift a block; unless the dispute was lost, the service then sends the sale's waiting refunds",
     )
