@@ -9,13 +9,19 @@ import {
   type IntentFilters,
   type IntentRequest,
 } from "../client/index.ts";
-import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON, fieldsOf } from "./api-client.ts";
+import {
+  addApiCommand,
+  type Connection,
+  collect,
+  connect,
+  EXIT_NEEDS_PERSON,
+  fieldsOf,
+} from "./api-client.ts";
 import { describeRefund } from "./explain.ts";
 import { count, minorUnits } from "./numbers.ts";
 import { plain, printJson, printTable } from "./print.ts";
 import { intentSummaryOf, printIntent } from "./print-refund.ts";
 import { withRequest } from "./refunds-create.ts";
-import { collect } from "./refunds-read.ts";
 
 const EXITS = "(exits 0 if paid, 3 if the service has it or may have, 1 if refused)";
 const VERSION = "the version that `show` gave; refuse if it has changed since";

@@ -1,8 +1,8 @@
 // Copies into a restored table what an export of the old one has and it lacks. It makes only changes
 // that prevent a payment. Any change that could lead to a payment is left to a person.
 import type { Client, Identity, Intent, Refund } from "../client/index.ts";
+import { collect, findRefunds } from "./api-client.ts";
 import { explain } from "./explain.ts";
-import { collect, findRefunds } from "./refunds-read.ts";
 
 /** What a person must do about it, if anything. */
 type ToDo = Promise<string | undefined>;
@@ -20,7 +20,7 @@ export async function refill(
   const me = await client.me();
 
   // Refunds go first, so that an intent which was paid comes back as paid.
-  const { data } = await findRefunds(client, {});
+  const { data } = await findRefunds(client);
   const restored = groupByKey(data);
   const notes = new Set(data.flatMap(({ history }) => history.map((entry) => entry.note)));
   for (const [key, attempts] of groupByKey(refunds)) {
@@ -33,7 +33,7 @@ export async function refill(
     }
   }
 
-  const copies = await collect((paging) => client.intentPage(paging), Infinity);
+  const copies = await collect((paging) => client.intentPage(paging));
   const copyOf = new Map(copies.data.map((intent) => [intent.id, intent]));
   for (const old of intents.toReversed()) await note(old, refillIntent(client, me, old, copyOf.get(old.id)));
   return left;

@@ -1,11 +1,18 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { Command } from "commander";
 import type { Client, Intent, Refund } from "../client/index.ts";
-import { type Connection, connect, EXIT_NEEDS_PERSON, PATIENT, withConnection } from "./api-client.ts";
+import {
+  type Connection,
+  collect,
+  connect,
+  EXIT_NEEDS_PERSON,
+  findRefunds,
+  PATIENT,
+  withConnection,
+} from "./api-client.ts";
 import { withTarget } from "./deployment.ts";
 import { plain, printJson } from "./print.ts";
 import { refill } from "./refill.ts";
-import { collect, findRefunds } from "./refunds-read.ts";
 import { abandon, retire } from "./restore-tables.ts";
 
 export function restoreCommand(): Command {
@@ -14,12 +21,12 @@ export function restoreCommand(): Command {
     .description("write the old table's refunds and intents to a new file")
     .action(async (file: string, options: Connection) => {
       const client = await connectStopped(options);
-      const { data: intents } = await collect((paging) => client.intentPage(paging), Infinity);
+      const { data: intents } = await collect((paging) => client.intentPage(paging));
       // A list shows an intent as it was last stored. Reading it alone brings it up to date.
       for (const [index, { id, status }] of intents.entries()) {
         if (status === "waiting" || status === "offered") intents[index] = await client.getIntent(id);
       }
-      const { data } = await findRefunds(client, {});
+      const { data } = await findRefunds(client);
       // Never overwrite: after the switch, the first export is the only record of the refunds in the gap.
       await writeFile(file, JSON.stringify({ data, intents }, null, 2), { flag: "wx" });
       if (options.json) printJson({ refunds: data.length, intents: intents.length });
