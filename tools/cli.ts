@@ -33,7 +33,7 @@ for (const command of [
   statusCommand,
   totalsCommand,
 ]) {
-  program.addCommand(command());
+  program.addCommand(command);
 }
 
 try {

@@ -17,40 +17,40 @@ import { printJson, printTable } from "./print.ts";
 
 type Options = Target & Omit<EditOptions, "deployedFormat"> & { json?: boolean };
 
-export function clientsCommand(): Command {
-  const clients = new Command("clients").description("manage a stage's API keys, limits and webhooks");
-  const define = (usage: string, description: string): Command =>
-    withTarget(clients.command(usage)).description(description).option("--json", "print JSON");
-  const withSettings = (command: Command, role?: string): Command =>
-    command
-      .addOption(new Option("--role <role>", "what it may do").choices(ROLES).default(role))
-      .option("--max-refund <minor units>", 'its largest refund, or "none"')
-      .option("--daily-limit <minor units>", 'the most it may refund in a UTC day, or "none"')
-      .addOption(new Option("--guard <by>", "use amount if each click makes a new reference").choices(GUARDS))
-      .option("--webhook-url <url>", "where its webhooks go (https)");
+export const clientsCommand = new Command("clients").description(
+  "manage a stage's API keys, limits and webhooks",
+);
 
-  withSettings(define("add <name>", "add a client, and show its key once"), "storefront").action(
-    (name: string, given: Options) =>
-      edit(name, given, (found, options) => {
-        if (found) throw new Error(`Client ${name} exists. Use \`clients rotate\` or \`clients update\`.`);
-        return add(name, options);
-      }),
-  );
-  define("list", "list the clients").action(list);
-  withSettings(define("update <name>", "change a client's role, limits, guard or webhook"))
-    .option("--new-webhook-secret", "replace the secret that signs them")
-    .option("--overlap-hours <hours>", `how long the old secret signs too (default ${DEFAULT_OVERLAP_HOURS})`)
-    .addOption(new Option("--remove-webhook", "stop them").conflicts(["webhookUrl", "newWebhookSecret"]))
-    .action(editExisting(update));
-  define("rotate <name>", "issue a new key, and let the old ones expire")
-    .option("--overlap-hours <hours>", "how long the old keys go on working", DEFAULT_OVERLAP_HOURS)
-    .action(async (name: string, given: Options) => {
-      await editExisting(rotate)(name, given);
-      if (Number(given.overlapHours) === 0) console.error(leakedKeyAdvice(name, given));
-    });
-  define("revoke <name>", "remove a client and all its keys").action(editExisting(() => ({})));
-  return clients;
-}
+const define = (usage: string, description: string): Command =>
+  withTarget(clientsCommand.command(usage)).description(description).option("--json", "print JSON");
+const withSettings = (command: Command, role?: string): Command =>
+  command
+    .addOption(new Option("--role <role>", "what it may do").choices(ROLES).default(role))
+    .option("--max-refund <minor units>", 'its largest refund, or "none"')
+    .option("--daily-limit <minor units>", 'the most it may refund in a UTC day, or "none"')
+    .addOption(new Option("--guard <by>", "use amount if each click makes a new reference").choices(GUARDS))
+    .option("--webhook-url <url>", "where its webhooks go (https)");
+
+withSettings(define("add <name>", "add a client, and show its key once"), "storefront").action(
+  (name: string, given: Options) =>
+    edit(name, given, (found, options) => {
+      if (found) throw new Error(`Client ${name} exists. Use \`clients rotate\` or \`clients update\`.`);
+      return add(name, options);
+    }),
+);
+define("list", "list the clients").action(list);
+withSettings(define("update <name>", "change a client's role, limits, guard or webhook"))
+  .option("--new-webhook-secret", "replace the secret that signs them")
+  .option("--overlap-hours <hours>", `how long the old secret signs too (default ${DEFAULT_OVERLAP_HOURS})`)
+  .addOption(new Option("--remove-webhook", "stop them").conflicts(["webhookUrl", "newWebhookSecret"]))
+  .action(editExisting(update));
+define("rotate <name>", "issue a new key, and let the old ones expire")
+  .option("--overlap-hours <hours>", "how long the old keys go on working", DEFAULT_OVERLAP_HOURS)
+  .action(async (name: string, given: Options) => {
+    await editExisting(rotate)(name, given);
+    if (Number(given.overlapHours) === 0) console.error(leakedKeyAdvice(name, given));
+  });
+define("revoke <name>", "remove a client and all its keys").action(editExisting(() => ({})));
 
 /** A waiting refund belongs to its client and not to a key, so replacing a leaked key does not stop it. */
 function leakedKeyAdvice(name: string, { stage = "dev", stack, region }: Target): string {

@@ -63,25 +63,23 @@ const CHECKS: Record<string, Check> = {
   Sender: unlessDenied(checkSender),
 };
 
-export function doctorCommand(): Command {
-  return withTarget(new Command("doctor"))
-    .description("check a deployed stage, without moving money")
-    .action(async (target: Target) => {
-      const deployment = await findDeployment(target);
-      if (deployment.outputs.Sandbox === "true") {
-        console.log(`${deployment.stackName} is a SANDBOX: its gateway is a simulator, and no money moves.`);
+export const doctorCommand = withTarget(new Command("doctor"))
+  .description("check a deployed stage, without moving money")
+  .action(async (target: Target) => {
+    const deployment = await findDeployment(target);
+    if (deployment.outputs.Sandbox === "true") {
+      console.log(`${deployment.stackName} is a SANDBOX: its gateway is a simulator, and no money moves.`);
+    }
+    for (const [name, check] of Object.entries(CHECKS)) {
+      try {
+        console.log(`ok    ${name}: ${await check(deployment)}`);
+      } catch (error) {
+        const verdict = error instanceof Warning ? "WARN" : "FAIL";
+        console.log(`${verdict}  ${name}: ${error instanceof Error ? error.message : error}`);
+        if (verdict === "FAIL") process.exitCode = 1;
       }
-      for (const [name, check] of Object.entries(CHECKS)) {
-        try {
-          console.log(`ok    ${name}: ${await check(deployment)}`);
-        } catch (error) {
-          const verdict = error instanceof Warning ? "WARN" : "FAIL";
-          console.log(`${verdict}  ${name}: ${error instanceof Error ? error.message : error}`);
-          if (verdict === "FAIL") process.exitCode = 1;
-        }
-      }
-    });
-}
+    }
+  });
 
 /** Someone who may not look at the table can still check the rest of a stage. */
 function unlessDenied(check: Check): Check {

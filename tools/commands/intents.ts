@@ -28,52 +28,53 @@ const VERSION = "the version that `show` gave; refuse if it has changed since";
 
 type Decision = Connection & { note: string; version?: number };
 
-export function intentsCommand(): Command {
-  const intents = new Command("intents").description("ask for refunds, and decide on those that wait");
-  const add = (usage: string, description: string): Command => addApiCommand(intents, usage, description);
+export const intentsCommand = new Command("intents").description(
+  "ask for refunds, and decide on those that wait",
+);
 
-  withRequest(add("create", `refund a sale, now or as soon as it can be ${EXITS}`))
-    .requiredOption("--reference <text>", "names this one refund; use the storefront's, if it has one")
-    .option(
-      "--already-refunded <minor units>",
-      "the sale's refunds that you know of; refuse if it has had more",
-      minorUnits,
-    )
-    .action(async (options: Connection & IntentRequest) => {
-      const client = await connect(options);
-      await report(client.createIntent(fieldsOf(options), { allowAnyReference: true }), options);
-    });
-  add("list", "list intents, newest first")
-    .option("--status <status>", "offered, waiting, paid, declined or cancelled")
-    .option("--waiting-for <what>", "gateway, sale, answer, resend, caller or person")
-    .option("--q <text>", "with these words in an ID, sale, reference, reason or metadata value")
-    .option("--cross-reference <reference>", "of this sale")
-    .option("--reference <text>", "with this reference")
-    .option("--limit <count>", "how many to show", count, 50)
-    .action(list);
-  add("show <id>", "show an intent and its history").action(async (id: string, options: Connection) => {
-    printIntent(await (await connect(options)).getIntent(id), options);
+const add = (usage: string, description: string): Command =>
+  addApiCommand(intentsCommand, usage, description);
+
+withRequest(add("create", `refund a sale, now or as soon as it can be ${EXITS}`))
+  .requiredOption("--reference <text>", "names this one refund; use the storefront's, if it has one")
+  .option(
+    "--already-refunded <minor units>",
+    "the sale's refunds that you know of; refuse if it has had more",
+    minorUnits,
+  )
+  .action(async (options: Connection & IntentRequest) => {
+    const client = await connect(options);
+    await report(client.createIntent(fieldsOf(options), { allowAnyReference: true }), options);
   });
-  add("pay <id>", `send an intent now, under your own limits ${EXITS}`)
-    .option("--note <text>", "what you checked")
-    .option("--version <number>", VERSION, count)
-    .option("--yes", "at a terminal, do not ask before paying one that has a warning")
-    .action(pay);
-  add("settle <id>", "record that another refund of the sale has paid an intent; nothing is sent")
-    .requiredOption("--refund <id>", "the succeeded refund that paid it")
-    .requiredOption("--note <text>", "how you know")
-    .option("--version <number>", VERSION, count)
-    .action(async (id: string, options: Decision & { refund: string }) => {
-      printIntent(await (await connect(options)).settleIntent(id, fieldsOf(options)), options);
-    });
-  add("cancel <id>", "end an intent for good, unless it was or may have been paid")
-    .requiredOption("--note <text>", "why it is not owed")
-    .option("--version <number>", VERSION, count)
-    .action(async (id: string, options: Decision) => {
-      printIntent(await (await connect(options)).cancelIntent(id, fieldsOf(options)), options);
-    });
-  return intents;
-}
+add("list", "list intents, newest first")
+  .option("--status <status>", "offered, waiting, paid, declined or cancelled")
+  .option("--waiting-for <what>", "gateway, sale, answer, resend, caller or person")
+  .option("--q <text>", "with these words in an ID, sale, reference, reason or metadata value")
+  .option("--cross-reference <reference>", "of this sale")
+  .option("--reference <text>", "with this reference")
+  .option("--limit <count>", "how many to show", count, 50)
+  .action(list);
+add("show <id>", "show an intent and its history").action(async (id: string, options: Connection) => {
+  printIntent(await (await connect(options)).getIntent(id), options);
+});
+add("pay <id>", `send an intent now, under your own limits ${EXITS}`)
+  .option("--note <text>", "what you checked")
+  .option("--version <number>", VERSION, count)
+  .option("--yes", "at a terminal, do not ask before paying one that has a warning")
+  .action(pay);
+add("settle <id>", "record that another refund of the sale has paid an intent; nothing is sent")
+  .requiredOption("--refund <id>", "the succeeded refund that paid it")
+  .requiredOption("--note <text>", "how you know")
+  .option("--version <number>", VERSION, count)
+  .action(async (id: string, options: Decision & { refund: string }) => {
+    printIntent(await (await connect(options)).settleIntent(id, fieldsOf(options)), options);
+  });
+add("cancel <id>", "end an intent for good, unless it was or may have been paid")
+  .requiredOption("--note <text>", "why it is not owed")
+  .option("--version <number>", VERSION, count)
+  .action(async (id: string, options: Decision) => {
+    printIntent(await (await connect(options)).cancelIntent(id, fieldsOf(options)), options);
+  });
 
 async function list({ limit, ...options }: Connection & IntentFilters & { limit: number }): Promise<void> {
   const client = await connect(options);

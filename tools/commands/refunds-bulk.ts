@@ -12,7 +12,7 @@ import { isOpen, needsPerson } from "../sheets/bulk/tally.ts";
 import { sumOf } from "../sheets/groups.ts";
 import { pacedFetch } from "../sheets/pace.ts";
 import { API_WORDS } from "../sheets/words.ts";
-import { BRIEF, type Connection, connect, EXIT_NEEDS_PERSON } from "./api-client.ts";
+import { BRIEF, type Connection, connect, EXIT_NEEDS_PERSON, withConnection } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { plain } from "./print.ts";
 import { printBatchJson, printPreview, printResults } from "./print-batch.ts";
@@ -46,50 +46,42 @@ const UNFINISHED = {
   message: "The run has not ended. If it was cut off, run it again.",
 } as const;
 
-export function bulkCommand(): Command {
-  const command = new Command("bulk")
-    .description(
-      "preview a file of refunds, or pay it (exits 3 if a row needs a person, 1 if nothing was done)",
-    )
-    .argument("<file>", "CSV, TSV or XLSX")
-    .requiredOption("--batch <name>", "names this list; run it again under the same name to pay what is left")
-    .option(
-      "--confirm-total <major units>",
-      "pay, if this is the total of the file or its chosen rows, such as 1234.50",
-    )
-    .option("--only <column=value>", "pay only the rows with this value; repeatable", addCondition)
-    .option("--ignore-column <column>", "this column does not bear on what is paid; repeatable", addName)
-    .option(
-      "--ignore-note <row>",
-      "this row's heading or comment does not bear on what is paid; repeatable",
-      addRow,
-    )
-    .addOption(skipOption("--total-rows", "rows that look like totals"))
-    .option("--on-behalf-of <storefront>", "the storefront that will see the refunds and hear of them")
-    .option("--allow-same-amount", "pay a row even if its sale has had a refund of that amount")
-    .option(
-      "--repeats-batch <name>",
-      "pay the same sales and amounts again as that batch did; repeatable",
-      addName,
-    )
-    .option("--output <file>", "where to write each row's result, as CSV")
-    .option(
-      "--rate <calls a second>",
-      "keep this below the stage's throttle, which storefronts share",
-      count,
-      40,
-    );
-  return withSheetOptions(command, [
-    "sale",
-    "amount",
-    "reference",
-    "currency",
-    "saleAmount",
-    "reason",
-  ]).action(bulk);
-}
-
 const addName = (name: string, names: string[] = []): string[] => [...names, name];
+
+export const bulkCommand = new Command("bulk")
+  .description(
+    "preview a file of refunds, or pay it (exits 3 if a row needs a person, 1 if nothing was done)",
+  )
+  .argument("<file>", "CSV, TSV or XLSX")
+  .requiredOption("--batch <name>", "names this list; run it again under the same name to pay what is left")
+  .option(
+    "--confirm-total <major units>",
+    "pay, if this is the total of the file or its chosen rows, such as 1234.50",
+  )
+  .option("--only <column=value>", "pay only the rows with this value; repeatable", addCondition)
+  .option("--ignore-column <column>", "this column does not bear on what is paid; repeatable", addName)
+  .option(
+    "--ignore-note <row>",
+    "this row's heading or comment does not bear on what is paid; repeatable",
+    addRow,
+  )
+  .addOption(skipOption("--total-rows", "rows that look like totals"))
+  .option("--on-behalf-of <storefront>", "the storefront that will see the refunds and hear of them")
+  .option("--allow-same-amount", "pay a row even if its sale has had a refund of that amount")
+  .option(
+    "--repeats-batch <name>",
+    "pay the same sales and amounts again as that batch did; repeatable",
+    addName,
+  )
+  .option("--output <file>", "where to write each row's result, as CSV")
+  .option(
+    "--rate <calls a second>",
+    "keep this below the stage's throttle, which storefronts share",
+    count,
+    40,
+  );
+withSheetOptions(bulkCommand, ["sale", "amount", "reference", "currency", "saleAmount", "reason"]);
+withConnection(bulkCommand).action(bulk);
 
 function addCondition(text: string, conditions: Selection["only"] = []): Selection["only"] {
   const [, column, value = ""] = /^(.+?)=(.*)$/s.exec(text) ?? [];

@@ -1,15 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { Command, Option } from "commander";
 import type { Filters, Finding } from "../client/index.ts";
-import {
-  addApiCommand,
-  type Connection,
-  connect,
-  fieldsOf,
-  findRefunds,
-  PATIENT,
-  withConnection,
-} from "./api-client.ts";
+import { addApiCommand, type Connection, connect, fieldsOf, findRefunds, PATIENT } from "./api-client.ts";
 import { count } from "./numbers.ts";
 import { printJson } from "./print.ts";
 import { printRefund, printRefunds } from "./print-refund.ts";
@@ -19,46 +11,46 @@ import { addCreateCommands } from "./refunds-create.ts";
 /** The webhook states in which a storefront does not hear of a change. */
 const NOT_DELIVERED = ["none", "failing", "dropped"];
 
-export function refundsCommand(): Command {
-  const refunds = new Command("refunds").description("work with refunds, over the API");
-  withFilters(addApiCommand(refunds, "list", "list refunds, newest first"))
-    .option("--limit <count>", "how many to show", count, 50)
-    .action(async ({ limit, ...options }: Connection & Filters & { limit: number }) => {
-      const found = await findRefunds(await connect(options), fieldsOf(options), limit);
-      if (options.json) return printJson(found);
-      printRefunds(found.data, "No refunds match.");
-      if (found.nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
-    });
-  addApiCommand(refunds, "show <id>", "show a refund and its history").action(
-    async (id: string, options: Connection) => printRefund(await (await connect(options)).get(id), options),
-  );
-  withFilters(addApiCommand(refunds, "export", "write every matching refund as CSV"))
-    .option("--output <file>", "where to write it (default: stdout)")
-    .action(async ({ output, ...options }: Connection & Filters & { output?: string }) => {
-      const client = await connect(options, PATIENT);
-      const content = options.json
-        ? JSON.stringify(await findRefunds(client, fieldsOf(options)), null, 2)
-        : await client.exportCsv(fieldsOf(options));
-      // It is written only once it is complete, so a failed export cannot be mistaken for a short one.
-      if (output) await writeFile(output, content);
-      else process.stdout.write(content);
-    });
-  addCreateCommands(refunds);
-  refunds.addCommand(withConnection(bulkCommand()));
-  addApiCommand(refunds, "acknowledge <id>", "stop a case's reminders")
-    .option("--note <text>", "what you are doing about it")
-    .action(async (id: string, options: Connection & { note?: string }) => {
-      printRefund(await (await connect(options)).acknowledge(id, fieldsOf(options)), options);
-    });
-  addFindingCommand(refunds, "resolve", "close a case");
-  addFindingCommand(refunds, "correct", "change a final status that is wrong; nothing is sent to NetPG");
-  addApiCommand(refunds, "note <id>", "add a note to a refund's history")
-    .requiredOption("--note <text>", "such as the bank's trace number")
-    .action(async (id: string, options: Connection & { note: string }) => {
-      printRefund(await (await connect(options)).addNote(id, fieldsOf(options)), options);
-    });
-  return refunds;
-}
+export const refundsCommand = new Command("refunds").description("work with refunds, over the API");
+const add = (usage: string, description: string): Command =>
+  addApiCommand(refundsCommand, usage, description);
+
+withFilters(add("list", "list refunds, newest first"))
+  .option("--limit <count>", "how many to show", count, 50)
+  .action(async ({ limit, ...options }: Connection & Filters & { limit: number }) => {
+    const found = await findRefunds(await connect(options), fieldsOf(options), limit);
+    if (options.json) return printJson(found);
+    printRefunds(found.data, "No refunds match.");
+    if (found.nextCursor) console.error("There may be more. Raise --limit, or use `refunds export`.");
+  });
+add("show <id>", "show a refund and its history").action(async (id: string, options: Connection) =>
+  printRefund(await (await connect(options)).get(id), options),
+);
+withFilters(add("export", "write every matching refund as CSV"))
+  .option("--output <file>", "where to write it (default: stdout)")
+  .action(async ({ output, ...options }: Connection & Filters & { output?: string }) => {
+    const client = await connect(options, PATIENT);
+    const content = options.json
+      ? JSON.stringify(await findRefunds(client, fieldsOf(options)), null, 2)
+      : await client.exportCsv(fieldsOf(options));
+    // It is written only once it is complete, so a failed export cannot be mistaken for a short one.
+    if (output) await writeFile(output, content);
+    else process.stdout.write(content);
+  });
+addCreateCommands(refundsCommand);
+refundsCommand.addCommand(bulkCommand);
+add("acknowledge <id>", "stop a case's reminders")
+  .option("--note <text>", "what you are doing about it")
+  .action(async (id: string, options: Connection & { note?: string }) => {
+    printRefund(await (await connect(options)).acknowledge(id, fieldsOf(options)), options);
+  });
+addFindingCommand("resolve", "close a case");
+addFindingCommand("correct", "change a final status that is wrong; nothing is sent to NetPG");
+add("note <id>", "add a note to a refund's history")
+  .requiredOption("--note <text>", "such as the bank's trace number")
+  .action(async (id: string, options: Connection & { note: string }) => {
+    printRefund(await (await connect(options)).addNote(id, fieldsOf(options)), options);
+  });
 
 function withFilters(command: Command): Command {
   return command
@@ -73,9 +65,9 @@ function withFilters(command: Command): Command {
     .option("--time-zone <zone>", "of --from, --to and an export's createdAtLocal, such as Europe/London");
 }
 
-function addFindingCommand(refunds: Command, action: "resolve" | "correct", description: string): void {
+function addFindingCommand(action: "resolve" | "correct", description: string): void {
   const outcomes = new Option("--outcome <outcome>", "what happened").choices(["succeeded", "failed"]);
-  addApiCommand(refunds, `${action} <id>`, description)
+  add(`${action} <id>`, description)
     .addOption(outcomes.makeOptionMandatory())
     .requiredOption("--note <text>", "how you know")
     .option("--gateway-reference <reference>", "NetPG's reference for the refund")

@@ -17,55 +17,51 @@ const GATEWAY: Record<ServiceStatus["gateway"] | NonNullable<ServiceStatus["caus
   not_configured: "not_configured: set the merchant ID with `merchant set`",
 };
 
-export function statusCommand(): Command {
-  return withConnection(new Command("status"))
-    .description("say whether refunds are going through, and what waits")
-    .action(async (options: Connection) => {
-      const client = await connect(options);
-      const status = await client.status();
-      if (options.json) return printJson(status);
-      const { stopped, gateway, cause, owed } = status;
-      const money = formatMoney(owed.amount, (await client.me()).currency);
-      printColumns([
-        [
-          "gateway",
-          stopped
-            ? "paused: the refundsStopped setting is on, or the table is retired"
-            : GATEWAY[cause ?? gateway],
-        ],
-        ["last attempt", status.lastAttemptAt ?? "none"],
-        ["last reconciled", status.lastReconciledAt ?? "never"],
-        ["unclosed cases", status.cases],
-        ["owed", `${owed.count} (${money}), ${owed.forPerson} waiting for a person`],
-        ...status.unfinishedBatches.map(({ name, left, rows, operator, updatedAt }) => [
-          "unfinished batch",
-          `${name}: ${left} of ${rows} rows left, last run by ${operator} at ${updatedAt}`,
-        ]),
-      ]);
-    });
-}
+export const statusCommand = withConnection(new Command("status"))
+  .description("say whether refunds are going through, and what waits")
+  .action(async (options: Connection) => {
+    const client = await connect(options);
+    const status = await client.status();
+    if (options.json) return printJson(status);
+    const { stopped, gateway, cause, owed } = status;
+    const money = formatMoney(owed.amount, (await client.me()).currency);
+    printColumns([
+      [
+        "gateway",
+        stopped
+          ? "paused: the refundsStopped setting is on, or the table is retired"
+          : GATEWAY[cause ?? gateway],
+      ],
+      ["last attempt", status.lastAttemptAt ?? "none"],
+      ["last reconciled", status.lastReconciledAt ?? "never"],
+      ["unclosed cases", status.cases],
+      ["owed", `${owed.count} (${money}), ${owed.forPerson} waiting for a person`],
+      ...status.unfinishedBatches.map(({ name, left, rows, operator, updatedAt }) => [
+        "unfinished batch",
+        `${name}: ${left} of ${rows} rows left, last run by ${operator} at ${updatedAt}`,
+      ]),
+    ]);
+  });
 
-export function totalsCommand(): Command {
-  return withConnection(new Command("totals"))
-    .description("sum and count refunds by day and status")
-    .option("--days <count>", "the last so many days, up to 31 (default 7)", count)
-    .option("--from <day>", "or the first day, such as 2026-01-01")
-    .option("--to <day>", "and the last")
-    .option("--time-zone <zone>", "of the days, such as Europe/London (default UTC)")
-    .option("--per-customer", "count a failure only if its customer is still unpaid")
-    .action(async (options: Connection & Period) => {
-      const client = await connect(options);
-      const totals = await client.totals(fieldsOf(options));
-      if (options.json) return printJson(totals);
-      const cells = (rows: typeof totals.data): string[] =>
-        STATUSES.map((status) => {
-          const sum = (of: "amount" | "count"): number => rows.reduce((n, row) => n + row[status][of], 0);
-          return sum("count") > 0 ? `${formatMoney(sum("amount"), totals.currency)} (${sum("count")})` : "-";
-        });
-      printColumns([
-        [`DAY (${totals.timeZone})`, ...STATUSES.map((status) => status.toUpperCase())],
-        ...totals.data.map((row) => [row.day, ...cells([row])]),
-        ["total", ...cells(totals.data)],
-      ]);
-    });
-}
+export const totalsCommand = withConnection(new Command("totals"))
+  .description("sum and count refunds by day and status")
+  .option("--days <count>", "the last so many days, up to 31 (default 7)", count)
+  .option("--from <day>", "or the first day, such as 2026-01-01")
+  .option("--to <day>", "and the last")
+  .option("--time-zone <zone>", "of the days, such as Europe/London (default UTC)")
+  .option("--per-customer", "count a failure only if its customer is still unpaid")
+  .action(async (options: Connection & Period) => {
+    const client = await connect(options);
+    const totals = await client.totals(fieldsOf(options));
+    if (options.json) return printJson(totals);
+    const cells = (rows: typeof totals.data): string[] =>
+      STATUSES.map((status) => {
+        const sum = (of: "amount" | "count"): number => rows.reduce((n, row) => n + row[status][of], 0);
+        return sum("count") > 0 ? `${formatMoney(sum("amount"), totals.currency)} (${sum("count")})` : "-";
+      });
+    printColumns([
+      [`DAY (${totals.timeZone})`, ...STATUSES.map((status) => status.toUpperCase())],
+      ...totals.data.map((row) => [row.day, ...cells([row])]),
+      ["total", ...cells(totals.data)],
+    ]);
+  });

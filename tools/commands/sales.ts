@@ -6,33 +6,29 @@ import { minorUnits } from "./numbers.ts";
 import { printColumns, printJson, printSection } from "./print.ts";
 import { intentSummaryOf, printRefunds } from "./print-refund.ts";
 
-export function salesCommand(): Command {
-  const sales = new Command("sales").description("look at sales and block them, over the API");
-  const add = (name: string, call: "sale" | "blockSale" | "unblockSale"): Command =>
-    withConnection(sales.command(`${name} <cross-reference>`)).action(
-      async (crossReference: string, options: Connection & Unblock) => {
-        const client = await connect(options);
-        const sale = await client[call](crossReference, fieldsOf(options));
-        if (options.json) printJson(sale);
-        else printSale(sale, (await client.me()).currency);
-      },
-    );
-  add("show", "sale").description("show a sale's balance, refunds and intents");
-  add("block", "blockSale")
-    .description("stop all refunds of a sale, as for a chargeback")
-    .option("--amount <minor units>", "how much is disputed", minorUnits)
-    .requiredOption("--note <text>", "why");
-  add("unblock", "unblockSale")
-    .description(
-      "lift a block; unless the dispute was lost, the service then sends the sale's waiting refunds",
-    )
-    .addOption(
-      new Option("--outcome <outcome>", "a lost dispute is recorded as a refund").choices(["won", "lost"]),
-    )
-    .option("--amount <minor units>", "how much was lost (default: the disputed amount)", minorUnits)
-    .requiredOption("--note <text>", "why");
-  return sales;
-}
+export const salesCommand = new Command("sales").description("look at sales and block them, over the API");
+
+const add = (name: string, call: "sale" | "blockSale" | "unblockSale"): Command =>
+  withConnection(salesCommand.command(`${name} <cross-reference>`)).action(
+    async (crossReference: string, options: Connection & Unblock) => {
+      const client = await connect(options);
+      const sale = await client[call](crossReference, fieldsOf(options));
+      if (options.json) printJson(sale);
+      else printSale(sale, (await client.me()).currency);
+    },
+  );
+add("show", "sale").description("show a sale's balance, refunds and intents");
+add("block", "blockSale")
+  .description("stop all refunds of a sale, as for a chargeback")
+  .option("--amount <minor units>", "how much is disputed", minorUnits)
+  .requiredOption("--note <text>", "why");
+add("unblock", "unblockSale")
+  .description("lift a block; unless the dispute was lost, the service then sends the sale's waiting refunds")
+  .addOption(
+    new Option("--outcome <outcome>", "a lost dispute is recorded as a refund").choices(["won", "lost"]),
+  )
+  .option("--amount <minor units>", "how much was lost (default: the disputed amount)", minorUnits)
+  .requiredOption("--note <text>", "why");
 
 function printSale(sale: Sale, currency: string): void {
   const money = (amount: number | null): string =>

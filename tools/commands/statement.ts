@@ -34,24 +34,31 @@ interface Options extends Connection, SheetOptions {
 /** With `--read` there is no deployment to ask for its currency. */
 const READ_CURRENCY = "GBP";
 
-export function statementCommand(): Command {
-  const command = new Command("statement")
-    .description("compare a transaction file with the ledger, and settle what is certain")
-    .argument("<file>", "CSV, TSV or XLSX")
-    .option("--apply", "make the changes; without it, only show them")
-    .addOption(new Option("--read", "only show how the file is read; needs no service").conflicts("apply"));
-  withSheetOptions(command, ["sale", "amount", "reference", "currency", "date", "time", "type", "status"])
-    .option("--refund-type <word>", "what the type column calls a refund; repeatable", addWord)
-    .option("--paid-status <word>", "another word of the status column that means paid; repeatable", addWord)
-    .addOption(new Option("--date-order <order>", "of dates like 01/02/2026").choices(["dmy", "mdy"]))
-    .option("--time-zone <zone>", "of dates that name none, such as Europe/London (default UTC)")
-    .option("--rate <calls>", "most calls of the API in a second", count, CALLS_PER_SECOND);
-  return withConnection(command).action((path: string, options: Options) =>
-    options.read ? showLines(path, options) : compare(path, options),
-  );
-}
-
 const addWord = (word: string, words?: string): string => (words ? `${words},${word}` : word);
+
+export const statementCommand = new Command("statement")
+  .description("compare a transaction file with the ledger, and settle what is certain")
+  .argument("<file>", "CSV, TSV or XLSX")
+  .option("--apply", "make the changes; without it, only show them")
+  .addOption(new Option("--read", "only show how the file is read; needs no service").conflicts("apply"));
+withSheetOptions(statementCommand, [
+  "sale",
+  "amount",
+  "reference",
+  "currency",
+  "date",
+  "time",
+  "type",
+  "status",
+])
+  .option("--refund-type <word>", "what the type column calls a refund; repeatable", addWord)
+  .option("--paid-status <word>", "another word of the status column that means paid; repeatable", addWord)
+  .addOption(new Option("--date-order <order>", "of dates like 01/02/2026").choices(["dmy", "mdy"]))
+  .option("--time-zone <zone>", "of dates that name none, such as Europe/London (default UTC)")
+  .option("--rate <calls>", "most calls of the API in a second", count, CALLS_PER_SECOND);
+withConnection(statementCommand).action((path: string, options: Options) =>
+  options.read ? showLines(path, options) : compare(path, options),
+);
 
 async function read(path: string, options: Options, currency: string): Promise<Statement> {
   const statement = await readSheet(path, options, (file, choices) => readStatement(file, choices, currency));
