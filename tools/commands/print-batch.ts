@@ -58,7 +58,7 @@ function printLines(lines: BatchLine[], most: number): void {
       status,
       note: [message, refundId].filter(Boolean).join(" "),
     }));
-  printTable(rows, "");
+  printTable(rows);
   console.log(
     lines.length > most ? `And ${lines.length - most} more. The file from --output has them all.\n` : "",
   );

@@ -9,17 +9,16 @@ export function plain(value: Cell): string {
   return String(value ?? "-").replace(/[\p{Cc}\p{Bidi_Control}]/gu, " ");
 }
 
-export function printTable(rows: Record<string, Cell>[], ifEmpty: string): void {
-  const [first] = rows;
-  const heading = Object.keys(first ?? {}).map((name) => name.replace(/[A-Z]/g, " $&").toUpperCase());
-  printColumns(first ? [heading, ...rows.map((row) => Object.values(row))] : [[ifEmpty]]);
+export function printTable(rows: Record<string, Cell>[], ifEmpty?: string): void {
+  const heading = Object.keys(rows[0] ?? {}).map((name) => name.replace(/[A-Z]/g, " $&").toUpperCase());
+  if (rows.length > 0) printColumns([heading, ...rows.map((row) => Object.values(row))]);
+  else if (ifEmpty) console.log(ifEmpty);
 }
 
 /** A table under what came before it, or nothing. */
 export function printSection(rows: Record<string, Cell>[]): void {
-  if (rows.length === 0) return;
-  console.log();
-  printTable(rows, "");
+  if (rows.length > 0) console.log();
+  printTable(rows);
 }
 
 export function printFields(always: object, ifSet: object, metadata: Record<string, string>): void {
@@ -35,11 +34,8 @@ export function printColumns(rows: Cell[][]): void {
   const widths = (lines[0] ?? []).map((_, i) =>
     lines.reduce((most, line) => Math.max(most, line[i]?.length ?? 0), 0),
   );
-  for (const line of lines)
-    console.log(
-      line
-        .map((cell, i) => cell.padEnd(widths[i] ?? 0))
-        .join("  ")
-        .trimEnd(),
-    );
+  for (const line of lines) {
+    const padded = line.map((cell, i) => cell.padEnd(widths[i] ?? 0));
+    console.log(padded.join("  ").trimEnd());
+  }
 }

@@ -1,6 +1,6 @@
 import { SingleBar } from "cli-progress";
 
-export type OnProgress = (step: string, done: number, total?: number) => void;
+type OnProgress = (step: string, done: number, total?: number) => void;
 
 /** Short work stays quiet. */
 const QUIET_MS = 1000;
@@ -16,17 +16,13 @@ export async function withProgress<T>(work: (onProgress: OnProgress) => Promise<
     linewrap: true,
   });
   const startedAt = Date.now();
-  let shown = false;
   try {
     return await work((step, done, total) => {
       const text = `${step}: ${done}${total === undefined ? "" : ` of ${total}`}`;
-      if (shown) bar.update({ text });
-      else if (Date.now() - startedAt > QUIET_MS) {
-        shown = true;
-        bar.start(1, 0, { text });
-      }
+      if (bar.isActive) bar.update({ text });
+      else if (Date.now() - startedAt > QUIET_MS) bar.start(1, 0, { text });
     });
   } finally {
-    if (shown) bar.stop();
+    if (bar.isActive) bar.stop();
   }
 }

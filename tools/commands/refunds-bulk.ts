@@ -111,19 +111,15 @@ async function bulk(path: string, options: Options): Promise<void> {
   if (confirmTotal !== undefined) {
     if (identity.role === "viewer") throw new Error("A viewer's key can preview a batch, and cannot pay it.");
     const unchosen = new Set(leftOut);
-    checkTotal(
-      confirmTotal,
-      sumOf(rows.filter(({ row }) => !unchosen.has(row))),
-      currency,
-      leftOut.length > 0,
-    );
+    const total = sumOf(rows.filter(({ row }) => !unchosen.has(row)));
+    checkTotal(confirmTotal, total, currency, leftOut.length > 0);
   }
 
   const plan = await withProgress((onProgress) =>
     planBatch(client, rows, { ...options, name, identity, leftOut, onProgress }),
   );
   const results = confirmTotal === undefined ? undefined : await pay(client, plan, output);
-  if (!results && output) await save(output, plan.lines);
+  if (!results) await save(output, plan.lines);
 
   if (json) printBatchJson(plan, reading, results);
   else if (results) printResults(plan, results, output);
@@ -133,11 +129,8 @@ async function bulk(path: string, options: Options): Promise<void> {
 
 async function pay(client: Client, plan: Plan, output: string | undefined): Promise<Results> {
   // Also finds out, before any money moves, whether the results can be written.
-  if (output)
-    await save(
-      output,
-      plan.lines.map((line) => (isOpen(line) ? { ...line, ...UNFINISHED } : line)),
-    );
+  const unfinished = plan.lines.map((line) => (isOpen(line) ? { ...line, ...UNFINISHED } : line));
+  await save(output, unfinished);
 
   const interrupt = new AbortController();
   // Not `once`: npx passes Ctrl-C on as well, so the signal comes twice.
@@ -150,12 +143,10 @@ async function pay(client: Client, plan: Plan, output: string | undefined): Prom
 
   if (!results.reported && plan.identity.role === "operator") console.error(UNREPORTED);
   // Money has moved by now, so this must not end as "nothing was done".
-  if (output) {
-    await save(output, results.lines).catch((error: Error) => {
-      console.error(`${error.message} Run the batch again for its results.`);
-      process.exitCode = EXIT_NEEDS_PERSON;
-    });
-  }
+  await save(output, results.lines).catch((error: Error) => {
+    console.error(`${error.message} Run the batch again for its results.`);
+    process.exitCode = EXIT_NEEDS_PERSON;
+  });
   return results;
 }
 
@@ -189,7 +180,9 @@ function checkTotal(given: string, total: number, currency: string, isPart: bool
   );
 }
 
-async function save(path: string, lines: BatchLine[]): Promise<void> {
+/** Writes each row's result to the file of `--output`, if one was given. */
+async function save(path: string | undefined, lines: BatchLine[]): Promise<void> {
+  if (!path) return;
   const { resultsCsv } = await import("../sheets/bulk/results.ts");
   await writeFile(path, resultsCsv(lines)).catch(({ code }: NodeJS.ErrnoException) => {
     throw new Error(`Cannot write ${plain(path)} (${code}).`);

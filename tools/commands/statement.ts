@@ -33,6 +33,8 @@ interface Options extends Connection, SheetOptions {
 
 /** With `--read` there is no deployment to ask for its currency. */
 const READ_CURRENCY = "GBP";
+const CHARGEBACKS = "Chargebacks. A refund of these sales would pay the customer twice:";
+const WON_DISPUTES = "Disputes that were won:";
 
 const addWord = (word: string, words?: string): string => (words ? `${words},${word}` : word);
 
@@ -82,9 +84,9 @@ async function showLines(path: string, options: Options): Promise<void> {
     ]);
     return printJson({ ...Object.fromEntries(lists), missing: [], reading });
   }
-  printDisputes(disputes, reversals);
-  const rows = lines.map((line) => ({ ...cellsOf(line), note: line.doubt ?? "" }));
-  if (rows.length > 0) printTable(rows, "");
+  printDisputes(CHARGEBACKS, disputes, (line) => disputeNote(line));
+  printDisputes(WON_DISPUTES, reversals, reversalNote);
+  printTable(lines.map((line) => ({ ...cellsOf(line), note: line.doubt ?? "" })));
 }
 
 async function compare(path: string, options: Options): Promise<void> {
@@ -127,7 +129,8 @@ async function compare(path: string, options: Options): Promise<void> {
       reading: statement.reading,
     });
   } else {
-    printDisputes(statement.disputes, plan.reversals, applied);
+    printDisputes(CHARGEBACKS, statement.disputes, (line) => disputeNote(line, applied));
+    printDisputes(WON_DISPUTES, plan.reversals, reversalNote);
     const settled = statement.reversals.length - plan.reversals.length;
     if (settled > 0) console.log(`Won disputes whose sales are not blocked, and need nothing: ${settled}.`);
     printPlan(plan, applied);
@@ -157,20 +160,11 @@ function cellsOf({ row, crossReference, gatewayReference, amount, currency, when
   };
 }
 
-function printDisputes(disputes: Dispute[], reversals: Dispute[], applied?: Applied): void {
-  function print(title: string, lines: Dispute[], noteOf: (line: Dispute) => string): void {
-    if (lines.length === 0) return;
-    console.log(title);
-    printTable(
-      lines.map((line) => ({ ...cellsOf(line), note: noteOf(line) })),
-      "",
-    );
-    console.log();
-  }
-  print("Chargebacks. A refund of these sales would pay the customer twice:", disputes, (line) =>
-    disputeNote(line, applied),
-  );
-  print("Disputes that were won:", reversals, reversalNote);
+function printDisputes(title: string, lines: Dispute[], noteOf: (line: Dispute) => string): void {
+  if (lines.length === 0) return;
+  console.log(title);
+  printTable(lines.map((line) => ({ ...cellsOf(line), note: noteOf(line) })));
+  console.log();
 }
 
 function printRefunds(title: string, refunds: Entry[]): void {
