@@ -26,7 +26,7 @@ export async function refill(
   for (const [key, attempts] of groupByKey(refunds)) {
     const [old, now] = [decidingAttemptOf(attempts), decidingAttemptOf(restored.get(key))];
     // Skip what an earlier run put back, since an operator may have resolved it since.
-    if (old && !notes.has(noteOn(old))) await note(old, refillKey(client, me, old, now));
+    if (old && !notes.has(noteOn(old.id))) await note(old, refillKey(client, me, old, now));
     for (const refund of attempts) {
       const isKept = restored.get(key)?.some(({ id }) => id === refund.id);
       if (!isKept) await note(refund, Promise.resolve(whatIsLostWith(refund, old)));
@@ -42,7 +42,7 @@ export async function refill(
 /** Gives an idempotency key the outcome that it had in the old table, so that a retry pays nothing. */
 async function refillKey(client: Client, me: Identity, old: Refund, now: Refund | undefined): ToDo {
   if (stateOf(old) === stateOf(now)) return undefined;
-  const note = noteOn(old);
+  const note = noteOn(old.id);
   const gatewayReference = old.gatewayReference ?? undefined;
   const differs = `differs: it was ${old.status}, and ${now?.id} is ${now?.status}`;
 
@@ -111,14 +111,14 @@ async function refillIntent(client: Client, me: Identity, old: Intent, now: Inte
     onBehalfOf: isShops ? old.client : undefined,
     madeBy: isShops ? (old.madeBy ?? undefined) : old.client,
   });
-  const note = `Restored from ${id}`;
+  const note = noteOn(id);
   if (old.cause === "blocked") await client.blockSale(crossReference, { note, dispute: note });
   if (old.status === "cancelled") await client.cancelIntent(id, { note });
   if (["cancelled", "waiting", status].includes(old.status)) return undefined;
 
   // If an operator had settled it with another refund, settle it again. That refund may have a new ID.
   const isPayer = ({ id, history }: Refund): boolean =>
-    id === old.paidBy || history.some((entry) => entry.note === `Restored from ${old.paidBy}`);
+    id === old.paidBy || history.some((entry) => entry.note === noteOn(old.paidBy));
   const wasSettled = old.paidBy !== null && !old.refunds.includes(old.paidBy);
   const payer = wasSettled && (await client.sale(crossReference)).refunds.find(isPayer);
   if (!payer) return `still waiting: it was ${old.status}`;
@@ -151,6 +151,7 @@ function isByReference({ idempotencyKey }: Refund): boolean {
   return /^intent-[a-f0-9]{20}$/.test(idempotencyKey);
 }
 
-function noteOn({ id }: Refund): string {
+/** A later run finds what this one put back by this note, so its words must not change. */
+function noteOn(id: string | null): string {
   return `Restored from ${id}`;
 }
