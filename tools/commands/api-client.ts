@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { isSafeUrl } from "../../functions/common/urls.ts";
-import { type Client, type ClientOptions, createClient, type Filters, type Page } from "../client/index.ts";
+import { type Client, type ClientOptions, createClient } from "../client/index.ts";
 import { findDeployment, type Target, withTarget } from "./deployment.ts";
 
 const LOCAL_URL = "http://127.0.0.1:3000";
@@ -18,8 +18,6 @@ export interface Connection extends Target {
   url?: string;
   json?: boolean;
 }
-
-type Listing<T> = { data: T[]; nextCursor: string | null };
 
 export function withConnection(command: Command): Command {
   return withTarget(command)
@@ -49,22 +47,4 @@ export async function connect(
   const url = deployed?.outputs.DirectUrl ?? options.url ?? LOCAL_URL;
   if (!isSafeUrl(url)) throw new Error("The API's URL must be https, or http on loopback.");
   return createClient({ url, key, ...patience });
-}
-
-/** Reads pages until it has `limit` items, or there are no more. */
-export async function collect<T>(
-  read: (paging: { limit: number; cursor: string | null }) => Promise<Listing<T>>,
-  limit = Infinity,
-): Promise<Listing<T>> {
-  const all: Listing<T> = { data: [], nextCursor: null };
-  do {
-    const page = await read({ limit: Math.min(100, limit - all.data.length), cursor: all.nextCursor });
-    all.data.push(...page.data);
-    all.nextCursor = page.nextCursor;
-  } while (all.nextCursor && all.data.length < limit);
-  return all;
-}
-
-export function findRefunds(client: Client, filters: Filters = {}, limit?: number): Promise<Page> {
-  return collect((paging) => client.page({ ...filters, ...paging }), limit);
 }

@@ -9,16 +9,10 @@ import {
   type IntentFilters,
   type IntentRequest,
 } from "../client/index.ts";
-import {
-  addApiCommand,
-  type Connection,
-  collect,
-  connect,
-  EXIT_NEEDS_PERSON,
-  fieldsOf,
-} from "./api-client.ts";
+import { addApiCommand, type Connection, connect, EXIT_NEEDS_PERSON, fieldsOf } from "./api-client.ts";
 import { describeRefund } from "./explain.ts";
 import { count, minorUnits } from "./numbers.ts";
+import { collect } from "./paging.ts";
 import { plain, printJson, printTable } from "./print.ts";
 import { intentSummaryOf, printIntent } from "./print-refund.ts";
 import { withRequest } from "./refunds-create.ts";

@@ -1,8 +1,8 @@
 // Copies into a restored table what an export of the old one has and it lacks. It makes only changes
 // that prevent a payment. Any change that could lead to a payment is left to a person.
 import type { Client, Identity, Intent, Refund } from "../client/index.ts";
-import { collect, findRefunds } from "./api-client.ts";
 import { explain } from "./explain.ts";
+import { collect, findRefunds } from "./paging.ts";
 
 /** What a person must do about it, if anything. */
 type ToDo = Promise<string | undefined>;

@@ -1,8 +1,9 @@
 import { writeFile } from "node:fs/promises";
 import { Command, Option } from "commander";
 import type { Filters, Finding } from "../client/index.ts";
-import { addApiCommand, type Connection, connect, fieldsOf, findRefunds, PATIENT } from "./api-client.ts";
+import { addApiCommand, type Connection, connect, fieldsOf, PATIENT } from "./api-client.ts";
 import { count } from "./numbers.ts";
+import { findRefunds } from "./paging.ts";
 import { printJson } from "./print.ts";
 import { printRefund, printRefunds } from "./print-refund.ts";
 import { bulkCommand } from "./refunds-bulk.ts";

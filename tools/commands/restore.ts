@@ -1,16 +1,9 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { Command } from "commander";
 import type { Client, Intent, Refund } from "../client/index.ts";
-import {
-  type Connection,
-  collect,
-  connect,
-  EXIT_NEEDS_PERSON,
-  findRefunds,
-  PATIENT,
-  withConnection,
-} from "./api-client.ts";
+import { type Connection, connect, EXIT_NEEDS_PERSON, PATIENT, withConnection } from "./api-client.ts";
 import { withTarget } from "./deployment.ts";
+import { collect, findRefunds } from "./paging.ts";
 import { plain, printJson } from "./print.ts";
 import { refill } from "./refill.ts";
 import { abandon, retire } from "./restore-tables.ts";
