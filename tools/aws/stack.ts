@@ -62,7 +62,9 @@ function regionInCdkJson(stage: string): string | undefined {
   try {
     return JSON.parse(readFileSync("cdk.json", "utf8")).context?.stages?.[stage]?.region;
   } catch (error) {
-    throw new Error(`cdk.json cannot be read for the stage's region. Mend it, or give --region. (${error})`);
+    throw new Error(
+      `cdk.json cannot be read for the stage's region. Correct it, or give --region. (${error})`,
+    );
   }
 }
 

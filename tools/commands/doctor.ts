@@ -1,12 +1,19 @@
 import { Command } from "commander";
+import { isoTime, MINUTE_MS } from "../../functions/common/timing.ts";
 import { isSafeUrl } from "../../functions/common/urls.ts";
 import { netpgAccount } from "../../functions/netpg/account.ts";
 import { parseMerchantId, TEST_MERCHANT_ID } from "../../functions/netpg/merchant-id.ts";
 import { parseClients } from "../../functions/platform/clients.ts";
+import { readPause } from "../../functions/refunds/records/pause.ts";
+import { TABLE_INDEXES } from "../../functions/store/table.ts";
 import { type Deployment, findDeployment, type Target, withTarget } from "./deployment.ts";
-import { checkProtection, checkReconciling, checkSender, checkTable, Warning } from "./doctor-table.ts";
 
 const TIMEOUT_MS = 15_000;
+/** As long as the alarms wait. Each schedule runs every minute. */
+const LATE_MS = 10 * MINUTE_MS;
+
+/** Something to look into, which does not fail the stage. */
+class Warning extends Error {}
 
 /** It says what it found, or throws an error that says what to do. */
 type Check = (deployment: Deployment) => Promise<string>;
@@ -59,8 +66,15 @@ const CHECKS: Record<string, Check> = {
 
   Table: unlessDenied(checkTable),
   Protection: unlessDenied(checkProtection),
-  Reconciling: unlessDenied(checkReconciling),
-  Sender: unlessDenied(checkSender),
+  Reconciling: unlessDenied(async ({ table, deployedAt }) =>
+    judgeLastRun((await table.store.read("progress", "reconcile"))?.lastRunAt, deployedAt),
+  ),
+  Sender: unlessDenied(async ({ table, deployedAt, outputs }) => {
+    if (outputs.SenderHeartbeat !== "true") {
+      throw new Warning("Not checked: the deployed release does not record its runs.");
+    }
+    return judgeLastRun((await table.store.read("heartbeat", "sender"))?.lastRunAt, deployedAt);
+  }),
 };
 
 export const doctorCommand = withTarget(new Command("doctor"))
@@ -101,4 +115,45 @@ async function checkHealth(url: string, advice: string): Promise<void> {
 async function readMerchantId({ outputs, readSecret }: Deployment): Promise<string> {
   if (outputs.Sandbox === "true") return TEST_MERCHANT_ID;
   return parseMerchantId(await readSecret(outputs.MerchantSecret), outputs.Production === "true");
+}
+
+async function checkTable({ table }: Deployment): Promise<string> {
+  const { name, store } = table;
+  const found = await table.describe();
+  if (!found) throw new Error(`${name} does not exist. Check restoredTableName in cdk.json.`);
+  if (found.TableStatus !== "ACTIVE" && found.TableStatus !== "UPDATING") {
+    throw new Error(`${name} is ${found.TableStatus}, and cannot be used.`);
+  }
+  const { retired } = await readPause({ store, policy: { table: name } });
+  if (retired) {
+    const advice = `Set restoredTableName to ${retired.replacedBy}, and deploy. See docs/restore.md.`;
+    throw new Error(`A restore replaced ${name}, so refunds are stopped. ${advice}`);
+  }
+  const indexes = found.GlobalSecondaryIndexes ?? [];
+  const ready = indexes.filter(({ IndexStatus }) => IndexStatus !== "CREATING" && IndexStatus !== "DELETING");
+  const missing = TABLE_INDEXES.map((index) => index.name).filter(
+    (index) => !ready.some(({ IndexName }) => IndexName === index),
+  );
+  if (missing.length > 0)
+    throw new Error(`These indexes of ${name} are missing or not ready: ${missing.join(", ")}.`);
+  return `${name} has all its indexes`;
+}
+
+async function checkProtection({ table, outputs }: Deployment): Promise<string> {
+  if (outputs.Production !== "true") return "not needed outside production";
+  const [hasBackups, found] = await Promise.all([table.hasBackups(), table.describe()]);
+  const advice = "docs/restore.md has the commands that protect a table.";
+  if (!found?.DeletionProtectionEnabled) {
+    throw new Error(`Deletion protection is off${hasBackups ? "" : ", and so are backups"}. ${advice}`);
+  }
+  if (hasBackups) return "deletion protection and point-in-time recovery are on";
+  const problem = `Point-in-time recovery is off. ${advice}`;
+  // The stack turns it on for its own table, so someone chose to turn it off, perhaps for other backups.
+  throw outputs.TableIsRestored === "true" ? new Error(problem) : new Warning(problem);
+}
+
+function judgeLastRun(lastRunAt: number | null | undefined, deployedAt: number): string {
+  const last = lastRunAt ? `last ran at ${isoTime(lastRunAt)}` : "has not run yet";
+  if (Date.now() - (lastRunAt ?? deployedAt) < LATE_MS) return last;
+  throw new Error(`It ${last}. Check that its schedule is enabled, and read its function's log.`);
 }

@@ -1,12 +1,14 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { Command } from "commander";
+import { latestAttempts } from "../../functions/refunds/gateway/health.ts";
+import { setRetirement } from "../../functions/refunds/gateway/retirement.ts";
+import { readPause } from "../../functions/refunds/records/pause.ts";
 import type { Client, Intent, Refund } from "../client/index.ts";
 import { type Connection, connect, EXIT_NEEDS_PERSON, PATIENT, withConnection } from "./api-client.ts";
-import { withTarget } from "./deployment.ts";
+import { findDeployment, type Target, withTarget } from "./deployment.ts";
 import { collect, findRefunds } from "./paging.ts";
 import { plain, printJson } from "./print.ts";
 import { refill } from "./refill.ts";
-import { abandon, retire } from "./restore-tables.ts";
 
 export const restoreCommand = new Command("restore").description(
   "move to a table that was restored from a backup",
@@ -60,4 +62,31 @@ async function readExport(file: string): Promise<{ data: Refund[]; intents?: Int
     // Whatever is wrong with it, the advice is the same.
   }
   throw new Error(`${file} is not a whole file from \`restore export\` or \`refunds export --json\`.`);
+}
+
+/** This and `abandon` use AWS credentials, since the API sees only one table. */
+async function retire(oldName: string, target: Target): Promise<void> {
+  const { table, openTable } = await findDeployment(target);
+  if (oldName === table.name) throw new Error(`${oldName} is in use. Switch to the restored table first.`);
+  await setRetirement(openTable(oldName).store, { table: oldName, replacedBy: table.name });
+  console.log(`${oldName} is retired. A deploy that goes back to it will send no refunds.`);
+}
+
+async function abandon(target: Target): Promise<void> {
+  const { table, openTable, outputs } = await findDeployment(target);
+  const { retired } = await readPause({ store: table.store, policy: { table: table.name } });
+  if (!retired) throw new Error(`${table.name} is not retired, so nothing was changed.`);
+  if (outputs.RefundsStopped !== "true") throw new Error("Deploy with refundsStopped first.");
+
+  const restored = openTable(retired.replacedBy);
+  if (await restored.describe()) {
+    const [latest] = await latestAttempts(restored);
+    if (latest && !(await table.store.read("refund", latest.id))) {
+      throw new Error(`${restored.name} has sent refunds, such as ${latest.id}, which ${table.name} would pay again.
+Nothing was changed. Set restoredTableName to ${restored.name}, and deploy.`);
+    }
+    await setRetirement(restored.store, { table: restored.name, replacedBy: table.name });
+  }
+  await setRetirement(table.store, undefined);
+  console.log(`${table.name} is back in use. To resume, remove refundsStopped and deploy.`);
 }
