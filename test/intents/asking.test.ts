@@ -34,7 +34,9 @@ test("an intent is paid at once, and a repeat in any spelling, by anyone, is the
   }
   expect(d.netpg.sentFor(body.crossReference)).toBe(1);
   await d.reconcile();
-  expect(d.eventsOn(body.crossReference)).toMatchObject([{ type: "refund_intent.paid", data: first.body }]);
+  const { replayed, ...intent } = first.body;
+  expect(replayed).toBe(false);
+  expect(d.eventsOn(body.crossReference)).toMatchObject([{ type: "refund_intent.paid", data: intent }]);
 });
 
 test("twenty who ask at once are one intent and one payout", async () => {
