@@ -1,6 +1,7 @@
-// Checks the fields of a body or a query. It forgives a way of writing that can mean only one thing.
+// Checks the fields of a body or a query. A loose way of writing is accepted if it has only one meaning.
 import * as z from "zod/mini";
-import type { Field, Value } from "./body.ts";
+import { type Field, fieldsOfBody, fieldsOfForm, type Value } from "./body.ts";
+import type { Call } from "./call.ts";
 import { invalid } from "./problems.ts";
 
 /** Turns a value into what the schema checks. It gives null for one that it cannot read, which is then refused. */
@@ -24,7 +25,7 @@ const asText: Reader = (value) =>
 
 const asWhole: Reader = (value) => ("text" in value && /^\d+$/.test(value.text) ? Number(value.text) : null);
 
-export const asBoolean: Reader = (value) =>
+const asBoolean: Reader = (value) =>
   "text" in value && /^(true|false)$/.test(value.text) ? value.text === "true" : null;
 
 /** A number past 2^53 may have been rounded by its sender, into some other sale's reference. */
@@ -61,22 +62,36 @@ export function stringUpTo(maxLength: number): z.ZodMiniString<string> {
   return z.string().check(z.minLength(1), z.maxLength(maxLength));
 }
 
-export function text(maxLength: number, rule: string, read = asText): FieldSpec<z.ZodMiniString<string>> {
-  return field(stringUpTo(maxLength), rule, read);
+export function text(maxLength: number, meaning: string, read = asText): FieldSpec<z.ZodMiniString<string>> {
+  return field(stringUpTo(maxLength), `${meaning} Give a string of up to ${maxLength} characters.`, read);
+}
+
+export function oneOf<const T extends string>(
+  values: readonly T[],
+  meaning: string,
+): FieldSpec<z.ZodMiniType<T>> {
+  return field(z.enum(values), `${meaning} Give one of ${values.join(", ")}.`);
+}
+
+export function flag(rule: string): FieldSpec<z.ZodMiniBoolean> {
+  return field(z.boolean(), rule, asBoolean);
 }
 
 export function whole(min: number, max: number, rule: string): FieldSpec<z.ZodMiniNumberFormat> {
   return field(z.int().check(z.gte(min), z.lte(max)), rule, asWhole);
 }
 
-export function schemaOf(input: Input): z.ZodMiniType {
-  return z.strictObject(
-    Object.fromEntries(Object.entries(input).map(([name, { schema }]) => [name, schema])),
-  );
+export function readBody<I extends Input>({ event }: Pick<Call, "event">, input: I): Parsed<I> {
+  return parseFields(fieldsOfBody(event), input);
+}
+
+export function readQuery<I extends Input>({ event }: Call, input: I): Partial<Parsed<I>> {
+  const optionals = Object.entries(input).map(([name, spec]) => [name, optional(spec)]);
+  return parseFields<I>(fieldsOfForm(event.rawQueryString), Object.fromEntries(optionals));
 }
 
 /** No message quotes a value, so none can echo a secret. */
-export function parseFields<I extends Input>(fields: Field[], input: I): Parsed<I> {
+function parseFields<I extends Input>(fields: Field[], input: I): Parsed<I> {
   const specs = Object.entries(input);
   const errors = new Map<string, string>();
   const values = new Map<string, unknown>();

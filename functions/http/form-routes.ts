@@ -3,32 +3,20 @@ import { isoTime, SECOND_MS } from "../common/timing.ts";
 import { isSafeUrl } from "../common/urls.ts";
 import { createForm, openLink, type Visit } from "../refunds/intents/links.ts";
 import { type LinkState, look, press } from "../refunds/intents/press.ts";
-import { fieldsOfBody } from "./body.ts";
+import { BODIES } from "./bodies.ts";
 import { type Call, json, type PublicCall, type Reply } from "./call.ts";
-import { parseFields } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { formPage, PRIVATE } from "./form-page.ts";
 import { readIdempotencyKey, submissionOf } from "./inputs.ts";
-import { formInput } from "./on-demand-inputs.ts";
 import { showRefusal } from "./refund-routes.ts";
 
 export async function postRefundForm(call: Call): Promise<Reply> {
   const { deps, event, apiKey } = call;
   const key = readIdempotencyKey(event);
-  const {
-    retok,
-    retnotok,
-    expiresInSeconds = 3600,
-    shopName,
-    description,
-    ...given
-  } = parseFields(fieldsOfBody(event), formInput);
-  const offer = {
-    apiKey,
-    retok,
-    retnotok,
-    page: { shopName, description },
-    lifeMs: expiresInSeconds * SECOND_MS,
-  };
+  const body = readBody(call, BODIES.FormRequest);
+  const { retok, retnotok, expiresInSeconds = 3600, shopName, description, ...given } = body;
+  const page = { shopName, description };
+  const offer = { apiKey, retok, retnotok, page, lifeMs: expiresInSeconds * SECOND_MS };
   const result = await createForm(deps, await submissionOf(call, key, given), offer);
   if (result.kind === "refused") return showRefusal(call, result);
 

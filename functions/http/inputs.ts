@@ -48,31 +48,23 @@ export const sharedFields = {
   crossReference: netpgReference("The sale's reference at NetPG."),
   amount: minorUnits("What to refund."),
   saleAmount: optional(minorUnits("The sale's total, which caps the sum of its refunds.")),
-  currency: optional(text(3, "Give the deployment's three-letter currency code, or leave it out.")),
-  reference: optional(
-    text(128, "Your own ID for this refund. Give a string of up to 128 characters.", asLabel),
+  currency: optional(
+    field(stringUpTo(3), "Give the deployment's three-letter currency code, or leave it out."),
   ),
-  reason: optional(text(500, "Give a string of up to 500 characters.", asLabel)),
+  reference: optional(text(128, "Your own ID for this refund.", asLabel)),
+  reason: optional(text(500, "Why it is refunded.", asLabel)),
   metadata: optional(metadata),
-  onBehalfOf: optional(
-    text(64, "Operators only. Give the name of the storefront that is to see this refund and hear of it."),
-  ),
+  onBehalfOf: optional(text(64, "Operators only: the storefront that will see this refund and hear of it.")),
 };
 
 export const refundInput = {
   ...sharedFields,
-  batch: optional(
-    text(64, "Give a name of up to 64 characters. Operators share the idempotency keys of a batch."),
-  ),
+  batch: optional(text(64, "The name of a batch, whose idempotency keys all operators share.")),
 };
 
 export const intentInput = {
   ...sharedFields,
-  reference: text(
-    128,
-    "Your own ID for this one refund, the same each time you ask. Give a string of up to 128 characters.",
-    asLabel,
-  ),
+  reference: text(128, "Your own ID for this one refund, the same each time you ask.", asLabel),
   alreadyRefunded: optional(
     minorUnits(
       "What your own records show as refunded or on its way for this sale, not counting this refund.",

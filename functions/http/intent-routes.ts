@@ -5,9 +5,8 @@ import { maySee } from "../refunds/ledger/client.ts";
 import type { Intent } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
-import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
-import { parseFields } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { intentInput, submissionOf } from "./inputs.ts";
 import { type ProblemCode, problem } from "./problems.ts";
 
@@ -15,8 +14,8 @@ const ASK_AGAIN = "Ask again with the same body. That is always safe, and cannot
 const CORRECT_IT = "A corrected amount or sale total, under the same reference, opens it again.";
 
 export async function postIntent(call: Call): Promise<Reply> {
-  const { deps, event, client } = call;
-  const { alreadyRefunded, ...given } = parseFields(fieldsOfBody(event), intentInput);
+  const { deps, client } = call;
+  const { alreadyRefunded, ...given } = readBody(call, intentInput);
   const { onBehalfOf, request } = await submissionOf(call, "", given);
   const operators = (await deps.listClients())
     .filter(({ role }) => role !== "storefront")

@@ -1,9 +1,11 @@
 // The OpenAPI document, made from the route table and the schemas that the routes use.
 import * as z from "zod/mini";
 import { ROLES } from "../refunds/ledger/client.ts";
+import { described } from "../refunds/ledger/view-schemas.ts";
+import { BODIES } from "./bodies.ts";
 import type { Route } from "./call.ts";
-import { type Input, schemaOf } from "./fields.ts";
-import { BODIES, OPERATIONS, type Operation } from "./operations.ts";
+import type { Input } from "./fields.ts";
+import { OPERATIONS, type Operation } from "./operations.ts";
 import { PROBLEMS, type ProblemCode } from "./problems.ts";
 import { REPLY_SCHEMAS } from "./reply-schemas.ts";
 
@@ -132,11 +134,8 @@ function schemas(): object {
 }
 
 function inputSchema(input: Input): z.core.JSONSchema.BaseSchema {
-  const generated = z.toJSONSchema(schemaOf(input));
-  for (const [name, property] of Object.entries(generated.properties ?? {})) {
-    Object.assign(property, { description: input[name]?.rule });
-  }
-  return generated;
+  const shape = Object.entries(input).map(([name, { schema, rule }]) => [name, described(schema, rule)]);
+  return z.toJSONSchema(z.strictObject(Object.fromEntries(shape)));
 }
 
 function queryParameters(input: Input): object[] {

@@ -1,27 +1,9 @@
 // What the OpenAPI document says of each route, beyond what the route table shows.
+import type { BODIES } from "./bodies.ts";
 import type { Input } from "./fields.ts";
-import { intentInput, refundInput } from "./inputs.ts";
-import * as inputs from "./on-demand-inputs.ts";
 import { type ProblemCode, REFUND_CODES } from "./problems.ts";
 import { intentsQuery, listQuery, totalsQuery } from "./queries.ts";
 import type { REPLY_SCHEMAS } from "./reply-schemas.ts";
-
-export const BODIES = {
-  IntentRequest: intentInput,
-  Approval: inputs.payInput,
-  Cancellation: inputs.cancelInput,
-  Settlement: inputs.settleInput,
-  RestoredIntent: inputs.restoredInput,
-  RefundRequest: refundInput,
-  Acknowledgement: inputs.acknowledgeInput,
-  Note: inputs.noteInput,
-  Block: inputs.blockInput,
-  Unblock: inputs.unblockInput,
-  BatchReport: inputs.batchInput,
-  Resolution: inputs.findingInput,
-  OutsideRefund: inputs.outsideInput,
-  FormRequest: inputs.formInput,
-};
 
 export interface Operation {
   summary: string;

@@ -1,16 +1,14 @@
 // Operators' record-keeping. Nothing here reaches NetPG.
-
 import { DAY_MS, MINUTE_MS } from "../common/timing.ts";
 import { acknowledge, addNote, correct, resolve } from "../refunds/ledger/operator-changes.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { recordProgress } from "../refunds/operate/batches.ts";
 import { actOn } from "../refunds/operate/cases.ts";
 import { recordOutsideRefund } from "../refunds/operate/outside.ts";
-import { fieldsOfBody } from "./body.ts";
+import { BODIES } from "./bodies.ts";
 import { type Call, json, type Reply } from "./call.ts";
-import { parseFields } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { readIdempotencyKey, submissionOf } from "./inputs.ts";
-import { acknowledgeInput, batchInput, findingInput, noteInput, outsideInput } from "./on-demand-inputs.ts";
 import { invalid, problem } from "./problems.ts";
 import { locate, show, showRefusal } from "./refund-routes.ts";
 
@@ -19,48 +17,39 @@ const NETPG_SAID_PAID =
   "NetPG's own answer says that it paid this refund, even if its records and its support do not show it. Do not mark it as failed or refund again. Send support the case's message, and resolve it as succeeded once they have recorded it.";
 
 export function postAcknowledge(call: Call): Promise<Reply> {
-  const { note = null } = parseFields(fieldsOfBody(call.event), acknowledgeInput);
+  const { note = null } = readBody(call, BODIES.Acknowledgement);
   return change(call, (refund, now) => acknowledge(refund, call.client.name, note, now));
 }
 
 export function postNote(call: Call): Promise<Reply> {
-  const { note } = parseFields(fieldsOfBody(call.event), noteInput);
+  const { note } = readBody(call, BODIES.Note);
   return change(call, (refund, now) => addNote(refund, call.client.name, note, now));
 }
 
 export function postResolve(call: Call): Promise<Reply> {
-  const finding = parseFields(fieldsOfBody(call.event), findingInput);
+  const finding = readBody(call, BODIES.Resolution);
   return change(call, (refund, now) => resolve(refund, call.client.name, finding, now));
 }
 
 export function postCorrect(call: Call): Promise<Reply> {
-  const finding = parseFields(fieldsOfBody(call.event), findingInput);
+  const finding = readBody(call, BODIES.Resolution);
   return change(call, (refund, now) => correct(refund, call.client.name, finding, now));
 }
 
-export async function postBatch({ deps, event, client }: Call): Promise<Reply> {
-  const progress = parseFields(fieldsOfBody(event), batchInput);
+export async function postBatch(call: Call): Promise<Reply> {
+  const progress = readBody(call, BODIES.BatchReport);
   if (progress.left > progress.rows) throw invalid(["left", "It is more than `rows`."]);
-  await recordProgress(deps, { ...progress, operator: client.name });
+  await recordProgress(call.deps, { ...progress, operator: call.client.name });
   return json(200, progress);
 }
 
 export async function postOutsideRefund(call: Call): Promise<Reply> {
   const { deps, event } = call;
   const key = readIdempotencyKey(event);
-  const {
-    status = "succeeded",
-    note,
-    gatewayReference = null,
-    paidAt,
-    ...given
-  } = parseFields(fieldsOfBody(event), outsideInput);
-  const payment = {
-    status,
-    note,
-    gatewayReference,
-    paidAt: paidAt === undefined ? null : pastTime(paidAt, deps.clock.now()),
-  };
+  const body = readBody(call, BODIES.OutsideRefund);
+  const { status = "succeeded", note, gatewayReference = null, paidAt, ...given } = body;
+  const paidTime = paidAt === undefined ? null : pastTime(paidAt, deps.clock.now());
+  const payment = { status, note, gatewayReference, paidAt: paidTime };
 
   const result = await recordOutsideRefund(deps, await submissionOf(call, key, given), payment);
   if (result.kind === "refused") return showRefusal(call, result);
@@ -73,8 +62,8 @@ function pastTime(text: string, now: number): number {
   const time = Date.parse(text);
   // Today's date east of Greenwich can be tomorrow's in UTC, and clocks differ a little.
   const leewayMs = text.includes("T") ? 5 * MINUTE_MS : DAY_MS;
-  if (time < Date.UTC(2000, 0) || time > now + leewayMs) throw invalid(["paidAt", outsideInput.paidAt.rule]);
-  return time;
+  if (time >= Date.UTC(2000, 0) && time <= now + leewayMs) return time;
+  throw invalid(["paidAt", BODIES.OutsideRefund.paidAt.rule]);
 }
 
 async function change(call: Call, act: Parameters<typeof actOn>[2]): Promise<Reply> {

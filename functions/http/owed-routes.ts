@@ -7,13 +7,12 @@ import { maySee } from "../refunds/ledger/client.ts";
 import type { Intent } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { searchIntents } from "../refunds/operate/search-intents.ts";
-import { fieldsOfBody, fieldsOfForm } from "./body.ts";
+import { BODIES } from "./bodies.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { cursorAt, positionIn } from "./cursor.ts";
-import { parseFields } from "./fields.ts";
+import { readBody, readQuery } from "./fields.ts";
 import { submissionOf } from "./inputs.ts";
 import { answerFor, stopped } from "./intent-routes.ts";
-import { cancelInput, payInput, restoredInput, settleInput } from "./on-demand-inputs.ts";
 import { invalid, Problem, problem } from "./problems.ts";
 import { intentsQuery } from "./queries.ts";
 import { showRefusal } from "./refund-routes.ts";
@@ -25,8 +24,9 @@ export async function getIntent(call: Call): Promise<Reply> {
   return show(call, { kind: "decided", intent: await refresh(call.deps, await intentIn(call)) });
 }
 
-export async function listIntents({ deps, event, client }: Call): Promise<Reply> {
-  const { limit = 50, cursor, ...filters } = parseFields(fieldsOfForm(event.rawQueryString), intentsQuery);
+export async function listIntents(call: Call): Promise<Reply> {
+  const { deps, client } = call;
+  const { limit = 50, cursor, ...filters } = readQuery(call, intentsQuery);
   const scope = JSON.stringify([client.name, filters]);
   const { found, next } = await searchIntents(deps, client, filters, {
     limit,
@@ -37,8 +37,8 @@ export async function listIntents({ deps, event, client }: Call): Promise<Reply>
 }
 
 export async function postPay(call: Call): Promise<Reply> {
-  const { deps, event, client } = call;
-  const decision = parseFields(fieldsOfBody(event), payInput);
+  const { deps, client } = call;
+  const decision = readBody(call, BODIES.Approval);
   const [intent, isStopped] = await Promise.all([intentIn(call), areRefundsStopped(deps)]);
   if (isStopped) return stopped();
   const result = await pay(deps, intent, client, decision).catch((error: unknown) => {
@@ -49,12 +49,12 @@ export async function postPay(call: Call): Promise<Reply> {
 }
 
 export async function postCancel(call: Call): Promise<Reply> {
-  const decision = parseFields(fieldsOfBody(call.event), cancelInput);
+  const decision = readBody(call, BODIES.Cancellation);
   return showEnding(call, "cancelled", await cancel(call.deps, await intentIn(call), call.client, decision));
 }
 
 export async function postSettle(call: Call): Promise<Reply> {
-  const decision = parseFields(fieldsOfBody(call.event), settleInput);
+  const decision = readBody(call, BODIES.Settlement);
   return showEnding(call, "settled", await settle(call.deps, await intentIn(call), call.client, decision));
 }
 
@@ -66,12 +66,7 @@ function showEnding(call: Call, action: "cancelled" | "settled", result: Decided
 }
 
 export async function postRestoredIntent(call: Call): Promise<Reply> {
-  const {
-    idempotencyKey = "",
-    madeBy,
-    version,
-    ...given
-  } = parseFields(fieldsOfBody(call.event), restoredInput);
+  const { idempotencyKey = "", madeBy, version, ...given } = readBody(call, BODIES.RestoredIntent);
   if (!idempotencyKey && !given.reference) throw invalid(["reference", "Give it, or `idempotencyKey`."]);
   if (!call.deps.policy.stopped) return problem("refunds_not_stopped");
 

@@ -4,7 +4,7 @@ import { isTimeZone, TIME_ZONE_RULE } from "../common/days.ts";
 import { INTENT_STATUSES, WAITING_FOR } from "../refunds/ledger/intent.ts";
 import { STATUSES } from "../refunds/ledger/refund.ts";
 import { CASE_FILTERS } from "../refunds/operate/search.ts";
-import { asBoolean, type FieldSpec, field, optional, stringUpTo, text, whole } from "./fields.ts";
+import { type FieldSpec, field, flag, oneOf, stringUpTo, text, whole } from "./fields.ts";
 import { refundInput } from "./inputs.ts";
 
 export const dayOrTime = (meaning: string): FieldSpec<z.ZodMiniType<string>> =>
@@ -13,64 +13,51 @@ export const dayOrTime = (meaning: string): FieldSpec<z.ZodMiniType<string>> =>
     `${meaning} Give a day (2026-01-31) or a time with its zone (2026-01-31T09:00:00Z; write + as %2B).`,
   );
 
-const oneOf = <Value extends string>(values: readonly Value[]): FieldSpec<z.ZodMiniType<Value>> =>
-  field(z.enum(values), `Give one of ${values.join(", ")}.`);
-
-const timeZone = optional(
-  field(
-    stringUpTo(64).check(z.refine(isTimeZone)),
-    `The zone of the days, which is UTC by default. ${TIME_ZONE_RULE}`,
-  ),
+const timeZone = field(
+  stringUpTo(64).check(z.refine(isTimeZone)),
+  `The zone of the days, which is UTC by default. ${TIME_ZONE_RULE}`,
 );
 
 const search = {
-  q: optional(
-    text(
-      128,
-      "Give up to 128 characters: part of an ID, or words in any order from a sale, reference, NetPG's reference, reason or metadata value. Letter case, accents and apostrophes are ignored. An amount, such as 35.00, finds that amount.",
-    ),
+  q: text(
+    128,
+    "Part of an ID, or words in any order from a sale, reference, NetPG's reference, reason or metadata value. Letter case, accents and apostrophes are ignored. An amount, such as 35.00, finds that amount.",
   ),
-  crossReference: optional(refundInput.crossReference),
-  reference: optional(text(128, "Give a refund's whole reference, of up to 128 characters.")),
+  crossReference: refundInput.crossReference,
+  reference: text(128, "A refund's whole reference."),
 };
 
 const paging = {
-  limit: optional(whole(1, 100, "Give a whole number from 1 to 100. The default is 50.")),
-  cursor: optional(text(200, "Give the last page's nextCursor unchanged, with the same filters.")),
+  limit: whole(1, 100, "Give a whole number from 1 to 100. The default is 50."),
+  cursor: field(stringUpTo(200), "Give the last page's nextCursor unchanged, with the same filters."),
 };
 
 export const listQuery = {
   ...search,
-  status: optional(oneOf(STATUSES)),
-  case: optional(oneOf(CASE_FILTERS)),
-  from: optional(dayOrTime("The earliest creation time, included.")),
-  to: optional(dayOrTime("The latest creation time, included.")),
+  status: oneOf(STATUSES, "The refund's status."),
+  case: oneOf(CASE_FILTERS, "The state or kind of its case."),
+  from: dayOrTime("The earliest creation time, included."),
+  to: dayOrTime("The latest creation time, included."),
   timeZone,
-  perCustomer: optional(
-    field(
-      z.boolean(),
-      "Give true to leave out the failed attempts that a later attempt or payment has replaced.",
-      asBoolean,
-    ),
-  ),
+  perCustomer: flag("Give true to leave out failed attempts that a later attempt or payment has replaced."),
   ...paging,
 };
 
 export const intentsQuery = {
-  status: optional(oneOf(INTENT_STATUSES)),
-  waitingFor: optional(oneOf(WAITING_FOR)),
+  status: oneOf(INTENT_STATUSES, "The intent's status."),
+  waitingFor: oneOf(WAITING_FOR, "What it waits for."),
   ...search,
   ...paging,
 };
 
 export const totalsQuery = {
-  days: optional(
-    whole(1, 31, "How many days, in place of `from`. Give a whole number from 1 to 31. The default is 7."),
+  days: whole(
+    1,
+    31,
+    "How many days, in place of `from`. Give a whole number from 1 to 31. The default is 7.",
   ),
-  from: optional(field(z.iso.date(), "The first day, as 2026-01-01. The period can be up to 366 days.")),
-  to: optional(field(z.iso.date(), "The last day, as 2026-01-31. The default is today.")),
+  from: field(z.iso.date(), "The first day, as 2026-01-01. The period can be up to 366 days."),
+  to: field(z.iso.date(), "The last day, as 2026-01-31. The default is today."),
   timeZone,
-  perCustomer: optional(
-    field(z.boolean(), "Give true to count a failure only if its customer is still unpaid.", asBoolean),
-  ),
+  perCustomer: flag("Give true to count a failure only if its customer is still unpaid."),
 };

@@ -5,9 +5,8 @@ import { FAILURES } from "../refunds/ledger/outcome.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { asTheyStand } from "../refunds/records/lapse.ts";
-import { fieldsOfBody } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
-import { parseFields } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { readIdempotencyKey, refundInput, submissionOf } from "./inputs.ts";
 import { problem } from "./problems.ts";
 
@@ -28,11 +27,7 @@ const DETAILS: Record<NonNullable<Refusal["detail"]>, string> = {
 
 export async function postRefund(call: Call): Promise<Reply> {
   const { deps, event, client } = call;
-  const submission = await submissionOf(
-    call,
-    readIdempotencyKey(event),
-    parseFields(fieldsOfBody(event), refundInput),
-  );
+  const submission = await submissionOf(call, readIdempotencyKey(event), readBody(call, refundInput));
   const result = await refundForCaller(deps, submission);
   if (result.kind === "refused") return showRefusal(call, result);
 

@@ -7,18 +7,18 @@ import type { IntentView, RefundView } from "../refunds/ledger/view-schemas.ts";
 import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
 import { statusOf } from "../refunds/operate/status.ts";
 import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";
-import { fieldsOfForm } from "./body.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { toCsv } from "./csv.ts";
 import { cursorAt, positionIn } from "./cursor.ts";
-import { parseFields } from "./fields.ts";
+import { readQuery } from "./fields.ts";
 import { invalid } from "./problems.ts";
 import { listQuery, totalsQuery } from "./queries.ts";
 
 const MAX_DAYS = 366;
 
-export async function listRefunds({ deps, event, client }: Call): Promise<Reply> {
-  const { limit = 50, cursor, ...given } = parseFields(fieldsOfForm(event.rawQueryString), listQuery);
+export async function listRefunds(call: Call): Promise<Reply> {
+  const { deps, event, client } = call;
+  const { limit = 50, cursor, ...given } = readQuery(call, listQuery);
   const { from, to, timeZone = "UTC", ...exact } = given;
   const filters: Filters = { ...exact, ...timeRange(from, to, timeZone) };
   const scope = JSON.stringify([client.name, filters]);
@@ -28,7 +28,7 @@ export async function listRefunds({ deps, event, client }: Call): Promise<Reply>
   const data = page.found.map((refund) => viewOf(refund, client.role));
   const nextCursor = page.next && cursorAt(page.next, scope);
   if (!/\btext\/csv\b/i.test(event.headers.accept ?? "")) {
-    const intents = given.perCustomer ? await intentsOfFailures({ deps, client }, data) : undefined;
+    const intents = given.perCustomer ? await intentsOfFailures(call, data) : undefined;
     return json(200, { data, intents, nextCursor });
   }
 
@@ -45,10 +45,7 @@ export async function listRefunds({ deps, event, client }: Call): Promise<Reply>
 }
 
 /** A failed attempt does not say whether its customer is still owed. Its intent does. */
-async function intentsOfFailures(
-  { deps, client }: Pick<Call, "deps" | "client">,
-  refunds: RefundView[],
-): Promise<IntentView[]> {
+async function intentsOfFailures({ deps, client }: Call, refunds: RefundView[]): Promise<IntentView[]> {
   const ids = refunds.flatMap(({ status, intent }) => (status === "failed" && intent ? intent : []));
   const intents = await deps.store.readIntents([...new Set(ids)]);
   return intents
@@ -56,12 +53,9 @@ async function intentsOfFailures(
     .map((intent) => intentViewOf(intent, client.role));
 }
 
-export async function getTotals({ deps, event }: Call): Promise<Reply> {
-  const {
-    timeZone = "UTC",
-    perCustomer,
-    ...period
-  } = parseFields(fieldsOfForm(event.rawQueryString), totalsQuery);
+export async function getTotals(call: Call): Promise<Reply> {
+  const { deps } = call;
+  const { timeZone = "UTC", perCustomer, ...period } = readQuery(call, totalsQuery);
   const days = daysOf(period, dayIn(deps.clock.now(), timeZone));
   const totals = await totalsOf(deps, { days, timeZone, perCustomer }, deps.deadline - 2 * SECOND_MS).catch(
     (error: unknown) => {

@@ -6,11 +6,10 @@ import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { balanceOf, committedOn, linkAttempts, saleTotalOf } from "../refunds/ledger/sale.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import { type BlockResult, changeBlock, disputedAmountOf, unblockAsLost } from "../refunds/operate/blocks.ts";
-import { fieldsOfBody } from "./body.ts";
+import { BODIES } from "./bodies.ts";
 import { type Call, json, type Reply } from "./call.ts";
-import { parseFields } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { refundInput } from "./inputs.ts";
-import { blockInput, unblockInput } from "./on-demand-inputs.ts";
 import { invalid, problem } from "./problems.ts";
 
 /** Lambda's reply, escaped once more, must fit in 6 MB. */
@@ -52,14 +51,14 @@ export async function getSale(call: Call): Promise<Reply> {
 }
 
 export async function postBlock(call: Call): Promise<Reply> {
-  const { dispute = null, ...given } = parseFields(fieldsOfBody(call.event), blockInput);
+  const { dispute = null, ...given } = readBody(call, BODIES.Block);
   const change = { actor: call.client.name, blocked: true, dispute, ...given };
   return replyToChange(call, await changeBlock(call.deps, saleIn(call), change));
 }
 
 export async function postUnblock(call: Call): Promise<Reply> {
-  const { deps, event, client } = call;
-  const given = parseFields(fieldsOfBody(event), unblockInput);
+  const { deps, client } = call;
+  const given = readBody(call, BODIES.Unblock);
   if (given.outcome === "lost") {
     const result = await unblockAsLost(deps, saleIn(call), client, given);
     if (typeof result === "string") return replyToChange(call, result);

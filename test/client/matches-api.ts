@@ -1,8 +1,8 @@
 // Makes tsc fail, naming the field, where the client's types and the API's schemas differ. It never runs.
 import type * as z from "zod/mini";
+import type { BODIES } from "../../functions/http/bodies.ts";
 import type { Parsed as Input } from "../../functions/http/fields.ts";
 import type * as inputs from "../../functions/http/inputs.ts";
-import type * as more from "../../functions/http/on-demand-inputs.ts";
 import type * as queries from "../../functions/http/queries.ts";
 import type { REPLY_SCHEMAS } from "../../functions/http/reply-schemas.ts";
 import type * as Api from "../../tools/client/index.ts";
@@ -27,21 +27,21 @@ interface Pairs {
   IntentEvent: [Api.IntentEvent, Replies["IntentEvent"]];
   RefundRequest: [Api.RefundRequest, Input<typeof inputs.refundInput>];
   IntentRequest: [Api.IntentRequest, Input<typeof inputs.intentInput>];
-  RestoredIntentRequest: [Api.RestoredIntentRequest, Input<typeof more.restoredInput>];
-  OutsideRefundRequest: [Api.OutsideRefundRequest, Input<typeof more.outsideInput>];
-  FormRequest: [Api.FormRequest, Input<typeof more.formInput>];
-  Finding: [Api.Finding, Input<typeof more.findingInput>];
-  BatchProgress: [Api.BatchProgress, Input<typeof more.batchInput>];
-  acknowledge: [Body<"acknowledge">, Input<typeof more.acknowledgeInput>];
-  addNote: [Body<"addNote">, Input<typeof more.noteInput>];
-  blockSale: [Body<"blockSale">, Input<typeof more.blockInput>];
-  unblockSale: [Body<"unblockSale">, Input<typeof more.unblockInput>];
-  payIntent: [Body<"payIntent">, Input<typeof more.payInput>];
-  cancelIntent: [Body<"cancelIntent">, Input<typeof more.cancelInput>];
-  settleIntent: [Body<"settleIntent">, Input<typeof more.settleInput>];
-  Filters: [Api.Filters, Omit<Input<typeof queries.listQuery>, Paging>];
-  IntentFilters: [Api.IntentFilters, Omit<Input<typeof queries.intentsQuery>, Paging>];
-  Period: [Api.Period, Input<typeof queries.totalsQuery>];
+  RestoredIntentRequest: [Api.RestoredIntentRequest, Input<typeof BODIES.RestoredIntent>];
+  OutsideRefundRequest: [Api.OutsideRefundRequest, Input<typeof BODIES.OutsideRefund>];
+  FormRequest: [Api.FormRequest, Input<typeof BODIES.FormRequest>];
+  Finding: [Api.Finding, Input<typeof BODIES.Resolution>];
+  BatchProgress: [Api.BatchProgress, Input<typeof BODIES.BatchReport>];
+  acknowledge: [Body<"acknowledge">, Input<typeof BODIES.Acknowledgement>];
+  addNote: [Body<"addNote">, Input<typeof BODIES.Note>];
+  blockSale: [Body<"blockSale">, Input<typeof BODIES.Block>];
+  unblockSale: [Body<"unblockSale">, Input<typeof BODIES.Unblock>];
+  payIntent: [Body<"payIntent">, Input<typeof BODIES.Approval>];
+  cancelIntent: [Body<"cancelIntent">, Input<typeof BODIES.Cancellation>];
+  settleIntent: [Body<"settleIntent">, Input<typeof BODIES.Settlement>];
+  Filters: [Api.Filters, Omit<Partial<Input<typeof queries.listQuery>>, Paging>];
+  IntentFilters: [Api.IntentFilters, Omit<Partial<Input<typeof queries.intentsQuery>>, Paging>];
+  Period: [Api.Period, Partial<Input<typeof queries.totalsQuery>>];
 }
 
 type Same<A, B> = [A, B] extends [B, A] ? true : false;

@@ -1,7 +1,6 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { fieldsOfBody } from "../../functions/http/body.ts";
-import { parseFields } from "../../functions/http/fields.ts";
+import { readBody } from "../../functions/http/fields.ts";
 import { readIdempotencyKey, refundInput, requestOf } from "../../functions/http/inputs.ts";
 import { Problem } from "../../functions/http/problems.ts";
 
@@ -31,7 +30,7 @@ function read(body, type = JSON_TYPE) {
     isBase64Encoded: true,
     headers: { "content-type": type },
   };
-  return attempt(() => requestOf(parseFields(fieldsOfBody(event), refundInput), "GBP"));
+  return attempt(() => requestOf(readBody({ event }, refundInput), "GBP"));
 }
 
 const withField = (field) => `{"crossReference":"1001","amount":1250,${field}}`;
