@@ -70,7 +70,7 @@ export function HowRead({ file, choices, reading, roles, onChange, children }: P
           "Passed over": passedOver
             .map((rows) => `${count(rows.count, "row")} (${rows.reason}), from row ${rows.firstRow}`)
             .join(" · "),
-          "Their text":
+          "Text passed over":
             skippedText.length > 0 &&
             skippedText.map(({ row, text }) => (
               <p key={`${row} ${text}`}>
