@@ -5,8 +5,10 @@ import { readStatement } from "../../tools/sheets/read/statement-lines.ts";
 
 export const fixture = (name) => join(import.meta.dirname, `../fixtures/sheets/${name}.xlsx`);
 export const open = (content) => openFile(typeof content === "string" ? Buffer.from(content) : content);
-export const bulk = async (content, choices = {}, currency = "GBP") =>
-  readBulkRows(await open(content), choices, currency);
+export async function bulk(content, choices = {}, currency = "GBP") {
+  const { rows, badRows, table } = readBulkRows(await open(content), choices, currency);
+  return { rows, badRows, reading: table.reading };
+}
 export const statement = async (content, choices = {}) => readStatement(await open(content), choices, "GBP");
 export const pairs = ({ rows, lines }) =>
   (rows ?? lines).map(({ crossReference, amount }) => [crossReference, amount]);

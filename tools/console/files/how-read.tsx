@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { askColumn } from "../../sheets/read/columns.ts";
+import { columnOptions } from "../../sheets/read/columns.ts";
 import type { Choices, Reading, Role, SheetFile } from "../../sheets/read/sheet.ts";
 import { Button, Form, Select } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
@@ -37,7 +37,6 @@ export function HowRead({ file, choices, reading, roles, onChange, children }: P
   const sheet = file.sheets.find(({ name, rows }) =>
     choices.sheet ? name === choices.sheet : rows.some((row) => row.some(Boolean)),
   );
-  const layout = { rows: sheet?.rows ?? [], headerIndex: (headerRow ?? 0) - 1 };
   const present: Choices = { unit };
   for (const role of roles) {
     present[role] = columns.find((column) => column.role === role)?.number.toString() ?? choices[role];
@@ -45,7 +44,7 @@ export function HowRead({ file, choices, reading, roles, onChange, children }: P
   const optionsOf = (role: Role): [string, string][] =>
     [
       ...(present[role] ? [] : [{ value: "", label: "Not found" }]),
-      ...askColumn(layout, role, "").options,
+      ...columnOptions(sheet?.rows ?? [], (headerRow ?? 0) - 1, role),
     ].map(({ value, label }) => [value, label]);
 
   // Only what was changed is settled, so the reader still asks if the rest no longer adds up.

@@ -1,14 +1,7 @@
 import { type BulkRow, checkRowCount, readBulkRows } from "../read/bulk-rows.ts";
+import { quoted, rowText, textOf } from "../read/cells.ts";
 import { columnsCalled } from "../read/columns.ts";
-import {
-  type BadRow,
-  type Choices,
-  quoted,
-  type Reading,
-  rowText,
-  type SheetFile,
-  textOf,
-} from "../read/sheet.ts";
+import { type BadRow, type Choices, passOver, type Reading, type SheetFile } from "../read/sheet.ts";
 import type { Table } from "../read/table.ts";
 import { API_WORDS, type Words } from "../words.ts";
 import { bySale } from "./lines.ts";
@@ -41,14 +34,15 @@ export function readBatch(
   words = API_WORDS,
   selection: Selection = {},
 ): Batch {
-  const { rows, badRows, reading, table } = readBulkRows(file, choices, currency);
+  const { rows, badRows, table } = readBulkRows(file, choices, currency);
+  const { reading } = table;
   if (table.rows.length === 0) return { rows, leftOut: [], badRows, objections: [], reading };
   const wanted = valuesByColumn(table, selection);
   const chosen = table.rows.filter(({ row, cells }) => {
     const isChosen = [...wanted].every(([column, values]) =>
       values.includes(comparable(textOf(cells[column - 1]))),
     );
-    if (!isChosen) table.passOver(row, "not chosen");
+    if (!isChosen) passOver(reading, row, "not chosen");
     // With no digit in it, the row is a heading that would otherwise have been refused.
     const text = isChosen ? "" : rowText(cells);
     if (/^\D+$/.test(text)) reading.skippedText.push({ row, text });
@@ -91,11 +85,11 @@ function valuesByColumn(table: Table, { only = [] }: Selection): Map<number, str
   return wanted;
 }
 
-function numberOfColumn({ layout, rows }: Table, name: string): number {
-  const [index = -1, another] = columnsCalled(name, layout.header);
+function numberOfColumn({ header, rows }: Table, name: string): number {
+  const [index = -1, another] = columnsCalled(name, header);
   if (another !== undefined)
     throw new Error(`Two columns are headed ${quoted(name)}. Give the column's number.`);
-  if (!layout.header[index] && !rows.some(({ cells }) => cells[index]))
+  if (!header[index] && !rows.some(({ cells }) => cells[index]))
     throw new Error(`The file has no column ${quoted(name)}.`);
   return index + 1;
 }

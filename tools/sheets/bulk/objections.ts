@@ -1,7 +1,9 @@
 // What a list of refunds says against paying its rows, outside the cells that make up each refund.
+
+import { type DataRow, quoted, textOf } from "../read/cells.ts";
 import { nameOf } from "../read/columns.ts";
 import { objectorFor, type Rule, SAYS_YES, spaced } from "../read/objections.ts";
-import { type DataRow, listRows, quoted, textOf } from "../read/sheet.ts";
+import { listRows } from "../read/sheet.ts";
 import type { Table } from "../read/table.ts";
 import { STATUSES } from "./lines.ts";
 import * as rules from "./objection-rules.ts";
@@ -24,9 +26,10 @@ export function findObjections(table: Table, rows: DataRow[]): Objection[] {
   return [...columnObjections(table, rows), ...noteObjections(table, rows)];
 }
 
-function columnObjections({ layout, reading, rows: allRows }: Table, rows: DataRow[]): Objection[] {
-  const names = layout.header.map(nameOf);
-  const amountHeader = spaced(textOf(layout.header[layout.columns.amount ?? -1]));
+function columnObjections(table: Table, rows: DataRow[]): Objection[] {
+  const { reading, rows: allRows } = table;
+  const names = table.header.map(nameOf);
+  const amountHeader = spaced(textOf(table.header[table.columns.amount ?? -1]));
   const isPerItem = rules.PER_ITEM.test(amountHeader);
   const amountRules: Rule[] = [
     rules.AMOUNT_REMARKS,
@@ -77,12 +80,12 @@ function rowObjector(name: string, texts: string[]): (text: string) => boolean {
   return (text) => objects(text) || (isMixed && !isToPay(text) && (text !== "" || hasToPay));
 }
 
-function noteObjections({ layout, reading, rows: allRows }: Table, rows: DataRow[]): Objection[] {
+function noteObjections({ sheet, reading, rows: allRows }: Table, rows: DataRow[]): Objection[] {
   const tests = {
     row: objectorFor(rules.DO_NOT_PAY, rules.NOTES),
     amount: objectorFor([rules.AMOUNT_REMARKS], rules.NOTES),
   };
-  const notes = [{ row: 0, text: layout.name }, ...reading.skippedText];
+  const notes = [{ row: 0, text: sheet.name }, ...reading.skippedText];
   const objecting = notes.flatMap((note) => {
     const kind = (["row", "amount"] as const).find((one) => tests[one](note.text));
     return kind ? { ...note, kind } : [];
@@ -93,7 +96,7 @@ function noteObjections({ layout, reading, rows: allRows }: Table, rows: DataRow
     );
   }
   const dataRows = new Set(allRows.map(({ row }) => row));
-  const commented = new Set(layout.comments?.map(({ row }) => row).filter((row) => dataRows.has(row)));
+  const commented = new Set(sheet.comments?.map(({ row }) => row).filter((row) => dataRows.has(row)));
   const numbers = rows.map(({ row }) => row);
 
   return objecting.flatMap(({ row, text, kind }) => {

@@ -1,6 +1,7 @@
 // Reads money as people write it. It works on digits, never on floats.
 import { decimalsOf } from "../../../functions/common/money.ts";
-import { BadCell, type Cell, type Choices, quoted, type Reading, SheetQuestion, textOf } from "./sheet.ts";
+import { BadCell, type Cell, quoted, textOf } from "./cells.ts";
+import { type Choices, type Reading, SheetQuestion } from "./sheet.ts";
 
 const CODES = new Set(Intl.supportedValuesOf("currency"));
 const FIGURE = /^(\p{Sc}|[A-Za-z]{3})?(\d[\d.,]*|[.,]\d+)(\p{Sc}|[A-Za-z]{3})?$/u;

@@ -1,21 +1,11 @@
 // Reads a file of refunds to make.
 import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { BadCell, quoted, rowText, textOf } from "./cells.ts";
 import { askColumn, COMMON_HEADERS, type Headers, nameOf } from "./columns.ts";
 import { possibleTotals } from "./not-data.ts";
 import { isNetpgReference, readReference, storedText } from "./references.ts";
-import {
-  BadCell,
-  type BadRow,
-  type Choices,
-  listRows,
-  quoted,
-  type Reading,
-  rowText,
-  type SheetFile,
-  skipOrInclude,
-  textOf,
-} from "./sheet.ts";
-import { openTable, type Table } from "./table.ts";
+import { type BadRow, type Choices, listRows, passOver, type SheetFile, skipOrInclude } from "./sheet.ts";
+import { askIfSeen, columnStyle, openTable, readEach, type Table } from "./table.ts";
 
 /** Amounts are positive minor units. */
 export interface BulkRow {
@@ -47,20 +37,21 @@ export function readBulkRows(
   file: SheetFile,
   choices: Choices,
   currency: string,
-): { rows: BulkRow[]; badRows: BadRow[]; reading: Reading; table: Table } {
+): { rows: BulkRow[]; badRows: BadRow[]; table: Table } {
   const table = openTable(file, HEADERS, choices, ["sale", "amount"]);
   checkRowCount(table.rows);
   const { cell, reading } = table;
   if (choices.amount === undefined) requireOneAmount(table);
-  askAboutTotals(table, choices);
-  const style = table.styleOf("amount", currency);
-  const saleStyle = table.styleOf("saleAmount", currency, style.unit);
+  askAboutTotals(table);
+  const style = columnStyle(table, "amount", currency);
+  const saleStyle = columnStyle(table, "saleAmount", currency, style.unit);
   saleStyle.mark ??= style.mark;
-  table.askIfSeen("currency", table.rows, isOtherThan(style.currency ?? currency));
+  askIfSeen(table, "currency", table.rows, isOtherThan(style.currency ?? currency));
   reading.unit = style.unit;
   if (saleStyle.unit !== style.unit) reading.notes.push(`Sale amounts are in ${saleStyle.unit} units.`);
 
-  const { good, badRows } = table.readEach(table.rows, (data): BulkRow => {
+  const badRows: BadRow[] = [];
+  const good = readEach(table, table.rows, badRows, (data): BulkRow => {
     const crossReference = readReference(cell(data, "sale"), "sale");
     if (!crossReference) throw new BadCell("The sale is missing.");
     if (!isNetpgReference(crossReference)) {
@@ -90,32 +81,30 @@ export function readBulkRows(
   // Accounts write every refund as negative. One among positive amounts means something else.
   if (good.length > 0 && good.every(({ amount }) => amount < 0)) {
     reading.notes.push("Every amount is negative, and is read without its sign.");
-    return { rows: good.map((row) => ({ ...row, amount: -row.amount })), badRows, reading, table };
+    return { rows: good.map((row) => ({ ...row, amount: -row.amount })), badRows, table };
   }
   for (const { row } of good.filter(({ amount }) => amount < 0)) {
     badRows.push({ row, message: "The amount is negative, and others are not." });
   }
   badRows.sort((a, b) => a.row - b.row);
-  return { rows: good.filter(({ amount }) => amount > 0), badRows, reading, table };
+  return { rows: good.filter(({ amount }) => amount > 0), badRows, table };
 }
 
 export function checkRowCount(rows: unknown[]): void {
   if (rows.length > 20_000) throw new Error("A batch takes up to 20,000 rows. Split the file by sale.");
 }
 
-function askAboutTotals(table: Table, { totalRows }: Choices): void {
-  const totals = possibleTotals(table.layout, table.rows);
+function askAboutTotals(table: Table): void {
+  const { totalRows } = table.choices;
+  const totals = possibleTotals(table, table.rows);
   if (totals.length === 0 || totalRows === "include") return;
   if (totalRows !== "skip") {
-    const first = totals
-      .slice(0, 3)
-      .map((data) => quoted(rowText(data.cells)))
-      .join(", ");
-    const cause = `The sale and amount of ${listRows(totals.map(({ row }) => row))} look like a total, not a refund: ${first}.`;
+    const first = totals.slice(0, 3).map((data) => quoted(rowText(data.cells)));
+    const cause = `The sale and amount of ${listRows(totals.map(({ row }) => row))} look like a total, not a refund: ${first.join(", ")}.`;
     throw skipOrInclude("totalRows", cause);
   }
   for (const data of totals) {
-    table.passOver(data.row, "a total");
+    passOver(table.reading, data.row, "a total");
     table.reading.skippedText.push({ row: data.row, text: rowText(data.cells) });
   }
   const skipped = new Set(totals);
@@ -123,20 +112,20 @@ function askAboutTotals(table: Table, { totalRows }: Choices): void {
 }
 
 /** "Amount" beside "Refund due" may be the sale's, and "Amount refunded" may be what has been paid already. */
-function requireOneAmount({ layout, rows }: Table): void {
-  const { header } = layout;
-  const chosen = header[layout.columns.amount ?? -1];
+function requireOneAmount(table: Table): void {
+  const { header, columns, rows } = table;
+  const chosen = header[columns.amount ?? -1];
   if (/^(amountdecimal|refundamount|amounttorefund)$/.test(nameOf(chosen))) return;
   const money = /refunded/.test(nameOf(chosen))
     ? /refund|due|owed|topay|amount|price|total|value|gross/
     : /refund|due|owed|topay/;
   const competing = header.find(
     (cell, i) =>
-      !Object.values(layout.columns).includes(i) &&
+      !Object.values(columns).includes(i) &&
       money.test(nameOf(cell)) &&
       !/((?<!pa)id|ref|reference|no|number|code|date)$/.test(nameOf(cell)) &&
       rows.some(({ cells }) => figureOf(cells[i] ?? "")),
   );
   if (competing)
-    throw askColumn(layout, "amount", `The amount could be ${quoted(chosen)} or ${quoted(competing)}.`);
+    throw askColumn(table, "amount", `The amount could be ${quoted(chosen)} or ${quoted(competing)}.`);
 }

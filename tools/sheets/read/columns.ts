@@ -1,27 +1,21 @@
 // Finds the header, and which column plays which role.
 import { figureOf } from "./amounts.ts";
+import { type Cell, type DataRow, quoted, textOf } from "./cells.ts";
 import { looksLikeSale } from "./references.ts";
-import {
-  type Cell,
-  type Choices,
-  type DataRow,
-  type Option,
-  quoted,
-  type Reading,
-  type Role,
-  type Sheet,
-  SheetQuestion,
-  textOf,
-} from "./sheet.ts";
+import { type Choices, type Option, type Reading, type Role, type Sheet, SheetQuestion } from "./sheet.ts";
 
 /** For each role, patterns for its header, best first. They are tested on `nameOf` the header. */
 export type Headers = Partial<Record<Role, RegExp[]>>;
 
-export interface Layout extends Sheet {
+export interface Layout {
+  sheet: Sheet;
+  choices: Choices;
   header: Cell[];
   /** -1 if there is no header. */
   headerIndex: number;
   columns: Partial<Record<Role, number>>;
+  /** Empty if the file has no such column. */
+  cell(data: Pick<DataRow, "cells">, role: Role): Cell;
 }
 
 export const COMMON_HEADERS = {
@@ -63,9 +57,11 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
   const { rows, hiddenColumns = [] } = sheet;
   const headerIndex = findHeader(rows, headers, choices);
   const header = rows[headerIndex] ?? [];
-  const layout: Layout = { ...sheet, header, headerIndex, columns: {} };
+  const columns: Layout["columns"] = {};
+  const cell: Layout["cell"] = ({ cells }, role) => cells[columns[role] ?? -1] ?? "";
+  const layout = { sheet, choices, header, headerIndex, columns, cell };
   const roles = Object.keys(headers) as Role[];
-  const free = (index: number): boolean => !Object.values(layout.columns).includes(index);
+  const free = (index: number): boolean => !Object.values(columns).includes(index);
 
   for (const role of roles) {
     const choice = choices[role];
@@ -77,12 +73,12 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
       throw askColumn(layout, role, `The file has no column ${quoted(choice)}.`);
     }
     if (!free(index)) throw askColumn(layout, role, `Column ${index + 1} cannot play two roles.`);
-    layout.columns[role] = index;
+    columns[role] = index;
   }
 
   const matching = (pattern: RegExp): number[] =>
-    indexes(header, (cell) => pattern.test(nameOf(cell))).filter(free);
-  const open = (): Role[] => roles.filter((role) => (choices[role] ?? layout.columns[role]) === undefined);
+    indexes(header, (one) => pattern.test(nameOf(one))).filter(free);
+  const open = (): Role[] => roles.filter((role) => (choices[role] ?? columns[role]) === undefined);
   for (const role of open()) {
     const ranks = (headers[role] ?? []).map(matching).filter(({ length }) => length > 0);
     const [best = []] = ranks;
@@ -93,14 +89,13 @@ export function findLayout(sheet: Sheet, headers: Headers, choices: Choices): La
     if (found.length > 1)
       throw askColumn(layout, role, `The ${role.replace("Amount", " total")} could be ${names}.`);
     if (isHidden && role === "amount") throw askColumn(layout, role, `The column ${names} is hidden.`);
-    if (found.length > 0) layout.columns[role] = found[0];
+    if (found.length > 0) columns[role] = found[0];
   }
   for (const role of open()) {
     const [holds, isOfRefund] = PARTIAL_HEADERS[role] ?? [];
     const [index = -1, competing] = holds ? matching(holds) : [];
     const isUsed = !hiddenColumns[index] && rows.some((row, i) => i > headerIndex && row[index]);
-    if (isUsed && competing === undefined && isOfRefund?.test(nameOf(header[index])))
-      layout.columns[role] = index;
+    if (isUsed && competing === undefined && isOfRefund?.test(nameOf(header[index]))) columns[role] = index;
   }
   return layout;
 }
@@ -113,35 +108,23 @@ export function columnsCalled(name: string, header: Cell[]): number[] {
 /** The columns that play no role, and have a header or some text. */
 export function unreadColumnsOf({ header, columns }: Layout, rows: DataRow[]): Reading["unreadColumns"] {
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), header.length);
-  return Array.from({ length: width }, (_, i) => ({
-    number: i + 1,
-    header: textOf(header[i]) || null,
-    sample: sampleOf(
-      rows
-        .filter(({ cells }) => cells[i])
-        .slice(0, HEADER_SEARCH_ROWS)
-        .map(({ cells }) => cells),
-      i,
-    ),
-  })).filter(
-    ({ number, header, sample }) => (header || sample[0]) && !Object.values(columns).includes(number - 1),
-  );
+  const body = rows.map(({ cells }) => cells);
+  return Array.from({ length: width }, (_, i) => i)
+    .filter((i) => !Object.values(columns).includes(i))
+    .map((i) => ({ number: i + 1, header: textOf(header[i]) || null, sample: sampleOf(body, i) }))
+    .filter(({ header, sample }) => header || sample.length > 0);
 }
 
 function sampleOf(rows: Cell[][], column: number): string[] {
-  return [...new Set(rows.map((row) => textOf(row[column])).filter(Boolean))].slice(0, 3);
+  const filled = rows.filter((row) => row[column]).slice(0, HEADER_SEARCH_ROWS);
+  return [...new Set(filled.map((row) => textOf(row[column])))].filter(Boolean).slice(0, 3);
 }
 
-/** Gives a row's cell for a role, which is empty if the file has no such column. */
-export function cellReader({ columns }: Layout): (data: Pick<DataRow, "cells">, role: Role) => Cell {
-  return ({ cells }, role) => cells[columns[role] ?? -1] ?? "";
+export function askColumn({ sheet, headerIndex }: Layout, role: Role, cause: string): SheetQuestion {
+  return new SheetQuestion(role, cause, columnOptions(sheet.rows, headerIndex, role));
 }
 
-export function askColumn(
-  { rows, headerIndex }: Pick<Layout, "rows" | "headerIndex">,
-  role: Role,
-  cause: string,
-): SheetQuestion {
+export function columnOptions(rows: Cell[][], headerIndex: number, role: Role): Option[] {
   const body = rows.slice(headerIndex + 1, headerIndex + 1 + HEADER_SEARCH_ROWS);
   const width = Math.max(rows[headerIndex]?.length ?? 0, ...body.map((row) => row.length));
   const sampled = body.filter((row) => row.length > width / 2);
@@ -152,7 +135,7 @@ export function askColumn(
   }));
   const none = role === "type" ? "None: every row is a refund" : "No such column";
   if (role !== "sale" && role !== "amount") options.push({ value: "none", label: none });
-  return new SheetQuestion(role, cause, options);
+  return options;
 }
 
 /** The row that names most roles. Failing that, the widest row of words above the first figure. */

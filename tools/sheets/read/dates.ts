@@ -1,7 +1,8 @@
 // Reads a date, with or without a time, as the span of time that it could mean.
 import { addDays, dayIn, startOfDay } from "../../../functions/common/days.ts";
 import { DAY_MS, SECOND_MS } from "../../../functions/common/timing.ts";
-import { BadCell, quoted, SheetQuestion } from "./sheet.ts";
+import { BadCell, quoted } from "./cells.ts";
+import { SheetQuestion } from "./sheet.ts";
 
 /** Epoch milliseconds, both included. A date with no time spans its whole day. */
 export interface Span {

@@ -1,4 +1,4 @@
-import { BadCell, type Cell, quoted, textOf } from "./sheet.ts";
+import { BadCell, type Cell, quoted, textOf } from "./cells.ts";
 
 /** Whether the API would take it as a sale's reference, or as NetPG's for a refund. */
 export function isNetpgReference(text: string | null): boolean {

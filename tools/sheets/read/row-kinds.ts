@@ -1,10 +1,11 @@
 // What a statement says of each row: a paid refund, one that was undone, a chargeback, or none of these.
 import { flagHint, type Words } from "../words.ts";
 import { figureOf } from "./amounts.ts";
+import { type Cell, type DataRow, isError, quoted, textOf } from "./cells.ts";
 import { askColumn, nameOf } from "./columns.ts";
 import { FAILED, NOT_PAID, objectorFor, spaced } from "./objections.ts";
-import { type Cell, type Choices, type DataRow, isError, quoted, textOf } from "./sheet.ts";
-import type { Table } from "./table.ts";
+import { type Choices, passOver } from "./sheet.ts";
+import { askIfSeen, type Table } from "./table.ts";
 
 /** T1107, T1111 and T1201 are PayPal's codes. Whole cells only: a RefundFailed is no refund. */
 const REFUND = /^((partial|full|card|payment)[ _-]?)?refund(s|ed)?$|^T1107$/i;
@@ -38,9 +39,9 @@ const wordsIn = (list?: string): string[] | undefined =>
 const isNegative = ({ cell }: Table, data: DataRow): boolean =>
   figureOf(cell(data, "amount"))?.negative === true;
 
-export function sortRows(table: Table, choices: Choices, words: Words): Kinds {
+export function sortRows(table: Table, words: Words): Kinds {
   const ifPaid = `If such a row was paid, give that as a word for paid${flagHint("--paid-status", words)}.`;
-  const { columns } = table.layout;
+  const { columns, choices } = table;
   const refundWords = wordsIn(choices.refundType);
 
   const kinds: Kinds = {
@@ -65,17 +66,17 @@ export function sortRows(table: Table, choices: Choices, words: Words): Kinds {
       kinds.refunds.push(data);
       if (!isPaid) kinds.doubts.set(data, `Its status is ${quoted(state)}. ${ifPaid}`);
     } else {
-      table.passOver(data.row, isRefund ? `of status ${quoted(state)}` : `of type ${quoted(kind)}`);
+      passOver(table.reading, data.row, isRefund ? `of status ${quoted(state)}` : `of type ${quoted(kind)}`);
       if (FAILED.test(isRefund ? state : kind)) kinds.failures.push(data);
     }
   }
 
-  if (columns.type === undefined && choices.type !== "none") requireOneKind(table, kinds.refunds, choices);
-  table.askIfSeen("status", kinds.refunds, (text, name) => {
+  if (columns.type === undefined && choices.type !== "none") requireOneKind(table, kinds.refunds);
+  askIfSeen(table, "status", kinds.refunds, (text, name) => {
     const isWhyItWasOwed = /^(refund)?reason$/.test(name) && /^(cancel|return)/i.test(text);
     return NOT_YET.test(text) || (FAILED.test(text) && !isWhyItWasOwed);
   });
-  addDoubts(kinds, table, choices, ifPaid);
+  addDoubts(kinds, table, ifPaid);
   return kinds;
 }
 
@@ -84,8 +85,8 @@ function isGivenAsPaid(cell: Cell, { paidStatus }: Choices): boolean {
 }
 
 /** A refund whose row or sign speaks against it is in doubt, and may also be the reversal of another. */
-function addDoubts(kinds: Kinds, table: Table, choices: Choices, ifPaid: string): void {
-  const { header, columns } = table.layout;
+function addDoubts(kinds: Kinds, table: Table, ifPaid: string): void {
+  const { header, columns, choices } = table;
   const { sale, amount, date, type } = columns;
   const objectors = header.map((name) => objectorFor(NOT_PAID, nameOf(name)));
   const objects = (cell: Cell, i: number): boolean =>
@@ -118,24 +119,24 @@ function disputeWordsIn({ cells }: DataRow, kind: string, state: string): string
 }
 
 /** With no type, every row counts as a refund. A sale taken for one would close a case wrongly. */
-function requireOneKind(table: Table, rows: DataRow[], { refundType }: Choices): void {
+function requireOneKind(table: Table, rows: DataRow[]): void {
   const ask = (cause: string): Error =>
-    askColumn(table.layout, "type", `${cause}, and no header says which column holds the type.`);
-  if (refundType) throw ask("A refund's type was given");
+    askColumn(table, "type", `${cause}, and no header says which column holds the type.`);
+  if (table.choices.refundType) throw ask("A refund's type was given");
   const negative = rows.filter((data) => isNegative(table, data)).length;
   if (negative > 0 && negative < rows.length) throw ask("Only some amounts are negative");
   const unmarked = rows.filter(({ cells }) => !cells.some((cell) => REFUND.test(textOf(cell))));
   if (unmarked.length > 0 && unmarked.length < rows.length) {
     throw ask("Only some rows say that they are refunds");
   }
-  table.askIfSeen("type", unmarked, (text) => OTHER_TYPE.test(text));
+  askIfSeen(table, "type", unmarked, (text) => OTHER_TYPE.test(text));
 }
 
 /** For a file with no types: whether a title, a header in use, or every row says that these are refunds. */
 export function saysRefunds(table: Table, refunds: DataRow[]): boolean {
-  const { name, rows, header, headerIndex, columns } = table.layout;
+  const { sheet, header, headerIndex, columns } = table;
   const says = (cell?: Cell): boolean => /refund(?!able)/i.test(textOf(cell));
-  const titles = rows.slice(0, Math.max(0, headerIndex)).flat();
-  if ([name, ...titles, ...Object.values(columns).map((i) => header[i])].some(says)) return true;
+  const titles = sheet.rows.slice(0, Math.max(0, headerIndex)).flat();
+  if ([sheet.name, ...titles, ...Object.values(columns).map((i) => header[i])].some(says)) return true;
   return refunds.every((data) => isNegative(table, data) || data.cells.some(says));
 }

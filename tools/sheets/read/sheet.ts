@@ -1,4 +1,5 @@
 // What goes into the reader and what comes out. Rows are numbered as a spreadsheet numbers them.
+import { type Cell, quoted } from "./cells.ts";
 
 export type Role =
   | "sale"
@@ -28,14 +29,6 @@ type Setting = Role | Flag;
 
 /** A person's answers about a file. A role takes a header, a column's number from 1, or `none`. */
 export type Choices = Partial<Record<Setting, string>>;
-
-/** A workbook's number has its digits, and the text that its format makes of them. */
-export type Cell = string | { number: string; shown: string };
-
-export interface DataRow {
-  row: number;
-  cells: Cell[];
-}
 
 export interface Sheet {
   name: string;
@@ -80,6 +73,16 @@ export interface Reading {
   warnings: string[];
 }
 
+const MAX_REASONS = 30;
+
+export function passOver({ passedOver }: Reading, row: number, why: string): void {
+  const isListed = passedOver.length < MAX_REASONS || passedOver.some(({ reason }) => reason === why);
+  const reason = isListed ? why : "of other kinds";
+  const known = passedOver.find((entry) => entry.reason === reason);
+  if (known) known.count++;
+  else passedOver.push({ reason, count: 1, firstRow: row });
+}
+
 export interface Option {
   value: string;
   label: string;
@@ -113,9 +116,6 @@ export function listRows(rows: number[]): string {
   return `${rows.length === 1 ? "row" : "rows"} ${rows.slice(0, 10).join(", ")}${more}`;
 }
 
-/** One row cannot be read. The rest of the file still can. */
-export class BadCell extends Error {}
-
 export const MAX_ROWS = 200_000;
 const MAX_BYTES = 50 * 2 ** 20;
 
@@ -132,26 +132,12 @@ export function checkSize({
     throw new Error("The file has too many columns. Delete the unused ones.");
 }
 
-/** No role takes text this long, and a pattern can take minutes over a huge cell. */
-export function textOf(cell: Cell = ""): string {
-  return (typeof cell === "string" ? cell : cell.shown).slice(0, 1000);
-}
-
-export function rowText(cells: Cell[]): string {
-  return cells.filter(Boolean).map(textOf).join(" | ");
-}
-
-/** What a failed formula shows. */
-export function isError(cell: Cell): boolean {
-  return /^(#N\/A|#[A-Z/0]+[!?]|Err:\d+)$/.test(textOf(cell));
-}
-
-/** These stand in a cell's text, so that whatever shows or quotes the cell says what is wrong with it. */
-export const UNSAVED_FORMULA = "[formula with no saved value]";
-export const STRUCK_OUT = "[struck out:";
-export const struckOut = (text: string): string => `${STRUCK_OUT} ${text}]`;
-
-export function quoted(cell: Cell | undefined): string {
-  const text = textOf(cell);
-  return `"${text.length > 40 ? `${text.slice(0, 40)}…` : text}"`;
+export function chooseSheet({ sheets }: SheetFile, name?: string): Sheet {
+  const filled = sheets.filter(({ rows }) => rows.some((row) => row.some(Boolean)));
+  if (filled.length === 0) throw new Error("The file is empty.");
+  const [sheet, another] = filled.filter((one) => !name || one.name.toLowerCase() === name.toLowerCase());
+  if (sheet && !another) return sheet;
+  const options = filled.map((one) => ({ value: one.name, label: one.name }));
+  const cause = name ? `There is no sheet ${quoted(name)}.` : "The workbook has several sheets.";
+  throw new SheetQuestion("sheet", cause, options);
 }

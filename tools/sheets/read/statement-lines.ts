@@ -4,21 +4,13 @@ import { saleKey } from "../../../functions/common/spelling.ts";
 import { dayOf } from "../../../functions/common/timing.ts";
 import { API_WORDS } from "../words.ts";
 import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { BadCell, type DataRow, quoted, textOf } from "./cells.ts";
 import { COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, looksLikeDate, notADate, type Span, wholeDays, withTime } from "./dates.ts";
 import { isNetpgReference, readReference } from "./references.ts";
 import { saysRefunds, sortRows } from "./row-kinds.ts";
-import {
-  BadCell,
-  type BadRow,
-  type Choices,
-  type DataRow,
-  quoted,
-  type Reading,
-  type SheetFile,
-  textOf,
-} from "./sheet.ts";
-import { openTable, type Table } from "./table.ts";
+import type { BadRow, Choices, Reading, SheetFile } from "./sheet.ts";
+import { askIfSeen, columnStyle, openTable, readEach, type Table } from "./table.ts";
 
 export interface StatementLine {
   row: number;
@@ -87,6 +79,8 @@ const HEADERS: Headers = {
 
 /** A column of dates shows itself within this many rows. */
 const DATE_SEARCH_ROWS = 50;
+const mayBeDate = (text: string, headerName: string): boolean =>
+  looksLikeDate(text) || (/^date|(?<!man)date$/.test(headerName) && /\d/.test(text));
 
 /** `currency` is that of lines that name none. Throws a `SheetQuestion` where a choice is needed. */
 export function readStatement(
@@ -101,20 +95,16 @@ export function readStatement(
   // A file that names no sale can still be checked by its references.
   const byReference = choices.reference !== undefined && choices.reference !== "none";
   const table = openTable(file, HEADERS, choices, byReference ? ["amount"] : ["sale", "amount"]);
-  const { cell, reading, layout } = table;
-  const { refunds, doubts, failures, disputes, lost, reversals } = sortRows(table, choices, words);
-  const style = table.styleOf("amount", currency, refunds.length > 0 ? undefined : "major");
-  table.askIfSeen("currency", refunds, isOtherThan(style.currency ?? currency));
-  table.askIfSeen(
-    "date",
-    refunds.slice(0, DATE_SEARCH_ROWS),
-    (text, header) => looksLikeDate(text) || (/^date|(?<!man)date$/.test(header) && /\d/.test(text)),
-  );
-  const isUntyped = layout.columns.type === undefined;
+  const { cell, reading, columns } = table;
+  const { refunds, doubts, failures, disputes, lost, reversals } = sortRows(table, words);
+  const style = columnStyle(table, "amount", currency, refunds.length > 0 ? undefined : "major");
+  askIfSeen(table, "currency", refunds, isOtherThan(style.currency ?? currency));
+  askIfSeen(table, "date", refunds.slice(0, DATE_SEARCH_ROWS), mayBeDate);
+  const isUntyped = columns.type === undefined;
   if (isUntyped) reading.notes.push("No column gives a type, so every row is taken for a refund.");
   reading.unit = style.unit;
 
-  const isDated = layout.columns.date !== undefined;
+  const isDated = columns.date !== undefined;
   const dateOf = (data: DataRow): string => withTime(textOf(cell(data, "date")), textOf(cell(data, "time")));
   const dates = table.rows.map(dateOf);
   const order = dateOrderOf(dates, choices.dateOrder);
@@ -137,10 +127,11 @@ export function readStatement(
   const amountOf = (data: DataRow): number =>
     Math.abs(readAmount(cell(data, "amount"), style, currencyOf(data)));
   // A reversal's amount may be in another column, for credits.
-  const anyAmountOf = (data: DataRow): number => table.readEach([data], amountOf).good[0] ?? 0;
+  const anyAmountOf = (data: DataRow): number => readEach(table, [data], [], amountOf)[0] ?? 0;
 
   const failureRowOf = failureRowFinder(table, failures, anyAmountOf);
-  const { good, badRows } = table.readEach(refunds, (data) => {
+  const badRows: BadRow[] = [];
+  const lines = readEach(table, refunds, badRows, (data) => {
     const date = dateOf(data);
     const line = lineOf(data, amountOf(data), isDated ? (readDate(date) ?? notADate(date)) : null);
     if (!line.crossReference && !line.gatewayReference) throw new BadCell("The sale is missing.");
@@ -159,44 +150,35 @@ export function readStatement(
     const name = `chargeback-${line.amount}-${dayOf(readAsWritten(dateOf(data))?.from ?? 0)}`;
     return { ...line, name, isLost: lost.has(data) || undefined };
   }
-  const chargebacks = table.readEach(disputes, disputeOf);
-  const won = table.readEach(reversals, disputeOf);
-  // A refund in doubt is among the lines already.
-  const failed = table.readEach(
-    failures.filter((data) => !doubts.has(data)),
-    (data) => ({
-      ...anyLineOf(data),
-      isReversal: /revers|return|bounce/i.test(
-        `${textOf(cell(data, "type"))} ${textOf(cell(data, "status"))}`,
-      ),
-    }),
-  );
+  function failureOf(data: DataRow): Failure {
+    const says = `${textOf(cell(data, "type"))} ${textOf(cell(data, "status"))}`;
+    return { ...anyLineOf(data), isReversal: /revers|return|bounce/i.test(says) };
+  }
 
-  if (good.some(({ gatewayReference: text }) => text && !isNetpgReference(text))) {
+  if (lines.some(({ gatewayReference: text }) => text && !isNetpgReference(text))) {
     reading.notes.push(
       "References that are not just letters and digits are not NetPG's, and are not matched.",
     );
   }
 
-  const oddSale = good.find(({ crossReference: text }) => text && !isNetpgReference(text));
+  const oddSale = lines.find(({ crossReference: text }) => text && !isNetpgReference(text));
   if (oddSale)
     reading.warnings.push(
       `Row ${oddSale.row}'s sale, ${quoted(oddSale.crossReference ?? "")}, is not just letters and digits, so it is not NetPG's.`,
     );
 
-  const all = { from: Infinity, to: -Infinity };
-  for (const span of dates.map(readDate)) {
-    all.from = Math.min(all.from, span?.from ?? Infinity);
-    all.to = Math.max(all.to, span?.from ?? -Infinity);
-  }
+  const times = dates.flatMap((date) => readDate(date)?.from ?? []).sort((a, b) => a - b);
+  const [from, to] = [times[0], times.at(-1)];
+  // A refund in doubt is among the lines already.
+  const plainFailures = failures.filter((data) => !doubts.has(data));
   return {
-    lines: good,
-    failures: failed.good,
-    disputes: chargebacks.good,
-    reversals: won.good,
+    lines,
+    disputes: readEach(table, disputes, badRows, disputeOf),
+    reversals: readEach(table, reversals, badRows, disputeOf),
+    failures: readEach(table, plainFailures, badRows, failureOf),
     mayBeSales: isUntyped && choices.type !== "none" && !saysRefunds(table, refunds),
-    period: all.from <= all.to ? wholeDays(all, timeZone) : null,
-    badRows: [...badRows, ...chargebacks.badRows, ...won.badRows, ...failed.badRows],
+    period: from === undefined || to === undefined ? null : wholeDays({ from, to }, timeZone),
+    badRows,
     reading,
   };
 }

@@ -1,7 +1,7 @@
 // The workbook library drops strike-through, and gives a formula with no saved value as an empty cell.
 // So these are marked in the XML before it reads them, in ways that it does pass on.
 import type { CellObject } from "@e965/xlsx";
-import { struckOut, UNSAVED_FORMULA } from "./sheet.ts";
+import { struckOut, UNSAVED_FORMULA } from "./cells.ts";
 
 const STRIKE = /strike(?<=<(\w+:)?strike)\b(?![^<>]*["'](0|false)["'])/;
 const FORMULA_ALONE =

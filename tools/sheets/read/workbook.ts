@@ -2,7 +2,8 @@
 import { type CellObject, read, SSF, utils, type WorkSheet } from "@e965/xlsx";
 import { strFromU8, strToU8, type Unzipped, unzipSync, zipSync } from "fflate";
 import { DAY_MS, SECOND_MS } from "../../../functions/common/timing.ts";
-import { type Cell, checkSize, type RowText, type Sheet, type SheetFile } from "./sheet.ts";
+import type { Cell } from "./cells.ts";
+import { checkSize, type RowText, type Sheet, type SheetFile } from "./sheet.ts";
 import { hasStrike, hasStrikeRule, markStrikes, markUnsavedFormulas, readStrikes } from "./workbook-marks.ts";
 
 /** The library is given only what holds cells, so a theme or a chart cannot trip it. */
