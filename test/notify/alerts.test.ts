@@ -182,6 +182,22 @@ describe("the daily summary", () => {
     expect(summaryOf(d, 1)).toContain("not paid: 1, £4.00\n");
   });
 
+  test("still goes out, counting every failure, when there is no time to count by customer", async () => {
+    const d = await createDesk();
+    await d.reconcile();
+    await d.cancel((await d.link(owed({ amount: 200 }))).body.intent);
+    d.advance(DAY);
+    const queryIndex = async (indexKey, range) => {
+      const page = await d.store.queryIndex(indexKey, range);
+      // Only the count by customer asks for pages of this size.
+      if (range.limit === 1000) d.advance(21_000);
+      return page;
+    };
+    await d.reconcile({ store: { ...d.store, queryIndex } });
+    await d.reconcile();
+    expect(summaryOf(d, 1)).toContain("not paid: 1, £2.00\n");
+  });
+
   test("names a declined refund, and a link on the day that it was declined", async () => {
     const d = await createDesk();
     await d.reconcile();

@@ -2,9 +2,9 @@ import { DAY_MS, dayOf, MINUTE_MS } from "../../common/timing.ts";
 import { type IndexKey, intentsWithStatus, startOf, UNCLOSED_CASES } from "../ledger/indexes.ts";
 import type { Intent } from "../ledger/intent.ts";
 import { intentViewOf } from "../ledger/intent-view.ts";
-import type { CaseLine, OwedLine, SummaryLine } from "../ledger/records.ts";
+import type { CaseLine, OwedLine, SummaryLine, Totals } from "../ledger/records.ts";
 import { hasUnclosedCase, type Refund } from "../ledger/refund.ts";
-import { totalsOf } from "../operate/totals.ts";
+import { TooManyToAdd, totalsOf } from "../operate/totals.ts";
 import { postNotice } from "../records/notices.ts";
 import { idsOf, pages } from "../records/pages.ts";
 import { hasTime, withShare } from "../records/work.ts";
@@ -26,7 +26,7 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
 
   const day = mark ? dayOf(Date.parse(mark.lastDay) + DAY_MS) : lastEnded;
   const [[totals], cases, owed, declined, equal] = await Promise.all([
-    totalsOf(deps, { days: [day], timeZone: "UTC", perCustomer: true }, deps.stopAt),
+    totalsOfDay(deps, day),
     unclosedCases(deps),
     waitingIntents(deps),
     intentsDeclinedOn(deps, day),
@@ -48,6 +48,17 @@ export async function postSummary(deps: ReconcileDeps): Promise<void> {
   }
   const revision = (mark?.revision ?? 0) + 1;
   await deps.store.write({ kind: "summary", id: "daily", revision, lastDay: day });
+}
+
+/** Counting by customer reads the sale of each failure. If a day has too many, it counts every failure instead. */
+function totalsOfDay(deps: ReconcileDeps, day: string): Promise<Totals[]> {
+  const period = { days: [day], timeZone: "UTC" };
+  return totalsOf(deps, { ...period, perCustomer: true }, withShare(deps, 1 / 2).stopAt).catch(
+    (error: unknown) => {
+      if (error instanceof TooManyToAdd) return totalsOf(deps, period, deps.stopAt);
+      throw error;
+    },
+  );
 }
 
 async function unclosedCases(deps: ReconcileDeps): Promise<CaseLine[]> {
