@@ -1,6 +1,4 @@
-import { gatewayBudgetMs } from "../../common/timing.ts";
 import { probeAndEndPause } from "../gateway/probe.ts";
-import { type GatewayState, probeIsDue, waitFor } from "../gateway/readiness.ts";
 import { needsProbe } from "../gateway/retries.ts";
 import type { Pause } from "../ledger/records.ts";
 import { type Refund, wasDoubted } from "../ledger/refund.ts";
@@ -8,7 +6,8 @@ import { attemptsOf, permittedIntentUnder, type Sale, sharesKey } from "../ledge
 import type { Account, PayingPorts } from "../ports.ts";
 import { readPauseInForce } from "../records/pause.ts";
 import { type OpenSale, openSale } from "../records/sales.ts";
-import { addRow, storeFailed } from "./add-row.ts";
+import { addRow } from "./add-row.ts";
+import { checkGateway, probeIsDue } from "./check-gateway.ts";
 import { decide } from "./decide.ts";
 import { checkKey } from "./key-binding.ts";
 import { checkLimits } from "./limits.ts";
@@ -48,22 +47,14 @@ export function connectEarly({ account, pause }: Opening): () => Promise<void> {
   return async () => (await connecting)?.close();
 }
 
-/** Records a pending refund, or says why not. Only an admitted refund may be sent. */
-export function admit(
-  deps: PayingPorts,
-  submission: Submission,
-  opening: Opening,
-): Promise<Admitted | Replay | Refusal> {
-  return checkAndRecord(deps, submission, opening).catch((error: unknown) => storeFailed(deps, error));
-}
-
-async function checkAndRecord(
+/** Records a pending refund, or says why not. Only an admitted refund may be sent. It throws if the store fails. */
+export async function admit(
   deps: PayingPorts,
   submission: Submission,
   opening: Opening,
 ): Promise<Admitted | Replay | Refusal> {
   const { clock, policy } = deps;
-  const { client, request, intent } = submission;
+  const { request, intent } = submission;
   const reopen = (): Promise<OpenSale> => inTime(deps, openSale(deps, request.crossReference));
   const draft = draftRefund(deps, submission, "", 0);
 
@@ -76,7 +67,7 @@ async function checkAndRecord(
   if (answer) return answer;
 
   // 3. Check the limits. A concurrent request with this same key may have used them up, so look for its result first.
-  const overLimit = await inTime(deps, checkLimits(deps, client, request));
+  const overLimit = await inTime(deps, checkLimits(deps, submission));
   if (overLimit) return decide(await reopen(), draft, policy, intent) ?? overLimit;
 
   // 4. Probe if one is due. That takes time, so the sale is then read again.
@@ -116,16 +107,4 @@ function asAttempt(row: Refund, failures: Refund[], sale: Sale): Refund {
     // The shop may ask for either again under a new key. Marked as an intent's, it stops that at any age.
     ...((isRetryOfPermittedIntent || isDoubtedLink) && { hand: "intent" }),
   };
-}
-
-function checkGateway(
-  { clock, deadline, policy }: PayingPorts,
-  gateway: GatewayState,
-  failures: Refund[],
-): Replay | Refusal | undefined {
-  const wait = waitFor(gateway, failures, clock.now());
-  if (wait?.last) return { kind: "replayed", refund: wait.last, retryAfterMs: wait.waitMs };
-  if (wait) return refuse("gateway_paused", { retryAfterMs: wait.waitMs });
-  const hasTime = gatewayBudgetMs(deadline - clock.now(), policy.gatewayTimeoutMs);
-  return hasTime ? undefined : refuse("request_in_progress");
 }

@@ -6,6 +6,7 @@ import { supersede } from "../ledger/transitions.ts";
 import type { PayingPorts } from "../ports.ts";
 import { countUnknown } from "../records/pause.ts";
 import { update } from "../records/update.ts";
+import { storeFailed } from "./add-row.ts";
 import { type Admitted, admit, type Opening, open } from "./admit.ts";
 import { countTowardsLimit } from "./limits.ts";
 import { inTime, saveOutcome, spareTimeMs } from "./save-outcome.ts";
@@ -19,7 +20,9 @@ export async function createRefund(
   submission: Submission,
   opening: Opening = open(deps, submission.request.crossReference),
 ): Promise<RefundResult> {
-  const admission = await admit(deps, submission, opening);
+  const admission = await admit(deps, submission, opening).catch((error: unknown) =>
+    storeFailed(deps, error),
+  );
   if (admission.kind !== "admitted") return admission;
 
   const outcome = (await stopAtLimit(deps, submission, admission)) ?? (await sendOnce(deps, admission));
@@ -37,11 +40,11 @@ export async function createRefund(
 
 async function stopAtLimit(
   deps: PayingPorts,
-  { client }: Submission,
+  submission: Submission,
   { refund }: Admitted,
 ): Promise<Outcome | undefined> {
   try {
-    const refusal = await inTime(deps, countTowardsLimit(deps, client, refund));
+    const refusal = await inTime(deps, countTowardsLimit(deps, submission, refund));
     return refusal && notSent("limit_exceeded", "Other refunds reached the daily limit first.");
   } catch (error) {
     deps.log.error("The store failed before anything was sent", { error });
@@ -65,40 +68,24 @@ async function supersedeLastAttempt(deps: PayingPorts, { refund, failures }: Adm
   const last = failures.at(-1);
   if (!last || !isRetryable(last)) return;
   const marking = update(deps, last, (current) => supersede(current, refund.id));
-  await inSpareTime(deps, marking, "An attempt was not marked as superseded", last.id);
+  await deps.clock.within(spareTimeMs(deps), marking).catch((error: unknown) => {
+    deps.log.error("An attempt was not marked as superseded", { refundId: last.id, error });
+  });
 }
 
-function countTowardsPause(deps: PayingPorts, { id }: Refund): Promise<void> {
+async function countTowardsPause(deps: PayingPorts, { id }: Refund): Promise<void> {
   const counting = countUnknown(deps, { id, at: deps.clock.now() });
-  return inSpareTime(deps, counting, "An unknown was not counted towards the pause", id);
-}
-
-async function inSpareTime(
-  deps: PayingPorts,
-  work: Promise<unknown>,
-  ifNot: string,
-  refundId: string,
-): Promise<void> {
-  await deps.clock.within(spareTimeMs(deps), work).catch((error: unknown) => {
-    deps.log.error(ifNot, { refundId, error });
+  await deps.clock.within(spareTimeMs(deps), counting).catch((error: unknown) => {
+    deps.log.error("An unknown was not counted towards the pause", { refundId: id, error });
   });
 }
 
 function report({ log }: PayingPorts, refund: Refund, outcome: Outcome): void {
   const { id: refundId, status, failure, gatewayReference, client, idempotencyKey } = refund;
   const { crossReference, amount } = refund.request;
-  const facts = {
-    refundId,
-    crossReference,
-    amount,
-    status,
-    failure,
-    gatewayReference,
-    client,
-    idempotencyKey,
-    intentId: refund.intent,
-  };
-  log.info("Refund attempted", { ...facts, outcome: outcome.kind });
+  const asked = { crossReference, amount, client, idempotencyKey, intentId: refund.intent };
+  const result = { status, failure, gatewayReference, outcome: outcome.kind };
+  log.info("Refund attempted", { refundId, ...asked, ...result });
   if (status === "succeeded") log.metric("RefundsSucceeded", 1);
   else log.metric(status === "failed" ? "RefundsFailed" : "RefundsUnknown", 1);
   if (failure && ACCOUNT_ERRORS.includes(failure)) log.metric("AccountErrors", 1);

@@ -1,4 +1,3 @@
-import type { Refund } from "../ledger/refund.ts";
 import { attemptsOf, standingAttempt } from "../ledger/sale.ts";
 import type { PayingPorts } from "../ports.ts";
 import { asTheyStand } from "../records/lapse.ts";
@@ -13,16 +12,9 @@ export async function checkKey(deps: PayingPorts, submission: Submission): Promi
   for (const holder of keyHoldersFor(submission).reverse()) {
     const sale = await deps.store.bindKey(holder, submission.idempotencyKey, crossReference);
     if (sale === crossReference) continue;
-    return refuse("idempotency_key_reused", { existing: await refundUnderKey(deps, submission, sale) });
+    const refunds = await asTheyStand(deps, await deps.store.readSale(sale));
+    const existing = standingAttempt(attemptsOf(refunds, askerOf(submission)));
+    return refuse("idempotency_key_reused", { existing });
   }
   return undefined;
-}
-
-async function refundUnderKey(
-  deps: PayingPorts,
-  submission: Submission,
-  sale: string,
-): Promise<Refund | undefined> {
-  const refunds = await asTheyStand(deps, await deps.store.readSale(sale));
-  return standingAttempt(attemptsOf(refunds, askerOf(submission)));
 }

@@ -4,59 +4,52 @@ import { dayOf } from "../../common/timing.ts";
 import type { Client } from "../ledger/client.ts";
 import { movedMoney } from "../ledger/outcome.ts";
 import type { Limit, Usage } from "../ledger/records.ts";
-import type { Refund, RefundRequest } from "../ledger/refund.ts";
+import type { Refund } from "../ledger/refund.ts";
 import type { Ports } from "../ports.ts";
 import { postNotice } from "../records/notices.ts";
 import { readOr, update } from "../records/update.ts";
-import { type Refusal, refuse } from "./submission.ts";
+import { type Refusal, refuse, type Submission } from "./submission.ts";
 
 /** The listed refunds are looked up when there are this many, or sooner at the limit. */
 const MOST_LISTED = 25;
 
 /** Refuses before a row is written. It makes no store call for a client with no limits. */
-export async function checkLimits(
-  deps: Ports,
-  client: Client,
-  request: RefundRequest,
-): Promise<Refusal | undefined> {
-  const { amount } = request;
-  const tooLarge = await checkMaxRefund(deps, client, request);
+export async function checkLimits(deps: Ports, submission: Submission): Promise<Refusal | undefined> {
+  const { client, request } = submission;
+  const tooLarge = await checkMaxRefund(deps, submission);
   const { dailyLimit } = client;
   if (tooLarge || dailyLimit === undefined) return tooLarge;
 
-  const { total } = await readUsage(deps, client, deps.clock.now(), dailyLimit - amount);
-  if (total + amount <= dailyLimit) return undefined;
-  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, request);
+  const { total } = await readUsage(deps, client, deps.clock.now(), dailyLimit - request.amount);
+  if (total + request.amount <= dailyLimit) return undefined;
+  return refuseAndAlert(deps, submission, { kind: "dailyLimit", amount: dailyLimit });
 }
 
-export async function checkMaxRefund(
-  deps: Ports,
-  client: Client,
-  request: RefundRequest,
-): Promise<Refusal | undefined> {
-  const { maxRefund = Infinity } = client;
-  if (request.amount <= maxRefund) return undefined;
-  return refuseFor(deps, client, { kind: "maxRefund", amount: maxRefund }, request);
+export async function checkMaxRefund(deps: Ports, submission: Submission): Promise<Refusal | undefined> {
+  const { maxRefund = Infinity } = submission.client;
+  if (submission.request.amount <= maxRefund) return undefined;
+  return refuseAndAlert(deps, submission, { kind: "maxRefund", amount: maxRefund });
 }
 
 /** Counts a refund before it is sent. If concurrent requests all passed the check, this refuses those that do not fit. */
 export async function countTowardsLimit(
   deps: Ports,
-  client: Client,
-  { id, createdAt, request }: Refund,
+  submission: Submission,
+  { id, createdAt }: Refund,
 ): Promise<Refusal | undefined> {
-  const { amount } = request;
+  const { client, request } = submission;
   const { dailyLimit } = client;
   if (dailyLimit === undefined) return undefined;
 
-  const saved = await update(deps, await readUsage(deps, client, createdAt, dailyLimit - amount), (usage) => {
+  const before = await readUsage(deps, client, createdAt, dailyLimit - request.amount);
+  const saved = await update(deps, before, (usage) => {
     const { listed = [] } = usage;
-    const total = usage.total + amount;
+    const total = usage.total + request.amount;
     if (listed.includes(id) || total > dailyLimit) return usage;
     return { ...usage, total, listed: [...listed, id] };
   });
   if (saved?.listed?.includes(id)) return undefined;
-  return refuseFor(deps, client, { kind: "dailyLimit", amount: dailyLimit }, request);
+  return refuseAndAlert(deps, submission, { kind: "dailyLimit", amount: dailyLimit });
 }
 
 /** The day's count. Failures are taken off it if it is above `wanted`, or if its list is long. */
@@ -79,19 +72,11 @@ function unlist(usage: Usage, { id, status, reported, request }: Refund): Usage 
   return { ...usage, total: usage.total - freed, listed: usage.listed.filter((other) => other !== id) };
 }
 
-async function refuseFor(
-  deps: Ports,
-  client: Client,
-  limit: Limit,
-  request: RefundRequest,
-): Promise<Refusal> {
+/** Each limit of a client raises at most one alert a day. */
+async function refuseAndAlert(deps: Ports, { client, request }: Submission, limit: Limit): Promise<Refusal> {
   const { crossReference, reference, amount } = request;
-  const news = { type: "limit", client: client.name, limit, currency: deps.policy.currency } as const;
-  await postNotice(deps, `${limit.kind}-${client.name}-${dayOf(deps.clock.now())}`, {
-    ...news,
-    crossReference,
-    reference,
-    amount,
-  });
+  const refused = { crossReference, reference, amount, currency: deps.policy.currency };
+  const id = `${limit.kind}-${client.name}-${dayOf(deps.clock.now())}`;
+  await postNotice(deps, id, { type: "limit", client: client.name, limit, ...refused });
   return refuse("limit_exceeded", { limit });
 }

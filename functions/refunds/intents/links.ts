@@ -43,7 +43,7 @@ export async function createForm(
   offer: Offer,
 ): Promise<{ kind: "link"; token: string; expiresAt: number; intentId: string } | Refusal> {
   const { client, onBehalfOf, request } = submission;
-  const refusal = (await checkMaxRefund(deps, client, request)) ?? (await checkKey(deps, submission));
+  const refusal = (await checkMaxRefund(deps, submission)) ?? (await checkKey(deps, submission));
   if (refusal) return refusal;
 
   const sale = await readSale(deps, request.crossReference);
