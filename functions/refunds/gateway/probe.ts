@@ -2,7 +2,7 @@
 import { ACCOUNT_ERRORS, type GatewayOutcome, isVerdict } from "../ledger/outcome.ts";
 import type { Health, Pause, Probe } from "../ledger/records.ts";
 import type { Account, PayingPorts } from "../ports.ts";
-import { endPause } from "../records/pause.ts";
+import { NEVER_PAUSED, PAUSE_MS } from "../records/pause.ts";
 import { readOr, update } from "../records/update.ts";
 
 const TIMEOUT_MS = 5000;
@@ -21,14 +21,19 @@ const NEVER_PROBED: Probe = {
   health: null,
 };
 
-/** A pause that has run its time is lifted or renewed by what the probe finds. */
+/** If a pause has run its time, any documented reply to the probe lifts it, and anything else renews it. */
 export async function probeAndEndPause(
   deps: PayingPorts,
   account: Account,
   pause: Pause,
 ): Promise<{ health: Health; pause: Pause }> {
   const health = await probeGateway(deps, account);
-  return { health, pause: pause.until === null ? pause : await endPause(deps, pause, health) };
+  if (pause.until === null) return { health, pause };
+  const until = health === "silent" ? deps.clock.now() + PAUSE_MS : null;
+  const latest = await update(deps, pause, (current) =>
+    current.until === pause.until ? { ...current, until } : current,
+  );
+  return { health, pause: latest ?? NEVER_PAUSED };
 }
 
 async function probeGateway(deps: PayingPorts, account: Account): Promise<Health> {

@@ -136,17 +136,13 @@ async function endWithoutSending(
     return { kind: "decided", intent: before, objection: "intent_changed" };
 
   const { idempotencyKey, request } = before;
-  const added = await addRow(
-    deps,
-    { client, idempotencyKey, request, intent: before },
-    opened,
-    (sale, draft) => {
-      const hasPayment =
-        !settledBy || sale.refunds.some((refund) => refund.id === settledBy && isPaid(refund));
-      const mayEnd = hasPayment && canEnd(standingOf(before, sale, deps.policy, deps.clock.now()));
-      return mayEnd ? asEnding({ ...draft, settledBy }, client, decision) : refuse("sale_on_hold");
-    },
-  );
+  const submission = { client, idempotencyKey, request, intent: before };
+  const added = await addRow(deps, submission, opened, (sale, draft) => {
+    const hasPayment = !settledBy || sale.refunds.some((refund) => refund.id === settledBy && isPaid(refund));
+    const mayEnd = hasPayment && canEnd(standingOf(before, sale, deps.policy, deps.clock.now()));
+    return mayEnd ? asEnding({ ...draft, settledBy }, client, decision) : refuse("sale_on_hold");
+  });
+  // The refusal above is an objection, which is given below with the intent. Any other is a fault.
   if (added.kind === "refused" && added.code !== "sale_on_hold") return added;
 
   // Another request for the same refund may now need a person, and lists must say so at once.
@@ -196,19 +192,13 @@ export async function restoreIntent(
   const start =
     found.revision > 0 ? found : { ...found, known: [], ownEvents: !idempotencyKey && !asker.madeBy };
 
+  const action = { actor: operator.name, event: "restored" } as const;
   const intent = await save(deps, start, sale, (current, latest) => {
     if (current.history.at(-1)?.event === "restored") return current;
     // Its shop ignores any version below the highest that it has seen, so the count must go on from there.
     const version = Math.max(current.version, exportedVersion);
-    const held: Intent = {
-      ...current,
-      version,
-      request,
-      promised: true,
-      declined: null,
-      heldFor: "restored",
-    };
-    return withStanding(deps, held, latest, { actor: operator.name, event: "restored" });
+    const held = { request, promised: true, declined: null, heldFor: "restored" } as const;
+    return withStanding(deps, { ...current, ...held, version }, latest, action);
   });
   return { kind: "decided", intent };
 }

@@ -79,18 +79,12 @@ function hasBeenAccepted({ hand, handOver, declined }: Intent): boolean {
 
 /** A link's intent. One that release 0.2 issued has none until it is first used. */
 export function offerOf(deps: Ports, sale: Sale, { form, link, client, onBehalfOf }: Visit): Intent {
-  const asker = askerOf({
-    client,
-    onBehalfOf,
-    idempotencyKey: form.idempotencyKey,
-    request: form.terms.request,
-  });
+  const { idempotencyKey, terms } = form;
+  const asker = askerOf({ client, onBehalfOf, idempotencyKey, request: terms.request });
   const intent = intentFor(deps, sale, { ...asker, hand: "link" });
   if (intent.revision > 0) return intent;
-  return withStanding(deps, { ...intent, linkExpiresAt: link.expiresAt }, sale, {
-    actor: client.name,
-    event: "offered",
-  });
+  const action = { actor: client.name, event: "offered" } as const;
+  return withStanding(deps, { ...intent, linkExpiresAt: link.expiresAt }, sale, action);
 }
 
 /** Undefined if a link with other terms can still be pressed. */

@@ -41,9 +41,9 @@ export async function press(deps: PayingPorts, visit: Visit): Promise<LinkState>
     const current = withStanding(deps, stored, sale);
     if (isStopped || stateOf(deps, visit, current, sale).kind !== "offer") return current;
     const pressed = permitSending(deps, current, visit.client.name, "pressed");
-    const told = isDue(withStanding(deps, pressed, sale))
-      ? pressed
-      : promiseUnlessBeingSent(deps)(pressed, sale);
+    // If it is sent now, what the customer is told is recorded after the attempt.
+    const sendsNow = isDue(withStanding(deps, pressed, sale));
+    const told = sendsNow ? pressed : promiseUnlessBeingSent(deps)(pressed, sale);
     return withStanding(deps, told, sale, { actor: "customer", event: "pressed" });
   });
   if (isDue(intent) && intent.handOver?.how === "pressed" && isDeepStrictEqual(intent.request, request)) {

@@ -78,12 +78,8 @@ async function sendDue(deps: SenderPorts, freed: Intent[]): Promise<void> {
 
       const refunds = results.flatMap((result) => (result.kind === "attempted" ? [result.refund] : []));
       const paid = refunds.filter(({ status }) => status === "succeeded").length;
-      await recordResults(
-        deps,
-        pace,
-        paid,
-        refunds.some(({ status }) => status === "unknown"),
-      );
+      const isInDoubt = refunds.some(({ status }) => status === "unknown");
+      await recordResults(deps, pace, paid, isInDoubt);
       if (results.some((result) => result.kind === "refused" && result.code === "gateway_paused")) return;
       const failed = refunds.filter(isRetryable).length;
       failures = paid > 0 ? 0 : failures + failed;

@@ -1,7 +1,7 @@
 // Each `unknown` costs a person's time, so a burst of them stops new refunds on every instance.
 
 import { MINUTE_MS } from "../../common/timing.ts";
-import type { Health, Pause } from "../ledger/records.ts";
+import type { Pause } from "../ledger/records.ts";
 import type { Ports, Store } from "../ports.ts";
 import { update } from "./update.ts";
 
@@ -9,7 +9,7 @@ import { update } from "./update.ts";
 export type TablePorts = { store: Store; policy: { table: string } };
 
 const WINDOW_MS = MINUTE_MS;
-const PAUSE_MS = MINUTE_MS;
+export const PAUSE_MS = MINUTE_MS;
 
 export const NEVER_PAUSED: Pause = {
   kind: "pause",
@@ -44,13 +44,4 @@ export async function countUnknown(deps: Ports, unknown: { id: string; at: numbe
       ? { ...pause, recentUnknowns }
       : { ...pause, recentUnknowns: [], until: now + PAUSE_MS, unannouncedAt: now };
   });
-}
-
-/** A pause that has run its time is lifted by any documented reply to a probe, and else renewed. */
-export async function endPause(deps: Ports, pause: Pause, health: Health): Promise<Pause> {
-  const until = health === "silent" ? deps.clock.now() + PAUSE_MS : null;
-  const latest = await update(deps, pause, (current) =>
-    current.until === pause.until ? { ...current, until } : current,
-  );
-  return latest ?? NEVER_PAUSED;
 }
