@@ -6,7 +6,7 @@ import { type OpenSale, openSale } from "../records/sales.ts";
 import { jitter } from "../records/update.ts";
 import { inTime, saveUnsent } from "./save-outcome.ts";
 import { draftRefund, type Refusal, type Replay, refuse, type Submission } from "./submission.ts";
-import { awaitsRival, nextRow, turnFor } from "./turns.ts";
+import { isAnotherRequestsTurn, nextRow, turnFor } from "./turns.ts";
 
 /** Each lost race means that another request won, so this many can share a sale at once. */
 const MAX_RACES = 40;
@@ -42,7 +42,7 @@ export async function addRow(
       const turn = turnFor(row, sale.rows, sale.spellings);
       if (Math.max(row.row, turn?.row ?? 0) > LAST_ROW) return refuse("too_many_refunds");
 
-      const hasTurn = !awaitsRival(sale.rows, owner, sale.readAt) && (!turn || (await write(turn)));
+      const hasTurn = !isAnotherRequestsTurn(sale.rows, owner, sale.readAt) && (!turn || (await write(turn)));
       const written = hasTurn && (await write(row).catch((error: Error) => error));
       if (written === true) return { kind: "added", refund: row, earlier: sale.refunds };
       if (hasTurn) maybeWritten = row;

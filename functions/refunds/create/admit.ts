@@ -31,11 +31,12 @@ export interface Opening {
 
 export function open(deps: PayingPorts, crossReference: string): Opening {
   const pause = readPauseInForce(deps);
+  // A replay never awaits the pause, and an unhandled rejection would end the process.
   pause.catch(() => undefined);
   return { pause, account: deps.openAccount(), sale: inTime(deps, openSale(deps, crossReference)) };
 }
 
-/** Starts the handshake, which sends nothing, while an intent is being stored. Gives the way to drop it if unused. */
+/** Connects to NetPG, sending nothing, while an intent is being stored. Gives a function that closes the connection. */
 export function connectEarly({ account, pause }: Opening): () => Promise<void> {
   const connecting = Promise.all([account, pause]).then(
     ([opened, { until }]) => {
@@ -104,7 +105,7 @@ function asAttempt(row: Refund, failures: Refund[], sale: Sale): Refund {
     ...row,
     ...(intent && { intent: intent.id }),
     ...(needsProbe(failures) && { probed: true }),
-    // The shop may ask for either again under a new key. Marked as an intent's, it stops that at any age.
+    // The shop may send either of these again under a new key. An intent's attempt stops a duplicate at any age.
     ...((isRetryOfPermittedIntent || isDoubtedLink) && { hand: "intent" }),
   };
 }

@@ -12,13 +12,13 @@ import { standingOf } from "../ledger/next-step.ts";
 import { isCancellation, isPaid, isRetryable, isSameRefund, type Refund } from "../ledger/refund.ts";
 import {
   attemptsOf,
+  decisiveAttempt,
   holdsSale,
   latestOf,
   obstaclesTo,
   permittedIntentUnder,
   type Sale,
   sharesKey,
-  standingAttempt,
 } from "../ledger/sale.ts";
 import type { Policy } from "../ports.ts";
 import { type Refusal, type Replay, refuse } from "./submission.ts";
@@ -36,10 +36,10 @@ export function decide(sale: Sale, draft: Refund, policy: Policy, intent?: Inten
 }
 
 /** An intent makes another attempt only if all so far have failed, and it is still due. */
-function checkIntentsKey(sale: Sale, draft: Refund, policy: Policy, known: Intent): Answer {
-  const earlier = standingAttempt(attemptsOf(sale.refunds, draft));
+function checkIntentsKey(sale: Sale, draft: Refund, policy: Policy, lastRead: Intent): Answer {
+  const earlier = decisiveAttempt(attemptsOf(sale.refunds, draft));
   if (earlier && earlier.status !== "failed") return { kind: "replayed", refund: earlier };
-  const intent = latestOf(known, sale);
+  const intent = latestOf(lastRead, sale);
   const isDue = standingOf(intent, sale, policy, draft.createdAt).waitingFor === "gateway";
   return isDue && isDeepStrictEqual(intent.request, draft.request)
     ? undefined
@@ -49,7 +49,7 @@ function checkIntentsKey(sale: Sale, draft: Refund, policy: Policy, known: Inten
 /** A caller's key makes another attempt only after a retryable failure, and only for the same refund. */
 function checkCallersKey(sale: Sale, draft: Refund): Answer {
   const attempts = attemptsOf(sale.refunds, draft);
-  const earlier = standingAttempt(attempts);
+  const earlier = decisiveAttempt(attempts);
   if (earlier) {
     const isSame = !earlier.outside && isSameSubmission(earlier, draft);
     if (!isSame && !(attempts.every(isRetryable) && isLoweredAmount(earlier, draft)))
@@ -69,6 +69,7 @@ function checkDirectRequest(sale: Sale, draft: Refund, policy: Policy): Refusal 
   const { isBlocked, hold, remaining, exceedsRemaining, isFull } = obstaclesTo(draft.request, sale);
 
   // A duplicate is named first. Told only "on hold", its caller would retry once the window had passed.
+  // The exceptions are one that itself holds the sale, and an outside refund that has used up the total.
   const duplicate = findDuplicate(sale, draft, policy.duplicateWindowMs);
   if (duplicate && !holdsSale(duplicate) && !(duplicate.outside && exceedsRemaining))
     return refuse("possible_duplicate", { existing: duplicate, detail: draft.guard && "same_amount" });
@@ -104,7 +105,7 @@ function paymentThatSettled({ refunds }: Sale, { settledBy }: Refund): Refund | 
   return refunds.find((refund) => refund.id === settledBy && isPaid(refund));
 }
 
-/** This same refund, cancelled under another key, unless an operator has approved this key since. */
+/** A cancel of this same refund under another key. It stops counting once an operator approves this key's intent. */
 function findCancellation({ refunds, intents }: Sale, draft: Refund): Refund | undefined {
   const seenByOperator = intents.find((intent) => sharesKey(intent, draft))?.known ?? [];
   return refunds.findLast(

@@ -1,4 +1,4 @@
-import { attemptsOf, standingAttempt } from "../ledger/sale.ts";
+import { attemptsOf, decisiveAttempt } from "../ledger/sale.ts";
 import type { PayingPorts } from "../ports.ts";
 import { asTheyStand } from "../records/lapse.ts";
 import { askerOf, keyHoldersFor, type Refusal, refuse, type Submission } from "./submission.ts";
@@ -13,7 +13,7 @@ export async function checkKey(deps: PayingPorts, submission: Submission): Promi
     const sale = await deps.store.bindKey(holder, submission.idempotencyKey, crossReference);
     if (sale === crossReference) continue;
     const refunds = await asTheyStand(deps, await deps.store.readSale(sale));
-    const existing = standingAttempt(attemptsOf(refunds, askerOf(submission)));
+    const existing = decisiveAttempt(attemptsOf(refunds, askerOf(submission)));
     return refuse("idempotency_key_reused", { existing });
   }
   return undefined;

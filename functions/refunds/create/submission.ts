@@ -13,7 +13,7 @@ export interface Submission {
   request: RefundRequest;
   onBehalfOf?: Client;
   batch?: string;
-  /** Set when the service asks for an intent. `client` is then only whose limits count. */
+  /** Set when this is an attempt to pay an intent. `client` then says only whose limits apply. */
   intent?: Intent;
 }
 

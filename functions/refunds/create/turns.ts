@@ -18,7 +18,7 @@ export function turnFor(draft: Refund, rows: Refund[], spellings: string[]): Ref
 }
 
 /** Another request has written its placeholder but not yet its refund. Once its lease ends, it can no longer send. */
-export function awaitsRival(rows: Refund[], owner: string, readAt: number): boolean {
+export function isAnotherRequestsTurn(rows: Refund[], owner: string, readAt: number): boolean {
   return rows.some(
     (turn) =>
       turn.holdsTurn &&

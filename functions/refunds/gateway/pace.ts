@@ -7,8 +7,8 @@ import { readOr, update } from "../records/update.ts";
 import { latestAttempts } from "./health.ts";
 
 /** It takes this many paid refunds to make up for one doubt. */
-const DOUBT = 10;
-const MOST_DEBT = 10 * DOUBT;
+const DEBT_PER_DOUBT = 10;
+const MOST_DEBT = 10 * DEBT_PER_DOUBT;
 const FIRST_WAIT_MS = 5 * SECOND_MS;
 const LONGEST_WAIT_MS = 4 * HOUR_MS;
 
@@ -20,7 +20,7 @@ export function readPace(deps: Ports): Promise<Pace> {
 
 /** After one unclear reply it only sends one at a time. After a second it also waits, and each further one triples the wait. */
 export async function mustWait(deps: Ports, { debt, doubtAt }: Pace): Promise<boolean> {
-  const doubts = Math.ceil(debt / DOUBT);
+  const doubts = Math.ceil(debt / DEBT_PER_DOUBT);
   if (doubtAt === null || doubts < 2) return false;
   if (deps.clock.now() >= doubtAt + Math.min(FIRST_WAIT_MS * 3 ** (doubts - 2), LONGEST_WAIT_MS))
     return false;
@@ -36,7 +36,7 @@ export async function recordResults(
   paid: number,
   isInDoubt: boolean,
 ): Promise<void> {
-  const change = isInDoubt ? DOUBT : -paid;
+  const change = isInDoubt ? DEBT_PER_DOUBT : -paid;
   const doubtAt = isInDoubt ? deps.clock.now() : null;
   if (change === 0 || (change < 0 && pace.debt === 0)) return;
   // A lost reply may count it twice, which only changes the pace.

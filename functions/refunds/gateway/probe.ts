@@ -1,4 +1,4 @@
-// A probe asks NetPG for no amount, so it moves no money. One at a time serves every instance.
+// A probe is a request to NetPG with no amount, so it moves no money. All instances share one probe's result.
 import { ACCOUNT_ERRORS, type GatewayOutcome, isVerdict } from "../ledger/outcome.ts";
 import type { Health, Pause, Probe } from "../ledger/records.ts";
 import type { Account, PayingPorts } from "../ports.ts";
@@ -9,7 +9,7 @@ const TIMEOUT_MS = 5000;
 /** A probe's result stands for this long. */
 export const PROBE_INTERVAL_MS = 10_000;
 const POLL_MS = 100;
-/** After this, whoever began a probe has died, and NetPG counts as silent until the next. */
+/** A probe with no result by then was left by a function that died. NetPG counts as silent until the next. */
 const GIVE_UP_MS = TIMEOUT_MS + 1000;
 
 const NEVER_PROBED: Probe = {

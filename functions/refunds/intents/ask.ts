@@ -21,7 +21,7 @@ export async function askFor(deps: PayingPorts, ask: Ask): Promise<Answered | As
   const [sale, isStopped] = await Promise.all([opening.sale, areRefundsStopped(deps, opening.pause)]);
   const asked = intentAskedFor(deps, sale, ask);
 
-  // A new intent that is refused must not be stored.
+  // Decide once before saving, because a new intent that is refused must not be stored.
   const forecast = decideAsk(deps, asked, sale, ask, isStopped);
   if (forecast.refusal && asked.revision === 0) return forecast.refusal;
 

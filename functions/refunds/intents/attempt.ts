@@ -11,6 +11,7 @@ import type { PayingPorts, Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { type Change, isUnpaid, save, withStanding } from "./record.ts";
 
+/** The causes that decline an intent, if its asker has not yet been promised that it will be paid. */
 const DECLINES: Cause[] = [
   ...FAILURE_CODES.filter((code) => !FAILURES[code].retryable),
   "exceeds_remaining",
@@ -41,11 +42,11 @@ export async function attempt(
   const payment = result.kind === "attempted" && isPaid(result.refund) && result.refund;
   const saleWithPayment = payment && { ...saleBefore, refunds: [...saleBefore.refunds, payment] };
   const storeStandings = async (): Promise<Intent> => {
-    // When the payment is stored and no other intent can be affected, the sale need not be read again.
+    // A payment's revision is above 1 once its outcome is stored. If it affects no other intent, that saves a read.
     const affectsOthers = saleBefore.intents.some((other) => other.id !== intent.id && isUnpaid(other));
-    const knowsEnough = saleWithPayment && payment.revision > 1 && !affectsOthers;
-    const sale = knowsEnough ? saleWithPayment : await readSale(deps, request.crossReference);
-    const others = knowsEnough ? [] : sale.intents.filter(({ id }) => id !== intent.id);
+    const canSkipReading = saleWithPayment && payment.revision > 1 && !affectsOthers;
+    const sale = canSkipReading ? saleWithPayment : await readSale(deps, request.crossReference);
+    const others = canSkipReading ? [] : sale.intents.filter(({ id }) => id !== intent.id);
     const [saved] = await Promise.all([
       save(deps, intent, sale, (current, latest) => afterwards(holdIfOverLimit(current), latest)),
       ...others.map((other) => save(deps, other, sale)),

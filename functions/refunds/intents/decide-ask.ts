@@ -37,12 +37,12 @@ export function intentAskedFor(deps: PayingPorts, sale: Sale, ask: Ask): Intent 
   const { amount, reference } = ask.request;
   const sameReference = sale.intents.filter(({ request }) => request.reference === reference);
   const sameAmount = sameReference.filter(({ request }) => request.amount === amount);
-  const thatIs = (status: IntentStatus): Intent | undefined =>
+  const withStatus = (status: IntentStatus): Intent | undefined =>
     sameAmount.find(({ standing }) => standing.status === status);
   const found =
     sameReference.find(({ hand }) => hand === "intent") ??
-    thatIs("waiting") ??
-    thatIs("offered") ??
+    withStatus("waiting") ??
+    withStatus("offered") ??
     sameAmount[0];
   const asker = { ...askerOf({ ...ask, idempotencyKey: "" }), ...keyByReference(ask.request) };
   return found ?? intentFor(deps, sale, asker);
@@ -75,7 +75,7 @@ export function decideAsk(
   const figure =
     alreadyRefunded === undefined
       ? undefined
-      : checkAlreadyRefunded(withoutIntent(deps, sale, current), client, alreadyRefunded);
+      : checkAlreadyRefunded(restOfSale(deps, sale, current), client, alreadyRefunded);
   // A refund that is already paid or on its way is not a further one, so its figure cannot refuse it.
   if (figure?.isStale && !isAlreadyCommitted(current, sale, ask))
     return refused({ kind: "sale_changed", committed: figure.committed });
@@ -131,7 +131,7 @@ function isAlreadyCommitted({ standing: { status } }: Intent, sale: Sale, ask: A
 }
 
 /** The sale's other intents, as they stand now. A stored standing may be a moment behind. */
-function withoutIntent(deps: PayingPorts, sale: Sale, { id }: Intent): Sale {
+function restOfSale(deps: PayingPorts, sale: Sale, { id }: Intent): Sale {
   const others = sale.intents.filter((intent) => intent.id !== id);
   return {
     ...sale,
@@ -141,14 +141,14 @@ function withoutIntent(deps: PayingPorts, sale: Sale, { id }: Intent): Sale {
   };
 }
 
-/** A storefront that asks must be able to follow the intent, and from then on gets the intent's own events. */
+/** Makes the intent belong to the ask's storefront. If the storefront itself asks, it gets the intent's events. */
 function withStorefront(deps: PayingPorts, intent: Intent, sale: Sale, ask: Ask): Intent {
   const storefront = storefrontOf(ask);
   const owned = storefront && storefront.name !== intent.client ? takeOver(deps, intent, sale, ask) : intent;
   const ownEvents = owned.ownEvents || ask.client.name === owned.client;
   if (owned === intent && ownEvents === intent.ownEvents) return intent;
   const wantsWebhooks = storefront ? storefront.webhook !== undefined : owned.wantsWebhooks;
-  // The figure is compared with its asker's later ones, so it changes with the asker.
+  // The stored figure is compared with the same asker's later figures, so a new asker's replaces it.
   return { ...owned, ownEvents, wantsWebhooks, alreadyRefunded: ask.alreadyRefunded };
 }
 
@@ -178,7 +178,7 @@ function takeOver(deps: PayingPorts, intent: Intent, sale: Sale, ask: Ask): Inte
   });
 }
 
-/** Accepts an intent that is new, corrected, or was a link or a direct request. Undefined for a repeat. */
+/** Permits sending an intent that is new, corrected, or was a link or a direct request. Undefined for a repeat. */
 function accept(deps: PayingPorts, intent: Intent, sale: Sale, { client, request }: Ask): Intent | undefined {
   // A link's or a direct request's key is bound to one spelling of its sale.
   const { crossReference } = intent.origin === "intent" ? request : intent.request;

@@ -164,7 +164,7 @@ function asEnding(draft: Refund, { name }: Client, { note }: Decision): Refund {
   return advance({ ...draft, history: [], cancelled: true, approvedBy: undefined }, change, happening);
 }
 
-/** A final failure's message tells its caller to use a new key, and that advice no longer holds. */
+/** A final failure's message tells its caller to use a new key. Once its intent has ended, that would pay wrongly. */
 async function withdrawAdviceToResend(deps: PayingPorts, attempts: Refund[]): Promise<void> {
   const advising = attempts.filter((one) => one.status === "failed" && !one.cancelled && !isRetryable(one));
   const mark = (refund: Refund): Refund => (refund.intentEnded ? refund : { ...refund, intentEnded: true });

@@ -1,4 +1,5 @@
-// A form is a refund whose terms a storefront fixes in advance. It is an offered intent, and the links to it.
+// A form is a refund whose terms a storefront fixes in advance, for a customer to confirm by pressing a link.
+// It is stored as an intent with the status `offered`, and a record of the links that were issued for it.
 import { createHmac } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { sha256 } from "../../common/hash.ts";
@@ -8,7 +9,7 @@ import { askerOf, type Refusal, refuse, type Submission } from "../create/submis
 import type { Client } from "../ledger/client.ts";
 import type { Intent } from "../ledger/intent.ts";
 import type { Form, FormLink } from "../ledger/records.ts";
-import { attemptsOf, type Sale, standingAttempt } from "../ledger/sale.ts";
+import { attemptsOf, decisiveAttempt, type Sale } from "../ledger/sale.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { readOr, update } from "../records/update.ts";
@@ -48,7 +49,7 @@ export async function createForm(
 
   const sale = await readSale(deps, request.crossReference);
   const before = intentFor(deps, sale, askerOf(submission));
-  const existing = standingAttempt(attemptsOf(sale.refunds, before));
+  const existing = decisiveAttempt(attemptsOf(sale.refunds, before));
   const reused = refuse("idempotency_key_reused", { existing });
   if (existing?.cancelled) return refuse("cancelled", { existing });
   const fixed = existing?.request ?? (hasBeenAccepted(before) ? before.request : request);

@@ -8,7 +8,7 @@ import type { Intent } from "../ledger/intent.ts";
 import { FAILURES } from "../ledger/outcome.ts";
 import type { FormLink } from "../ledger/records.ts";
 import { isRetryable, isSameRefund, isServiceSent, type Refund } from "../ledger/refund.ts";
-import { attemptsOf, type Sale, standingAttempt } from "../ledger/sale.ts";
+import { attemptsOf, decisiveAttempt, type Sale } from "../ledger/sale.ts";
 import type { PayingPorts } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { update } from "../records/update.ts";
@@ -24,7 +24,7 @@ export type LinkState =
   | { kind: "refused"; code: string; isPaidOtherwise: boolean }
   | { kind: "offer" | "expired" | "changed" | "stopped" | "waiting" | "checking" | "with_shop" | "blocked" };
 
-/** Mail scanners open links, so looking permits nothing. */
+/** Mail scanners open links, so opening one never sends its refund. */
 export async function look(deps: PayingPorts, visit: Visit): Promise<LinkState> {
   const sale = await readSale(deps, visit.form.terms.request.crossReference);
   const state = stateOf(deps, visit, await save(deps, offerOf(deps, sale, visit), sale), sale);
@@ -76,7 +76,7 @@ function isBeingSent(intent: Intent, { refunds }: Sale): boolean {
 
 function stateOf({ clock }: PayingPorts, { form, link }: Visit, intent: Intent, sale: Sale): LinkState {
   const { status, waitingFor, cause, paidBy, refunds } = intent.standing;
-  const made = standingAttempt(attemptsOf(sale.refunds, intent));
+  const made = decisiveAttempt(attemptsOf(sale.refunds, intent));
   const refused = (code: string): LinkState => ({
     kind: "refused",
     code,

@@ -65,7 +65,7 @@ export function intentFor({ clock, policy }: Ports, sale: Sale, asker: Asker): I
   };
 }
 
-/** A refund was first asked for by its first attempt, or by an intent that still waits under another key. */
+/** The refunds that were paid before this one's first attempt, and before any waiting intent that it repeats. */
 function paidBeforeFirstAsked({ refunds, intents }: Sale, asker: Asker): string[] {
   const firstAttempt = refunds.findIndex((refund) => sharesKey(refund, asker));
   const waiting = intents.find((intent) => repeatsWaitingIntent(asker, intent));
@@ -93,11 +93,11 @@ export function withStanding(deps: Ports, intent: Intent, sale: Sale, action?: A
  */
 export async function decideAndSave<Decision extends { intent: Intent }>(
   deps: Ports,
-  known: Intent,
+  lastRead: Intent,
   reading: Sale,
   decide: (intent: Intent, sale: Sale) => Decision,
 ): Promise<Decision> {
-  let [intent, sale] = [latestOf(known, reading), reading];
+  let [intent, sale] = [latestOf(lastRead, reading), reading];
   let wasReadAfterIntent = false;
   for (let race = 0; race < MAX_RACES; race++) {
     if (wasReadAfterIntent || versionOfSale(sale) >= intent.saleVersion) {
@@ -118,15 +118,15 @@ export async function decideAndSave<Decision extends { intent: Intent }>(
 /** A change to an intent, given its sale. It returns its argument if there is nothing to do. */
 export type Change = (intent: Intent, sale: Sale) => Intent;
 
-/** The same, for a change that has nothing to report. With no change, it only brings the standing up to date. */
-export async function save(deps: Ports, known: Intent, reading: Sale, change?: Change): Promise<Intent> {
-  const saved = await decideAndSave(deps, known, reading, (intent, sale) => ({
+/** `decideAndSave` for a plain change. With no change, it only brings the stored standing up to date. */
+export async function save(deps: Ports, lastRead: Intent, reading: Sale, change?: Change): Promise<Intent> {
+  const saved = await decideAndSave(deps, lastRead, reading, (intent, sale) => ({
     intent: change ? change(intent, sale) : intent,
   }));
   return saved.intent;
 }
 
-/** Any new refund on a sale can change how its unpaid intents stand. */
+/** Even a declined or cancelled intent becomes paid if its refund is then made another way. */
 export function isUnpaid({ standing }: Intent): boolean {
   return standing.status !== "paid";
 }

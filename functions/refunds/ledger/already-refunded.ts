@@ -18,7 +18,7 @@ export function checkAlreadyRefunded(sale: Sale, client: Client, alreadyRefunded
   const gaveSameFigure = (other: Intent | Refund): boolean =>
     other.alreadyRefunded === alreadyRefunded && askerName(other) === client.name;
   const repeatsIntent = sale.intents.filter(gaveSameFigure).some(({ standing: { status }, seen }) => {
-    // An operator's figure is our own, which falls again when a refund that it included is cancelled.
+    // An operator's figure is the sale's `committed`, which falls when a refund that it included is cancelled.
     const ourFigureHasFallen = client.role === "operator" && seen?.some((id) => !ids.includes(id));
     return (status === "waiting" || status === "paid") && !ourFigureHasFallen;
   });

@@ -93,7 +93,7 @@ export interface Intent extends Asking {
   /** When its caller was last told to send it again. */
   callerAt: number | null;
   linkExpiresAt: number | null;
-  /** Someone has been told that the service has it, so it can no longer end in a refusal. */
+  /** Its asker was told that the service will pay it. From then on a refusal sends it to a person. */
   promised: boolean;
   /** The refusal that its asker was told. */
   declined: Decline | null;
@@ -101,14 +101,14 @@ export interface Intent extends Asking {
   heldFor: Cause | null;
   /** The limit that refused it, in minor units. */
   limit?: number;
-  /** The refunds that were already paid when it was asked for, and those that an approval has dealt with. */
+  /** The refunds that were paid before it was asked for, and those that an approval or a correction overrode. */
   known: string[];
   /** The refunds and waiting intents that its asker or an approving operator showed that they knew of. */
   seen?: string[];
 
   // What follows from that and from the sale's rows.
   standing: IntentStanding;
-  /** How much had happened on the sale by then, so that an older reading cannot undo a newer. */
+  /** The sale's version when `standing` was worked out. An older reading of the sale may not replace it. */
   saleVersion: number;
   version: number;
   history: IntentEntry[];
@@ -118,7 +118,7 @@ export interface Intent extends Asking {
   alert: Delivery | null;
 
   wantsWebhooks: boolean;
-  /** Its client asked for an intent, and so hears of that rather than of its attempts. */
+  /** Its own client asked for it as an intent, and so gets its webhook events instead of its attempts'. */
   ownEvents: boolean;
   /** What its last event said. */
   announced: string | null;

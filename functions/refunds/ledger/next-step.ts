@@ -46,7 +46,7 @@ type Facts = ReturnType<typeof factsOf>;
 /** The sale's refunds, sorted by what they mean to one intent. */
 interface Related {
   attempts: Refund[];
-  /** Its last attempt, unless an operator has seen how that ended. */
+  /** Its last attempt, unless an approval or a correction has overridden that attempt's failure. */
   lastAttempt?: Refund;
   paidBy?: Refund;
   /** Others that a direct request would be refused for, such as an equal one under the amount guard. */
@@ -96,7 +96,7 @@ function relatedRefunds(intent: Intent, sale: Sale, rules: Rules, now: number): 
     attempts,
     lastAttempt: attempts.slice(-1).find((last) => isUnseen(last) && !last.settledBy),
     paidBy,
-    // One that is this refund is waited for even by an asker who had seen it.
+    // An unanswered refund with its exact amount and reference is always waited for, since it may pay this intent.
     duplicates: paidBy
       ? []
       : [...otherRefundsNotSeen(intent, sale).filter(repeats), ...refunds.filter(isThisRefund)],
@@ -132,7 +132,7 @@ function paymentsToShow(
   };
 }
 
-/** Each fact is false, true, or the cause that makes it true. */
+/** A fact that is true is given as its cause, where it has one. */
 function factsOf(intent: Intent, sale: Sale, related: Related, rules: Rules, now: number) {
   const { handOver, callerAt, heldFor, request } = intent;
   const { attempts, lastAttempt, duplicates, mayHavePaid, failedDuplicates } = related;

@@ -73,7 +73,8 @@ export function correct(refund: Refund, actor: string, finding: Finding, at: num
   // It was never sent. A payment made elsewhere is recorded as an outside refund.
   if (refund.cancelled) return "status_is_final";
 
-  // Support cannot find what NetPG did not record, so "not paid" against NetPG's own answer holds the sale.
+  // NetPG's support cannot see a refund that NetPG paid but did not record.
+  // So a finding of "not paid" is doubtful here, and holds the sale.
   const deniesNetpg = finding.outcome === "failed" && refund.reported === "unrecorded";
   const caseChange = refund.status === finding.outcome ? "keep" : deniesNetpg ? "conflict" : "close";
   const change = { ...standingFrom(refund, finding), case: changeCase(refund.case, caseChange, at) };

@@ -32,7 +32,7 @@ function isSecondPayout(other: Refund, paid: Refund): boolean {
   if (!isPaidOrBeingSent(other) || other.request.amount !== paid.request.amount) return false;
   if (isSameReference(other.request.reference, paid.request.reference) && hasOtherSource(other, paid))
     return true;
-  // A client that repeats its own earlier refund could see that one, and so meant both.
+  // A client may repeat its own earlier refund on purpose. A later one was made while this one seemed unpaid.
   return isSameRefund(other.request, paid.request) && writtenAt(other) > writtenAt(paid);
 }
 

@@ -169,7 +169,7 @@ export interface Form extends Stored<"form"> {
 
 /** How far reconciling has got. */
 export interface Progress extends Stored<"progress"> {
-  /** These two are positions in the index of all refunds. */
+  /** How far review.ts and old-rows.ts have got, as positions in the index of all refunds. */
   reviewedTo: string | null;
   glancedTo: string | null;
   /** Every client that may have webhook events waiting, even one that has been revoked. */

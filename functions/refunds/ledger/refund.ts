@@ -56,7 +56,7 @@ export interface HistoryEntry {
   reply?: string;
 }
 
-/** The part of a refund that changes, as a webhook event must remember it. */
+/** The fields of a refund that change. A webhook event keeps a copy of them. */
 export interface Standing {
   status: Status;
   gatewayReference: string | null;
@@ -77,11 +77,11 @@ export interface Asking {
   /** The operator who asked on the client's behalf. */
   madeBy?: string;
   idempotencyKey: string;
-  /** The names that hold the key, where that is not just the client's. */
+  /** The names under which the key counts as used, if there are more than the client's own. */
   keyHolders?: string[];
   request: RefundRequest;
   batch?: string;
-  /** What sends it: its caller's request, a customer's link, or the service. Releases before 0.3 stored none. */
+  /** Its source: a direct request, a customer's link, or an intent. Releases before 0.3 did not store it. */
   hand?: "direct" | "link" | "intent";
   /** The client's duplicate guard. */
   guard?: "amount";
@@ -99,7 +99,7 @@ export interface Refund extends Asking, Standing {
   revision: number;
   /** A sale's refunds are its rows 1, 2, 3… */
   row: number;
-  /** Random for each request, so that it can tell its own write from a rival's. */
+  /** Random for each request, so that the request can tell its own row from another request's. */
   owner: string;
   currency: string;
   /** What the request that sent it reported, once it has. Only `status` says whether money moved. */
@@ -119,15 +119,15 @@ export interface Refund extends Asking, Standing {
   changeAlert?: Delivery | null;
   /** The next attempt under its key. */
   supersededBy?: string;
-  /** It was tried because a probe had passed. */
+  /** Its key had failed so often that this attempt was made only after a healthy probe. */
   probed?: true;
   /** The intent that it is an attempt of. */
   intent?: string;
-  /** Its client hears of it by that intent's events, and not by its own. */
+  /** Its client gets that intent's webhook events, and none about this attempt. */
   heardByIntent?: true;
   /** It was never sent: it only records that its intent has ended. Its `failure` is one that release 0.2 can read. */
   cancelled?: true;
-  /** On a `cancelled` row: its intent was not cancelled, because an operator said that this other refund paid it. */
+  /** On a `cancelled` row that settles its intent: the other refund that an operator says paid it. */
   settledBy?: string;
   /** On a failure: its intent has since been cancelled or settled, so nobody is to send it again. */
   intentEnded?: true;
@@ -204,7 +204,7 @@ export function askingOf(record: Asking): Asking {
   };
 }
 
-/** Two requests under one key that differ in neither of these are for one customer's one refund. */
+/** The same amount and exactly the same reference. Two requests may differ in the rest and be one refund. */
 export function isSameRefund(one: RefundRequest, other: RefundRequest): boolean {
   return one.amount === other.amount && one.reference === other.reference;
 }

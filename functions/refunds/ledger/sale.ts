@@ -59,7 +59,7 @@ export function permittedIntentUnder({ intents }: Sale, asking: Asking): Intent 
 }
 
 /** The attempt that gives a key's result. It is the last, unless an earlier one was corrected to paid. */
-export function standingAttempt(attempts: Refund[]): Refund | undefined {
+export function decisiveAttempt(attempts: Refund[]): Refund | undefined {
   return attempts.findLast(({ status }) => status !== "failed") ?? attempts.at(-1);
 }
 
@@ -124,7 +124,7 @@ export function balanceOf(refunds: Refund[], givenSaleAmount: number | null = nu
   };
 }
 
-/** The last total that was given. An unpaid intent may have given it, and then can only have lowered it. */
+/** The last total that was given. One that came with an intent that is still unpaid counts only if it is lower. */
 export function saleTotalOf({ refunds, intents }: Sale): number | null {
   const lastSent = refunds.findLast(
     ({ status, request }) => request.saleAmount !== null && (status === "succeeded" || status === "unknown"),

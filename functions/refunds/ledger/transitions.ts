@@ -46,7 +46,7 @@ export function applyOutcome(stored: Refund, outcome: Outcome, now: number): Ref
   const code = "code" in outcome ? outcome.code : "store_unavailable";
   const change = {
     status,
-    // An operator's failure code stays, because on its advice the storefront may have moved on to a new key.
+    // An operator's failure code stays, because the storefront may have followed its advice to use a new key.
     failure: status === "failed" ? (refund.failure ?? code) : null,
     gatewayReference: ("reference" in outcome && outcome.reference) || refund.gatewayReference,
     case: changeCase(refund.case, caseChange, now),
@@ -91,7 +91,7 @@ export function openConflict(refund: Refund, note: string, at: number): Refund {
 
 export type Happening = Omit<HistoryEntry, "status">;
 
-/** The change, its history and its webhook go into one row, so they are written as one. */
+/** Applies a change with its history entry and its webhook event. All are in one row, so one write stores them. */
 export function advance(refund: Refund, change: Partial<Standing>, happening: Happening): Refund {
   const { at } = happening;
   const next = { ...refund, ...change, updatedAt: at };
@@ -99,7 +99,7 @@ export function advance(refund: Refund, change: Partial<Standing>, happening: Ha
   const moved = next.status !== refund.status;
   if (moved) next.statusChangedAt = at;
 
-  // A shop that heard of this failure would send again what the service is about to.
+  // The shop is not told of a failure that the service will retry, or both might send the refund again.
   const serviceWillRetry =
     isServiceSent(next) && !next.cancelled && (isRetryable(next) || next.failure === "resolved_as_failed");
   if (refund.wantsWebhooks && ((moved && !serviceWillRetry) || happening.event === "corrected")) {

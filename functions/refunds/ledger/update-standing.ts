@@ -42,7 +42,7 @@ export function updateStanding(
     next.seen = intent.seen?.slice(-KEPT_IDS_ONCE_PAID);
   }
   if (standing.waitingFor === "person" && !needsApproval(intent)) next.heldFor = standing.cause;
-  // Stored even if nothing else is, so that a rival with an older reading loses its write.
+  // This is stored even if nothing else changed, so that a request that read the sale earlier loses its write.
   if (isOpen || next.version > intent.version) next.saleVersion = versionOfSale(sale);
   next = announce({ ...next, lookAt: lookAtFor(next, rules) }, now);
   return isEqual(next, intent) ? intent : next;
@@ -68,7 +68,7 @@ function logChange(intent: Intent, { note = null, ...action }: Action, at: numbe
   return { ...intent, history, version: intent.version + 1, updatedAt: at };
 }
 
-/** An alert is due at once when it comes to need a person, or the reason changes. Any other wait gets an hour. */
+/** An alert is due at once when it starts to need a person, or for a new cause. Any other wait alerts after an hour. */
 function alertFor({ standing: before, alert }: Intent, after: IntentStanding, now: number): Delivery | null {
   if (after.status !== "waiting") return null;
   const neededPerson = before.waitingFor === "person";
@@ -95,7 +95,7 @@ function announce(intent: Intent, now: number): Intent {
   if (!isNews || !intent.ownEvents || !intent.wantsWebhooks) return intent;
   const state = { request, standing, version, updatedAt, handOver, alreadyRefunded, limit };
   const all = [...intent.webhooks, { ...state, dueAt: now, failures: 0 }];
-  // The oldest may be on its way now. Those after it are outdated by the newest.
+  // The oldest event is kept because it may be being sent now. Of the rest, the newest outdate the others.
   const webhooks = all.filter((_, index) => index === 0 || index > all.length - KEPT_EVENTS);
   return { ...intent, announced: news, webhooks };
 }

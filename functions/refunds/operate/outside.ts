@@ -8,7 +8,7 @@ import { type Refusal, type Replay, refuse, type Submission } from "../create/su
 import { refreshSale } from "../intents/record.ts";
 import { checkOverpayment } from "../ledger/overpayment.ts";
 import { isRetryable, type Refund } from "../ledger/refund.ts";
-import { attemptsOf, standingAttempt } from "../ledger/sale.ts";
+import { attemptsOf, decisiveAttempt } from "../ledger/sale.ts";
 import { advance, changeCase } from "../ledger/transitions.ts";
 import type { PayingPorts } from "../ports.ts";
 import { openSale } from "../records/sales.ts";
@@ -48,7 +48,7 @@ function findRecorded(refunds: Refund[], draft: Refund, payment: Payment): Repla
     own !== null && gatewayReference !== null && saleKey(own) === saleKey(gatewayReference);
 
   // A key whose attempts have all failed retryably may be used here. Its caller's next retry then pays nothing.
-  const earlier = standingAttempt(attemptsOf(refunds, draft));
+  const earlier = decisiveAttempt(attemptsOf(refunds, draft));
   if (earlier && !isRetryable(earlier)) {
     const same =
       earlier.outside?.paidAt === paidAt &&

@@ -22,7 +22,7 @@ export const NEVER_PAUSED: Pause = {
 
 export async function readPause({ store, policy }: TablePorts): Promise<Pause> {
   const pause = (await store.read("pause", NEVER_PAUSED.id)) ?? NEVER_PAUSED;
-  // A backup of a retired table has the mark too, under the other table's name.
+  // A table that was restored from a retired one has a copy of its mark, which names the old table.
   const isCopiedMark = pause.retired && pause.retired.table !== policy.table;
   return isCopiedMark ? { ...pause, until: null, retired: undefined } : pause;
 }

@@ -28,7 +28,7 @@ export async function addSpelling(deps: Ports, crossReference: string): Promise<
   return saved.all;
 }
 
-/** All the rows of a sale, oldest first. The likeliest partitions are read beside `spellings`. */
+/** All the rows of a sale, oldest first. The likeliest partitions are read without waiting for `spellings`. */
 async function readRows(
   { store }: Ports,
   crossReference: string,
@@ -44,7 +44,7 @@ async function readRows(
 
 /** A sale, read so that a row can be added to it. */
 export interface OpenSale extends Sale {
-  /** As stored, with those that are not refunds. */
+  /** The rows as they are stored, including placeholders. */
   rows: Refund[];
   readAt: number;
   /** The recorded spellings, in the order of their first use. Other requests would miss a row under any other. */
