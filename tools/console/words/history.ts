@@ -25,16 +25,18 @@ const INTENT_EVENTS: Record<Exclude<IntentEntry["event"], "changed">, string> = 
   asked: "Requested",
   offered: "Link made",
   pressed: "Link pressed",
-  turned_away: "Told to try again",
+  turned_away: "Requested, but turned away",
   approved: "Approved",
   restored: "Put back after a restore",
   settled: "Marked as paid by another refund",
   cancel_refused: "Could not be cancelled, as it may have been paid",
 };
 
-/** Oldest first. Each moment of an attempt names that attempt. */
+/** Oldest first. An entry that comes from an attempt carries that attempt. */
 export function historyOf({ intent, attempts }: CustomerRefund): (Moment & { attempt?: Refund })[] {
   const ofIntent = (intent?.history ?? []).flatMap((entry) => {
+    // Once there is an attempt, its own history says why it was turned away.
+    if (entry.event === "turned_away" && attempts.some(({ createdAt }) => createdAt <= entry.at)) return [];
     const { name, tone } = stageAt(entry);
     if (entry.event !== "changed")
       return { ...entry, tone: "info" as const, title: INTENT_EVENTS[entry.event] };
@@ -64,7 +66,7 @@ function momentOf(entry: HistoryEntry, attempt: Refund): Moment {
   }
   if (event === "cancelled") return { ...moment, tone: "plain" };
   if (!["answered", "not_sent", "unanswered", "expired"].includes(event)) return moment;
-  // The service's own notes on these are for engineers, with codes such as ECONNRESET or HTTP 302.
+  // The service's own notes on these events are for engineers, with codes such as ECONNRESET or HTTP 302.
   if (status !== "failed") return { ...moment, note: null };
   const title = event === "answered" ? "Refused by NetPG" : moment.title;
   return {
