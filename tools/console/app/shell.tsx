@@ -39,7 +39,7 @@ export function Shell(): VNode {
   const status = useLoad(() => api.status());
   const [late, setLate] = useState<VNode>();
   useEffect(() => {
-    // Signing out reloads the page, so these are never taken off.
+    // Signing out reloads the page, so the timer and listeners need no cleanup.
     const reload = (): unknown => document.hidden || status.reload();
     setInterval(reload, STATUS_EVERY_MS);
     for (const event of ["hashchange", "visibilitychange", CHANGED]) addEventListener(event, reload);
@@ -136,6 +136,6 @@ function Route({ path, query, status, onLate }: RouteProps): VNode {
 function Later({ load }: { load(): Promise<() => VNode> }): VNode {
   const { value: Loaded, error } = useLoad(load);
   if (Loaded) return <Loaded />;
-  // A deployment replaces the scripts that this page knows by name.
+  // After a deployment, the script that this tab asks for may no longer exist.
   return error ? <Page title="This page did not load">Reload to try again.</Page> : <Empty>Loading…</Empty>;
 }

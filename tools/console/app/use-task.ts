@@ -8,7 +8,7 @@ export interface Loading<T> {
   reload(): void;
 }
 
-/** Loads again when `inputs` change, and drops an answer that was overtaken. A reload keeps the last value. */
+/** Loads again when `inputs` change, and ignores the answer to an earlier load. A reload keeps the last value. */
 export function useLoad<T>(load: () => Promise<T>, inputs: unknown[] = []): Loading<T> {
   const subject = JSON.stringify(inputs);
   const [round, setRound] = useState(0);

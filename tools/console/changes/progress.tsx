@@ -8,9 +8,9 @@ import type { Changes } from "./use-changes.ts";
 
 const NAMED = 3;
 
-/** How many were changed, and the others by what became of them. */
+/** Says how many refunds were changed, and lists the others by the reason that they were not. */
 export function Progress({ of: { last, busy } }: { of: Changes }): VNode | null {
-  // The button that had the focus may be about to go.
+  // It takes the focus, because the button that was pressed may disappear.
   const box = useFocus<HTMLDivElement>(last?.results);
   if (!last) return null;
 

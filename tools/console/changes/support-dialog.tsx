@@ -7,7 +7,7 @@ import { Facts } from "../ui/page.tsx";
 import { useCopy } from "../ui/use-copy.ts";
 import { count } from "../words/figures.ts";
 
-/** Some mail programs cut a longer link short without a word, which would drop cases. */
+/** Some mail programs silently truncate a longer link, which would drop cases. */
 const MAX_MAILTO_LENGTH = 1900;
 
 interface Props {

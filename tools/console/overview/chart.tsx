@@ -50,7 +50,7 @@ export function Chart({ days }: { days: Day[] }): VNode {
   );
 }
 
-/** A round figure whose half is round too. */
+/** The top of the scale: a round figure that is at least `amount`. */
 function roundUp(amount: number): number {
   const step = 10 ** Math.max(2, String(amount).length - 1);
   return Math.max(1, Math.ceil(amount / step)) * step;

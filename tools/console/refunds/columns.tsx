@@ -40,14 +40,14 @@ export function RefundLink({ to }: { to: Pick<Refund, "id" | "amount" | "currenc
   return <Link href={pageOf(to)}>{money(to.amount, to.currency)}</Link>;
 }
 
-export function Standing({ of }: { of: Pick<CustomerRefund, "intent" | "refund"> }): VNode {
-  const { name, tone } = stageOf(of);
+function statusOf(row: CustomerRefund): VNode {
+  const { name, tone } = stageOf(row);
   return <Badge tone={tone}>{name}</Badge>;
 }
 
 export const COLUMNS = {
   amount: { name: "Amount", look: "figure lead", cell: (row: Linkable) => <RefundLink to={row} /> },
-  status: { name: "Status", look: "standing", cell: (row) => <Standing of={row} /> },
+  status: { name: "Status", look: "standing", cell: statusOf },
   reference: { name: "Reference", look: "text", cell: (row) => row.reference },
   sale: { name: "Sale", look: "code", cell: (row: Linkable) => <SaleLink to={row.crossReference} /> },
   reason: { name: "Reason", look: "text minor", cell: (row) => row.reason },

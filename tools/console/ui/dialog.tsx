@@ -40,7 +40,7 @@ interface FormDialogProps extends DialogProps {
   onSubmit(values: Values): unknown;
 }
 
-/** If `onSubmit` gives a promise, it stays open until that is kept, so an error loses nothing that was typed. */
+/** Stays open until `onSubmit` has succeeded, so an error loses nothing that was typed. */
 export function FormDialog({ title, action = title, onSubmit, onClose, children }: FormDialogProps): VNode {
   const { busy, error, run } = useTask();
   async function submit(values: Values): Promise<void> {
@@ -73,7 +73,7 @@ interface OpenerProps {
   children(close: () => void): VNode;
 }
 
-/** The dialog is made once, so it acts on the versions that it opened with, whatever arrives behind it. */
+/** The dialog keeps the data that it opened with, so it never acts on a change that the operator has not seen. */
 export function DialogButton({ text, children, ...button }: OpenerProps): VNode {
   const [dialog, setDialog] = useState<VNode>();
   return (

@@ -146,7 +146,7 @@ interface ButtonProps {
 }
 
 export function Button({ onClick, primary, busy, children }: ButtonProps): VNode {
-  // Each step's button can appear under the pointer, where the rest of a double click would press it.
+  // Ignore the second click of a double click: the next step's button may now be under the pointer.
   const press = (event: MouseEvent): void =>
     event.detail > 1 || busy ? event.preventDefault() : onClick?.();
   return (

@@ -10,7 +10,7 @@ interface Titled {
   children?: ComponentChildren;
 }
 
-/** A new title is a new page or step, so it takes the focus: never a button that Enter could press. */
+/** On each new page or step the heading takes the focus, so that Enter cannot press a button by mistake. */
 export function Page({ title, above, actions, children }: Titled & { above?: ComponentChildren }): VNode {
   const heading = useFocus<HTMLHeadingElement>(title);
   useLayoutEffect(() => {
@@ -58,7 +58,7 @@ export function Section({ title, actions, focused, children }: Titled & { focuse
 
 type FactsProps = { of: Record<string, ComponentChildren>; look?: "facts" | "figures" | "sums" };
 
-/** Names and values, less those with no value. `figures` sets them large, in a row. */
+/** A list of names and values, which leaves out empty ones. `figures` sets them large, in a row. */
 export function Facts({ of, look = "facts" }: FactsProps): VNode {
   return (
     <dl class={look}>

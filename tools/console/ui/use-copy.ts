@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 
-/** Gives a way to copy `text`, and what to say of the last try. */
+/** Gives a function that copies `text`, and a message that says whether that worked. */
 export function useCopy(text: string): [copy: () => void, said: string] {
   const [said, say] = useState("");
   const copy = (): Promise<void> =>

@@ -7,7 +7,7 @@ export function money(amount: number, currency = me.currency): string {
   return displayMoney(amount, currency);
 }
 
-/** Throws unless the text can mean only one amount. Commas pass only before a point, as in "1,234.50". */
+/** Throws unless the text can mean only one amount. Commas are allowed only with a decimal point, as in "1,234.50". */
 export function readAmount(text: string, label: string): number {
   const plain = /^\D*\d{1,3}(,\d{3})+\.\d+$/.test(text) ? text.replaceAll(",", "") : text;
   const amount = toMinorUnits(plain, me.currency);
