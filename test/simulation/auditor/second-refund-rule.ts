@@ -114,8 +114,15 @@ export function secondRefundRule(facts) {
 
   function wasSurelyPaidBeforeAsk(intent, other, at) {
     // A caller that takes a new key for the same reference has not begun a new refund.
-    const underAnyKey = requests.filter(
-      ({ fields }) => fields.reference && fields.reference === intent.request.reference,
+    // With no reference, the same goes for one client's same sale and amount.
+    const { reference, amount } = intent.request;
+    const underAnyKey = requests.filter(({ fields, maker }) =>
+      reference
+        ? fields.reference === reference
+        : !fields.reference &&
+          fields.amount === amount &&
+          saleOf({ request: fields }) === saleOf(intent) &&
+          [maker, fields.onBehalfOf].includes(intent.client),
     );
     const firstAskedAt = Math.min(...[...asksFor(intent), ...underAnyKey].map(({ startedAt }) => startedAt));
     return versionsBetween(other, firstAskedAt, at).every((row) => row?.status === "succeeded");
