@@ -79,7 +79,7 @@ test("days are the browser's, for a period of any length", async () => {
   const london = await open(july);
   await london.shows("£1,234.50 1 refund", ".figures");
   await london.go("/?from=2022-01-01&to=2025-07-01");
-  await london.shows("1 Jan 2022");
+  await london.shows("1 Jan 2022", ".days");
   await london.shows("£1,234.50 1 refund", ".figures");
   await london.go("/?from=2025-02-30");
   await london.shows("That is not a date");
