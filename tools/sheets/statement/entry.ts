@@ -7,56 +7,35 @@ import type { StatementLine } from "../read/statement-lines.ts";
 export const BATCH = "statement";
 
 /** What matching keeps of a refund. A year of whole ones would not fit in memory. */
-export interface Entry
-  extends Pick<
-    Refund,
-    | "id"
-    | "status"
-    | "version"
-    | "origin"
-    | "crossReference"
-    | "amount"
-    | "currency"
-    | "gatewayReference"
-    | "createdAt"
-  > {
-  /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
-  at: number | null;
-  /** False after a decline or a request that never left. An operator who calls a refund failed may be wrong. */
-  mayHaveLine: boolean;
-  /** True of a refund that bounced, too: its payout is on the statement all the same. */
-  wasPaid: boolean;
-  isUnrecorded: boolean;
-  /** Its idempotency key, if a statement recorded it. */
-  key: string | null;
-}
+export type Entry = ReturnType<typeof entryOf>;
 
-export function entryOf(refund: Refund): Entry {
-  const { id, status, version, origin, crossReference, amount, gatewayReference, createdAt, history } =
-    refund;
+export function entryOf(refund: Refund) {
+  const { status, origin, createdAt, history } = refund;
   return {
-    id,
+    id: refund.id,
     status,
-    version,
+    version: refund.version,
     origin,
-    crossReference,
-    amount,
+    crossReference: refund.crossReference,
+    amount: refund.amount,
     currency: refund.currency,
-    gatewayReference,
+    gatewayReference: refund.gatewayReference,
     createdAt,
+    /** When it was asked for or, if outside, paid. Null for an outside refund that was given no date. */
     at: origin === "outside" && createdAt === history[0]?.at ? null : Date.parse(createdAt),
+    /** False after a decline or a request that never left. An operator who calls a refund failed may be wrong. */
     mayHaveLine: status !== "failed" || refund.failure?.code === "resolved_as_failed",
+    /** True of a refund that bounced, too: its payout is on the statement all the same. */
     wasPaid: status === "succeeded" || history.some((entry) => entry.status === "succeeded"),
     isUnrecorded: refund.case?.kind === "unrecorded" && refund.case.state !== "closed",
+    /** Its idempotency key, if a statement recorded it. */
     key: refund.batch === BATCH ? refund.idempotencyKey : null,
   };
 }
 
 /** Undefined unless it could be NetPG's own reference for a refund. */
-export function referenceKey({
-  crossReference,
-  gatewayReference,
-}: StatementLine | Entry): string | undefined {
+export function referenceKey(line: StatementLine | Entry): string | undefined {
+  const { crossReference, gatewayReference } = line;
   if (!gatewayReference || !isNetpgReference(gatewayReference)) return undefined;
   // A spreadsheet drops leading zeros from these as it does from sales.
   const key = saleKey(gatewayReference);
