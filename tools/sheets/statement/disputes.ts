@@ -17,25 +17,24 @@ export function planDisputes({ disputes, reversals }: Statement, sales: Map<stri
   const keyOf = ({ crossReference }: Dispute): string => saleKey(crossReference ?? "");
   const named = disputes.filter(({ crossReference }) => isNetpgReference(crossReference));
   const inFile = groupBy(named, keyOf);
+  const openedInFile = (line: Dispute): string[] =>
+    (inFile.get(keyOf(line)) ?? []).filter(({ isLost }) => !isLost).map(({ name }) => name);
   const recordedNames = (line: Dispute): string[] =>
     (sales.get(keyOf(line))?.blocks ?? []).flatMap(({ dispute }) => dispute ?? []);
 
   /** Under a name of its own, the loss of a dispute that we know would add its amount to the block again. */
   function asFirstSeen(line: Dispute): Dispute {
-    const opened = (inFile.get(keyOf(line)) ?? []).filter(({ isLost }) => !isLost).map(({ name }) => name);
-    const name = [...recordedNames(line), ...opened].find((one) =>
-      one.startsWith(`chargeback-${line.amount}-`),
-    );
+    const names = [...recordedNames(line), ...openedInFile(line)];
+    const name = names.find((one) => one.startsWith(`chargeback-${line.amount}-`));
     return { ...line, name: name ?? line.name };
   }
   const blocks = named.map((line) => (line.isLost ? asFirstSeen(line) : line));
 
-  const needsPerson = (line: Dispute): boolean =>
-    (sales.get(keyOf(line))?.blocked ?? true) ||
-    sales.get(keyOf(line))?.blocks?.at(-1)?.outcome === "lost" ||
-    (inFile.get(keyOf(line)) ?? []).some(
-      ({ name, isLost }) => !isLost && !recordedNames(line).includes(name),
-    );
+  function needsPerson(line: Dispute): boolean {
+    const sale = sales.get(keyOf(line));
+    if (!sale || sale.blocked || sale.blocks?.at(-1)?.outcome === "lost") return true;
+    return openedInFile(line).some((name) => !recordedNames(line).includes(name));
+  }
   return { blocks, reversals: reversals.filter(needsPerson) };
 }
 

@@ -2,10 +2,9 @@
 import { DAY_MS } from "../../../functions/common/timing.ts";
 import { flagHint, type Words } from "../words.ts";
 import { type Entry, referenceKey, saleAndAmount } from "./entry.ts";
-import { fitOf, gapMs, type Match } from "./evidence.ts";
+import { ambiguous, fitOf, gapMs, isChange, type Match } from "./evidence.ts";
 
 interface Findings {
-  matches: Match[];
   /** By `saleAndAmount`. */
   bySaleAndAmount: Map<string, Entry[]>;
   /** The refunds that some line is, or could be. */
@@ -18,41 +17,37 @@ interface Findings {
 /** This many near misses, if they outnumber the matches, point to a wrong column or zone. */
 const SUSPECT_FROM = 3;
 
-/** The first rule that has a doubt makes the line `ambiguous`. */
-export function doubtFinder(findings: Findings): (match: Match) => string | undefined {
-  const rules = [mayBeSale, wrongColumnOrZone(findings), namesNoSale, datedAhead, mayBeRecordedAlready];
-  return (match) => rules.map((rule) => rule(match, findings)).find(Boolean);
+/** Gives the matches again, with each change that is in doubt made `ambiguous`. */
+export function reviewChanges(matches: Match[], findings: Findings): Match[] {
+  const doubtAboutAll = doubtAboutFile(matches, findings);
+  return matches.map((match) => {
+    if (!isChange(match)) return match;
+    const doubt = doubtAboutAll ?? doubtAboutLine(match, findings);
+    if (doubt) return ambiguous(match.line, doubt, match.refund);
+    return { ...match, warning: secondPayoutWarning(match, findings) };
+  });
 }
 
-function mayBeSale(_: Match, { mayBeSales, words }: Findings): string | undefined {
-  const fix = `If every row is one, give the type's column as none${flagHint("--column type=none", words)}.`;
-  return mayBeSales ? `Nothing in the file says that this is a refund. ${fix}` : undefined;
+function doubtAboutFile(matches: Match[], findings: Findings): string | undefined {
+  if (findings.mayBeSales) {
+    const flag = flagHint("--column type=none", findings.words);
+    return `Nothing in the file says that this is a refund. If every row is one, give the type's column as none${flag}.`;
+  }
+  const isNearMiss = (match: Match): boolean =>
+    match.class === "outside" &&
+    paidWithNoLine(match, findings).some((one) => Math.abs(gapMs(match.line, one)) < DAY_MS);
+  const nearMisses = matches.filter(isNearMiss).length;
+  const matched = matches.filter((match) => match.class === "matched").length;
+  if (nearMisses < SUSPECT_FROM || nearMisses <= matched) return undefined;
+  return "Many lines agree with paid refunds in all but reference or time. Check the reference column and the time zone.";
 }
 
-function wrongColumnOrZone(findings: Findings): () => string | undefined {
-  const count = (test: (match: Match) => boolean): number => findings.matches.filter(test).length;
-  const nearMisses = count(
-    (match) =>
-      match.class === "outside" &&
-      paidWithNoLine(match, findings).some((one) => Math.abs(gapMs(match.line, one)) < DAY_MS),
-  );
-  const isSuspect = nearMisses >= SUSPECT_FROM && nearMisses > count((match) => match.class === "matched");
-  const doubt = "Many lines agree with paid refunds in all but reference or time.";
-  return () => (isSuspect ? `${doubt} Check the reference column and the time zone.` : undefined);
-}
-
-function namesNoSale({ line }: Match): string | undefined {
-  return line.crossReference ? undefined : "It names no sale.";
-}
-
-function datedAhead({ line }: Match, { now }: Findings): string | undefined {
-  return line.when && line.when.from > now + DAY_MS ? "It is dated in the future." : undefined;
-}
-
-/** Another source gives one refund another reference, and may date it days later or in another zone. */
-function mayBeRecordedAlready(match: Match, findings: Findings): string | undefined {
+function doubtAboutLine(match: Match, findings: Findings): string | undefined {
   const { line, refund } = match;
+  if (!line.crossReference) return "It names no sale.";
+  if (line.when && line.when.from > findings.now + DAY_MS) return "It is dated in the future.";
   if (refund && referenceKey(refund) && referenceKey(line)) return undefined;
+  // Another source gives one refund another reference, and may date it days later or in another zone.
   const bare = { ...line, gatewayReference: null };
   const similar = paidWithNoLine(match, findings).find(
     (one) =>
@@ -70,14 +65,12 @@ function paidWithNoLine({ line }: Match, { bySaleAndAmount, shown }: Findings): 
 }
 
 /** Only a warning: the line is still applied, since the money did move. */
-export function secondPayoutWarning(match: Match, { bySaleAndAmount, shown }: Findings): string | undefined {
+function secondPayoutWarning(match: Match, { bySaleAndAmount, shown }: Findings): string | undefined {
+  if (match.class === "settles") return undefined;
   const isOursAndPaid = (refund: Entry): boolean =>
     refund !== match.refund &&
     refund.origin === "service" &&
     (refund.status === "succeeded" || (refund.status !== "pending" && shown.has(refund)));
-  const first =
-    match.class === "settles"
-      ? undefined
-      : bySaleAndAmount.get(saleAndAmount(match.line))?.find(isOursAndPaid);
+  const first = bySaleAndAmount.get(saleAndAmount(match.line))?.find(isOursAndPaid);
   return first && `It may be a second payout of ${first.id}.`;
 }

@@ -6,6 +6,7 @@ import { type Entry, referenceKey } from "./entry.ts";
 
 const CLASSES = ["matched", "settles", "contradicts", "outside", "amount_differs", "ambiguous"] as const;
 export type LineClass = (typeof CLASSES)[number];
+type ClassTotal = { class: LineClass; count: number; amount: number };
 
 export interface Match {
   line: StatementLine;
@@ -69,17 +70,11 @@ export function pairing(line: StatementLine, refund: Entry): Match {
 }
 
 /** For every class. A line in another currency is counted, and adds nothing to the amount. */
-export function totalsOf(
-  matches: Match[],
-  currency: string,
-): { class: LineClass; count: number; amount: number }[] {
+export function totalsOf(matches: Match[], currency: string): ClassTotal[] {
   return CLASSES.map((kind) => {
     const lines = matches.filter((match) => match.class === kind).map(({ line }) => line);
-    return {
-      class: kind,
-      count: lines.length,
-      amount: sumOf(lines.filter((line) => line.currency === currency)),
-    };
+    const amount = sumOf(lines.filter((line) => line.currency === currency));
+    return { class: kind, count: lines.length, amount };
   });
 }
 

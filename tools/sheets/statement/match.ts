@@ -5,9 +5,9 @@ import { groupBy } from "../groups.ts";
 import { isNetpgReference } from "../read/references.ts";
 import type { Statement, StatementLine } from "../read/statement-lines.ts";
 import type { Words } from "../words.ts";
-import { doubtFinder, secondPayoutWarning } from "./doubts.ts";
+import { reviewChanges } from "./doubts.ts";
 import { type Entry, referenceKey, saleAndAmount } from "./entry.ts";
-import { ambiguous, isChange, type Match, pairing } from "./evidence.ts";
+import { ambiguous, type Match, pairing } from "./evidence.ts";
 import { matchFailures } from "./failures.ts";
 import { matchByTime } from "./match-by-time.ts";
 
@@ -27,17 +27,18 @@ export interface Matching {
   missingInDoubt: Entry[];
 }
 
-export function matchStatement(
-  { lines, failures = [], period, mayBeSales }: Statement,
-  ledger: Ledger,
-): Matching {
+export function matchStatement(statement: Statement, ledger: Ledger): Matching {
+  const { lines, failures = [], period, mayBeSales } = statement;
   const refunds = ledger.refunds.filter((refund) => refund.mayHaveLine);
   const bySaleAndAmount = groupBy(refunds, saleAndAmount);
-  const { matches, rest } = matchByReference(
-    lines.filter(({ doubt }) => !doubt),
-    refunds,
-    ledger,
-  );
+  const matchByReference = referenceMatcher(refunds, ledger);
+  const matches: Match[] = [];
+  const rest: StatementLine[] = [];
+  for (const line of lines.filter(({ doubt }) => !doubt)) {
+    const match = matchByReference(line);
+    if (match) matches.push(match);
+    else rest.push(line);
+  }
 
   const taken = new Set(matches.map(({ refund }) => refund));
   for (const [key, group] of groupBy(rest, saleAndAmount)) {
@@ -51,16 +52,7 @@ export function matchStatement(
   }
 
   const shown = new Set(matches.flatMap(({ refund, candidates }) => candidates ?? refund ?? []));
-  const findings = { matches, bySaleAndAmount, shown, mayBeSales, now: ledger.now, words: ledger.words };
-  const doubtAbout = doubtFinder(findings);
-  function reviewed(match: Match): Match {
-    if (!isChange(match)) return match;
-    const doubt = doubtAbout(match);
-    return doubt
-      ? ambiguous(match.line, doubt, match.refund)
-      : { ...match, warning: secondPayoutWarning(match, findings) };
-  }
-  const checked = matches.map(reviewed);
+  const checked = reviewChanges(matches, { ...ledger, bySaleAndAmount, shown, mayBeSales });
   const failed = matchFailures(failures, ledger.refunds);
   for (const { refund } of failed) if (refund) shown.add(refund);
   const isInPeriod = ({ at }: Entry): boolean =>
@@ -73,16 +65,13 @@ export function matchStatement(
   };
 }
 
-/** `rest` is left to be matched by sale, amount and time. */
-function matchByReference(
-  lines: StatementLine[],
-  refunds: Entry[],
-  { currency, words }: Ledger,
-): { matches: Match[]; rest: StatementLine[] } {
+/** Call the result with each line in turn. Undefined leaves the line to be matched by sale, amount and time. */
+function referenceMatcher(refunds: Entry[], ledger: Ledger): (line: StatementLine) => Match | undefined {
+  const { currency, words } = ledger;
   const byReference = groupBy(refunds, (refund) => referenceKey(refund) ?? "");
   const firstRows = new Map<string, number>();
 
-  function matchOf(line: StatementLine): Match | undefined {
+  return (line) => {
     if (line.currency !== currency) return ambiguous(line, `This deployment refunds in ${currency}.`);
     const key = referenceKey(line);
     if (key && firstRows.has(key))
@@ -98,13 +87,5 @@ function matchByReference(
     if (line.amount === refund.amount) return pairing(line, refund);
     const warning = `The refund is of ${words.money(refund.amount, currency)}.`;
     return { line, refund, class: "amount_differs", warning };
-  }
-
-  const result = { matches: [] as Match[], rest: [] as StatementLine[] };
-  for (const line of lines) {
-    const match = matchOf(line);
-    if (match) result.matches.push(match);
-    else result.rest.push(line);
-  }
-  return result;
+  };
 }
