@@ -5,21 +5,16 @@ import { withRefund } from "./judge.ts";
 import type { BatchLine } from "./lines.ts";
 import { cancelledMessage, duplicateMessage } from "./other-refunds.ts";
 
-export function withAnswer(
-  line: BatchLine,
-  { outcome, doubt, refund, problem, replayed }: RefundResult,
-  words: Words,
-): BatchLine {
+const SPELT_OTHERWISE =
+  "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again.";
+
+export function withAnswer(line: BatchLine, result: RefundResult, words: Words): BatchLine {
+  const { outcome, doubt, refund, problem, replayed } = result;
   if (doubt === "no_answer") return { ...line, status: "under_way" };
   if (problem?.code === "idempotency_key_reused") {
     // Another run got there first, with another reason or on another's behalf.
     if (problem.existing) return withRefund(line, problem.existing);
-    return {
-      ...line,
-      status: "held",
-      message:
-        "An earlier run spelt this sale with other leading zeros or capitals. Spell it that way again.",
-    };
+    return { ...line, status: "held", message: SPELT_OTHERWISE };
   }
   if (problem?.code === "sale_on_hold" && problem.existing?.failure?.code === "cancelled") {
     return { ...line, status: "held", message: cancelledMessage(problem.existing) };

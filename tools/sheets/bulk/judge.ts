@@ -7,16 +7,16 @@ import { type BatchLine, identityOf, referenceForKey, withoutEmpty } from "./lin
 import {
   type Allowances,
   cancelledMessage,
-  comparableReference,
   describe,
   duplicateMessage,
+  hasSameReference,
   isCancellationOf,
   mayBeDuplicate,
   notFailed,
   type OtherRefund,
   paidOrPromised,
 } from "./other-refunds.ts";
-import type { Repeat } from "./repeats.ts";
+import { findRepeats } from "./repeats.ts";
 
 export interface Rules extends Allowances {
   batch: string;
@@ -24,7 +24,6 @@ export interface Rules extends Allowances {
   words: Words;
   /** The file's rows that were not chosen, by key. */
   leftOut: Map<string | null, BatchLine>;
-  repeatedRows: Map<number, Repeat>;
 }
 
 const RUN_AGAIN = "Run the batch again once an operator has resolved it.";
@@ -44,6 +43,7 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
   const intents = sale.intents.filter((intent) => others.includes(intent));
   const saleAmount = lines.find((line) => line.saleAmount)?.saleAmount ?? sale.saleAmount ?? Infinity;
   const money = (amount: number): string => rules.words.money(amount, rules.identity.currency);
+  const repeats = findRepeats(lines);
   let left = Math.max(0, saleAmount - sale.refunded - sale.reserved);
 
   return lines.map((fresh) => {
@@ -74,7 +74,7 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     if (line.amount > left) return held(`${money(left)} is left of this sale.`);
     left -= line.amount;
 
-    const repeat = rules.repeatedRows.get(line.row);
+    const repeat = repeats.get(line.row);
     const notes = [
       line.occurrence > 1 && "It repeats an earlier row, and is paid as well.",
       repeat?.isIdentical === false && `It has the same reference as row ${repeat.row}, and is paid as well.`,
@@ -96,20 +96,12 @@ export function withRefund(line: BatchLine, refund: Refund): BatchLine {
   const onBehalfOf = history[0]?.actor !== client && client;
   // The service refuses a key whose request has changed, so a resend repeats the first request.
   const optional = withoutEmpty({ saleAmount, reference, reason, batch, onBehalfOf });
-  const known = {
-    ...line,
-    refundId,
-    gatewayReference,
-    request: { crossReference, amount, currency, ...optional },
-  };
+  const request = { crossReference, amount, currency, ...optional };
+  const known = { ...line, refundId, gatewayReference, request };
 
   if (refund.settledBy) {
-    return {
-      ...known,
-      status: "already_paid",
-      refundId: refund.settledBy,
-      message: "An operator said that this other refund paid it.",
-    };
+    const message = "An operator said that this other refund paid it.";
+    return { ...known, status: "already_paid", refundId: refund.settledBy, message };
   }
   const { outcome, doubt } = outcomeOf(refund);
   if (outcome === "paid") return { ...known, status: "already_paid", message: "" };
@@ -134,15 +126,11 @@ function leftOutMessage(line: BatchLine, sent: BatchLine): string | undefined {
   const fix = "If both are owed, choose both rows, or give this one a reference of its own.";
   // Identical rows are told apart only by their order, which sorting changes. A file of results numbers them.
   if (identityOf(line) === identityOf(sent)) {
-    return line.rowOccurrence
-      ? undefined
-      : `${start} and is identical. This row may be that one, moved. ${fix}`;
+    if (line.rowOccurrence) return undefined;
+    return `${start} and is identical. This row may be that one, moved. ${fix}`;
   }
-  const isSame =
-    line.reference && comparableReference(line.reference) === comparableReference(sent.reference);
-  return isSame
-    ? `${start} and has the same reference. One may be a correction of the other. ${fix}`
-    : undefined;
+  if (!line.reference || !hasSameReference(line, sent)) return undefined;
+  return `${start} and has the same reference. One may be a correction of the other. ${fix}`;
 }
 
 function editedRowMessage(withoutRow: OtherRefund, words: Words): string {

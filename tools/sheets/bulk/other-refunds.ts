@@ -41,25 +41,22 @@ export function comparableReference(reference: string | null): string {
   return saleKey(plainReference(referenceForKey(reference)));
 }
 
-/** Unlike the service's own check, this has no time limit, and a missing reference may be any reference. */
-export function mayBeDuplicate(
-  line: BatchLine,
-  other: OtherRefund,
-  { allowSameAmount, repeats }: Allowances,
-): boolean {
-  if (other.amount !== line.amount) return false;
-  if (!line.reference || !other.reference) return !allowSameAmount && !repeats.includes(other.batch ?? "");
+export function hasSameReference(line: BatchLine, other: BatchLine | OtherRefund): boolean {
   return comparableReference(line.reference) === comparableReference(other.reference);
 }
 
+/** Unlike the service's own check, this has no time limit, and a missing reference may be any reference. */
+export function mayBeDuplicate(line: BatchLine, other: OtherRefund, allowed: Allowances): boolean {
+  const isAllowed = allowed.allowSameAmount || allowed.repeats.includes(other.batch ?? "");
+  if (other.amount !== line.amount) return false;
+  if (!line.reference || !other.reference) return !isAllowed;
+  return hasSameReference(line, other);
+}
+
 /** The service would hold this row, because an operator cancelled the same refund under another key. */
-export function isCancellationOf(
-  line: BatchLine,
-  { failure, settledBy, amount, reference }: Refund,
-): boolean {
-  const isSame =
-    amount === line.amount && comparableReference(reference) === comparableReference(line.reference);
-  return failure?.code === "cancelled" && !settledBy && isSame;
+export function isCancellationOf(line: BatchLine, refund: Refund): boolean {
+  const isSame = refund.amount === line.amount && hasSameReference(line, refund);
+  return refund.failure?.code === "cancelled" && !refund.settledBy && isSame;
 }
 
 /** The batches whose sales and amounts the unsent rows repeat, whatever their references. */

@@ -57,15 +57,7 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
   const keyed = await keying.finally(limit.clearQueue);
   const groups = bySale(keyed.filter(isChosen));
   const leftOut = new Map(keyed.filter((line) => !isChosen(line)).map((line) => [line.idempotencyKey, line]));
-  const rules = {
-    batch,
-    identity,
-    allowSameAmount,
-    repeats,
-    words,
-    leftOut,
-    repeatedRows: findRepeats(chosen),
-  };
+  const rules = { batch, identity, allowSameAmount, repeats, words, leftOut };
 
   const sales = new Map<string, Sale>();
   const judging = limit.map(groups, async ([key, ofSale]) => {
@@ -105,13 +97,12 @@ function repeatWarning(name: string, words: Words): string {
 }
 
 function warningsOf(lines: BatchLine[], sales: Sale[], rules: Rules): string[] {
-  const { batch, identity, words, leftOut, repeatedRows } = rules;
+  const { batch, identity, words, leftOut } = rules;
+  const sameReference = [...findRepeats(lines).values()].filter(({ isIdentical }) => !isIdentical);
   const keys = new Set([...lines.map((line) => line.idempotencyKey), ...leftOut.keys()]);
   const counted = {
     "Rows that repeat an earlier row": lines.filter(({ occurrence }) => occurrence > 1),
-    "Rows with the same sale and reference as an earlier row": [...repeatedRows.values()].filter(
-      ({ isIdentical }) => !isIdentical,
-    ),
+    "Rows with the same sale and reference as an earlier row": sameReference,
     "Sales that already have refunds": sales.filter((sale) => notFailed(sale).some((r) => r.batch !== batch)),
     "Sales with a live link or a waiting refund": sales.filter(({ intents }) =>
       intents.some((one) => one.batch !== batch),

@@ -3,7 +3,7 @@ import { bySale, identityOf } from "./lines.ts";
 import { comparableReference } from "./other-refunds.ts";
 
 /** The earlier row that a row repeats. Unless they are identical, they share only a sale and a reference. */
-export interface Repeat {
+interface Repeat {
   row: number;
   isIdentical: boolean;
 }

@@ -38,15 +38,8 @@ interface Run extends Pacing {
 export async function runBatch(client: Client, plan: Plan, pacing: Pacing = {}): Promise<Results> {
   const lines = plan.lines.map((line) => ({ ...line }));
   const total = lines.filter(isOpen).length;
-  const run: Run = {
-    ...pacing,
-    clock: pacing.clock ?? REAL_CLOCK,
-    client,
-    plan,
-    unconfirmedInARow: 0,
-    done: 0,
-    total,
-  };
+  const { clock = REAL_CLOCK } = pacing;
+  const run: Run = { ...pacing, clock, client, plan, unconfirmedInARow: 0, done: 0, total };
   const finish = await keepReporting(client, plan.batch, lines);
   await pLimit(atOnce(plan.identity)).map(bySale(lines).values(), (ofSale) =>
     paySale(run, ofSale).catch((error: Error & Partial<ApiError>) => {
