@@ -1,7 +1,8 @@
 // Reads money as people write it. It works on digits, never on floats.
 import { decimalsOf } from "../../../functions/common/money.ts";
 import { BadCell, type Cell, quoted, textOf } from "./cells.ts";
-import { type Choices, type Reading, SheetQuestion } from "./sheet.ts";
+import { type Reading, type Role, SheetQuestion } from "./sheet.ts";
+import type { Table } from "./table.ts";
 
 const CODES = new Set(Intl.supportedValuesOf("currency"));
 const FIGURE = /^(\p{Sc}|[A-Za-z]{3})?(\d[\d.,]*|[.,]\d+)(\p{Sc}|[A-Za-z]{3})?$/u;
@@ -42,13 +43,11 @@ export function figureOf(cell: Cell): Figure | undefined {
   return { digits, negative: unsigned !== text, currency };
 }
 
-/** The whole column decides the unit: `75` below `461.5` is in major units. */
-export function styleOf(
-  header: string,
-  cells: Cell[],
-  currency: string,
-  { unit: given, decimalMark = "", usual }: Choices & { usual?: Reading["unit"] },
-): AmountStyle {
+/** The whole column decides the unit: `75` below `461.5` is in major units. If it cannot, `usual` is taken. */
+export function styleOf(table: Table, role: Role, currency: string, usual?: Reading["unit"]): AmountStyle {
+  const { unit: given, decimalMark = "" } = table.choices;
+  const header = textOf(table.header[table.columns[role] ?? -1]);
+  const cells = table.rows.map((row) => table.cell(row, role));
   const figures = cells.flatMap((cell) => figureOf(cell) ?? []);
   const marks = new Set(figures.flatMap(({ digits }) => markOf(digits) ?? []));
   const words = header.replace(/([a-z])([A-Z])/g, "$1 $2").split(/[^\p{L}\p{Sc}]+/u);

@@ -1,11 +1,11 @@
 // Reads a file of refunds to make.
-import { figureOf, isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { figureOf, isOtherThan, readAmount, readCurrency, styleOf } from "./amounts.ts";
 import { BadCell, quoted, rowText, textOf } from "./cells.ts";
 import { askColumn, COMMON_HEADERS, type Headers, nameOf } from "./columns.ts";
 import { possibleTotals } from "./not-data.ts";
 import { isNetpgReference, readReference, storedText } from "./references.ts";
 import { type BadRow, type Choices, listRows, passOver, type SheetFile, skipOrInclude } from "./sheet.ts";
-import { askIfSeen, columnStyle, openTable, readEach, type Table } from "./table.ts";
+import { askIfSeen, openTable, readEach, type Table } from "./table.ts";
 
 /** Amounts are positive minor units. */
 export interface BulkRow {
@@ -43,8 +43,8 @@ export function readBulkRows(
   const { cell, reading } = table;
   if (choices.amount === undefined) requireOneAmount(table);
   askAboutTotals(table);
-  const style = columnStyle(table, "amount", currency);
-  const saleStyle = columnStyle(table, "saleAmount", currency, style.unit);
+  const style = styleOf(table, "amount", currency);
+  const saleStyle = styleOf(table, "saleAmount", currency, style.unit);
   saleStyle.mark ??= style.mark;
   askIfSeen(table, "currency", table.rows, isOtherThan(style.currency ?? currency));
   reading.unit = style.unit;

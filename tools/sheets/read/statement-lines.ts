@@ -3,14 +3,14 @@ import { isTimeZone, TIME_ZONE_RULE } from "../../../functions/common/days.ts";
 import { saleKey } from "../../../functions/common/spelling.ts";
 import { dayOf } from "../../../functions/common/timing.ts";
 import { API_WORDS } from "../words.ts";
-import { isOtherThan, readAmount, readCurrency } from "./amounts.ts";
+import { isOtherThan, readAmount, readCurrency, styleOf } from "./amounts.ts";
 import { BadCell, type DataRow, quoted, textOf } from "./cells.ts";
 import { COMMON_HEADERS, type Headers } from "./columns.ts";
 import { dateOrderOf, dateReader, looksLikeDate, notADate, type Span, wholeDays, withTime } from "./dates.ts";
 import { isNetpgReference, readReference } from "./references.ts";
 import { saysRefunds, sortRows } from "./row-kinds.ts";
 import type { BadRow, Choices, Reading, SheetFile } from "./sheet.ts";
-import { askIfSeen, columnStyle, openTable, readEach, type Table } from "./table.ts";
+import { askIfSeen, openTable, readEach, type Table } from "./table.ts";
 
 export interface StatementLine {
   row: number;
@@ -97,7 +97,7 @@ export function readStatement(
   const table = openTable(file, HEADERS, choices, byReference ? ["amount"] : ["sale", "amount"]);
   const { cell, reading, columns } = table;
   const { refunds, doubts, failures, disputes, lost, reversals } = sortRows(table, words);
-  const style = columnStyle(table, "amount", currency, refunds.length > 0 ? undefined : "major");
+  const style = styleOf(table, "amount", currency, refunds.length > 0 ? undefined : "major");
   askIfSeen(table, "currency", refunds, isOtherThan(style.currency ?? currency));
   askIfSeen(table, "date", refunds.slice(0, DATE_SEARCH_ROWS), mayBeDate);
   const isUntyped = columns.type === undefined;
@@ -136,10 +136,8 @@ export function readStatement(
     const line = lineOf(data, amountOf(data), isDated ? (readDate(date) ?? notADate(date)) : null);
     if (!line.crossReference && !line.gatewayReference) throw new BadCell("The sale is missing.");
     const failureRow = failureRowOf(line);
-    const undone = failureRow
-      ? `Row ${failureRow} says that such a refund failed or was reversed.`
-      : undefined;
-    line.doubt = doubts.get(data) ?? undone;
+    if (failureRow) line.doubt = `Row ${failureRow} says that such a refund failed or was reversed.`;
+    line.doubt = doubts.get(data) ?? line.doubt;
     return line;
   });
   const readAsWritten = dateReader(order, "UTC");

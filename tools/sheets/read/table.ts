@@ -1,5 +1,4 @@
 // What every kind of file shares: its rows of data by role, and an account of the rows that are not data.
-import { type AmountStyle, styleOf } from "./amounts.ts";
 import { BadCell, type DataRow, hasStruckOut, quoted, requireValue, textOf } from "./cells.ts";
 import { askColumn, findLayout, type Headers, type Layout, nameOf, unreadColumnsOf } from "./columns.ts";
 import { findDataRows } from "./not-data.ts";
@@ -46,20 +45,6 @@ export function openTable(file: SheetFile, headers: Headers, choices: Choices, n
   const rows = findDataRows(layout, headers, reading);
   reading.unreadColumns = unreadColumnsOf(layout, rows);
   return { ...layout, rows, reading };
-}
-
-/** `usual` is the unit to take if the column does not show its own. */
-export function columnStyle(
-  table: Table,
-  role: Role,
-  currency: string,
-  usual?: Reading["unit"],
-): AmountStyle {
-  const cells = table.rows.map((row) => table.cell(row, role));
-  return styleOf(textOf(table.header[table.columns[role] ?? -1]), cells, currency, {
-    ...table.choices,
-    usual,
-  });
 }
 
 /** Asks for a role's column if it has none, and yet one of `rows` has a cell that belongs in it. */
