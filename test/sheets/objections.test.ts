@@ -47,6 +47,7 @@ test.each([
   ["Notes", "To avoid a chargeback", "Raised a chargeback"],
   ["Notes", "Bought with a gift card", "Took a voucher"],
   ["Notes", "Late", "don’t pay, ask Jo"],
+  ["Notes", "Cancelled - keep the item", "cancelled - keep the money"],
   ["Notes", "50% off sale", "Refund half"],
   ["Refund %", "100%", "50%"],
   ["Restocking fee", "0.00", "5.00"],

@@ -25,6 +25,7 @@ export const DO_NOT_PAY: Rule[] = [
       String.raw`\bon[ -]hold\b|\bhold (off|until|for now)\b|\b(awaiting|pending|needs?|waiting for) (approval|sign|review|return)|\b(check|ask|confirm)\b.{0,30}\b(first|before)\b`,
       String.raw`\b(took|accepted|chose|given|gave|issued|wants) (an? )?(${OTHER_MEANS})\b|\b(${OTHER_MEANS}) (issued|sent|given|accepted|instead)\b`,
       String.raw`\b(duplicate|dup|same) (of|as) (row|line|above)|\b(withdrew|withdrawn|cancell?ed) (the |their )?(request|claim|refund)|\b(request|claim) withdrawn`,
+      String.raw`\b(keep|retain) (the|their|my|our) (money|payment|deposit)\b(?! (on|off|details|method|card))`,
       String.raw`\[struck out:`,
     ),
   ],
