@@ -9,12 +9,12 @@ export function tally(lines: BatchLine[]): { status: BatchStatus; count: number;
   });
 }
 
-/** A run will send it. */
+/** Whether a run would send this line. */
 export function isOpen({ status }: BatchLine): boolean {
   return status === "to_pay" || status === "under_way";
 }
 
-/** The batch is not finished until it is run again for this. */
+/** Whether the batch must be run again for this line. */
 export function isLeft(line: BatchLine): boolean {
   return isOpen(line) || line.status === "left" || line.awaitsRun === true;
 }

@@ -11,7 +11,7 @@ export interface DataRow {
 /** One row cannot be read. The rest of the file still can. */
 export class BadCell extends Error {}
 
-/** No role takes text this long, and a pattern can take minutes over a huge cell. */
+/** Cut to 1,000 characters: no field takes more, and a pattern can take minutes over a huge cell. */
 export function textOf(cell: Cell = ""): string {
   return (typeof cell === "string" ? cell : cell.shown).slice(0, 1000);
 }
@@ -35,7 +35,7 @@ export function quoted(cell: Cell | undefined): string {
   return `"${text.length > 40 ? `${text.slice(0, 40)}…` : text}"`;
 }
 
-/** Refuses a cell that holds no one value. A reason may be anything but struck out. */
+/** Refuses struck-out text. Except as a reason, it also refuses a formula that failed or has no saved value. */
 export function requireValue(cell: Cell, role: string, column: number): void {
   const bad = (why: string): BadCell => new BadCell(`Column ${column} ${why}.`);
   if (hasStruckOut(cell)) throw bad(`has struck-out text: ${quoted(cell)}. Leave only what applies`);

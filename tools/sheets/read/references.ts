@@ -10,7 +10,7 @@ export function looksLikeSale(text: string): boolean {
   return isNetpgReference(text) && /\d/.test(text);
 }
 
-/** As it is shown, or a refusal. */
+/** The reference as the spreadsheet shows it. Throws a `BadCell` if the spreadsheet has rounded it. */
 export function readReference(cell: Cell, name: string): string | null {
   const text = textOf(cell);
   const isRounded =

@@ -49,7 +49,7 @@ export interface RowText {
 
 export interface SheetFile {
   format: string;
-  /** One for a text file. */
+  /** A text file has one sheet. */
   sheets: Sheet[];
 }
 

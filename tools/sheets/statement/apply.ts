@@ -60,7 +60,7 @@ export async function applyStatement(
   const applied: Applied = { done: new Map(), notDone: new Map(), blocked: new Map() };
   let [count, stopped] = [0, ""];
 
-  /** Gives why it was not done, if it was not. */
+  /** Returns the reason why the work was not done, or an empty string if it was. */
   async function attempt(row: number, work: () => Promise<unknown>, refused?: string): Promise<string> {
     let why = refused || stopped;
     try {
@@ -100,7 +100,7 @@ export async function applyStatement(
   return applied;
 }
 
-/** What has come, or will come, of a chargeback. */
+/** What applying the statement did, or would do, about a chargeback. */
 export function disputeNote({ row, crossReference, isLost }: Dispute, applied?: Applied): string {
   if (!isNetpgReference(crossReference)) return "It names no sale of NetPG's. Find the sale, and block it.";
   const ifLost = isLost

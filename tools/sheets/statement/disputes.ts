@@ -22,7 +22,7 @@ export function planDisputes({ disputes, reversals }: Statement, sales: Map<stri
   const recordedNames = (line: Dispute): string[] =>
     (sales.get(keyOf(line))?.blocks ?? []).flatMap(({ dispute }) => dispute ?? []);
 
-  /** Under a name of its own, the loss of a dispute that we know would add its amount to the block again. */
+  /** Gives a lost dispute the name that it had when it was opened, so that its amount is not blocked twice. */
   function asFirstSeen(line: Dispute): Dispute {
     const names = [...recordedNames(line), ...openedInFile(line)];
     const name = names.find((one) => one.startsWith(`chargeback-${line.amount}-`));

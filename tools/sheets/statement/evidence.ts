@@ -57,7 +57,7 @@ export function ambiguous(line: StatementLine, warning: string, refund?: Entry):
   return { line, class: "ambiguous", refund, warning };
 }
 
-/** The line is this refund. */
+/** The result for a line that has been paired with this refund. */
 export function pairing(line: StatementLine, refund: Entry): Match {
   const { status } = refund;
   if (status === "pending") return ambiguous(line, "The refund is still being sent.", refund);

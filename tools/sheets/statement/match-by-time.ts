@@ -17,7 +17,8 @@ export function matchByTime(lines: StatementLine[], refunds: Entry[]): Match[] {
   const possible = doubtful.filter((refund) => rest.some((line) => couldBe(line, refund)));
   const settledBy = pairNearest(rest, possible, ["sure"]);
   const isCertain = without(possible, settledBy).length === 0;
-  // A paid refund that got no line may own one that was given to another, which would then need one of the rest.
+  // A paid refund with no line may be the true owner of a line that another was given.
+  // That other refund would then need one of the remaining lines, so none of those is certain.
   const displacing = unpaired.filter((refund) => lines.some((line) => couldBe(line, refund)));
 
   function matchPaid(line: StatementLine, refund: Entry): Match {
