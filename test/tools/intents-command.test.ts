@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { lost, refusal, scripted } from "../client/scripted.ts";
+import { lost, refusal, reply, scripted } from "../client/scripted.ts";
 import { createDesk } from "../support/desk.ts";
 import { cli, newSale } from "../support/runtime.ts";
 
@@ -103,6 +103,22 @@ test("at a terminal, pay shows the warning and the other refund, and sends only 
   expect(d.netpg.paidOn(sale)).toEqual([]);
   expect((await answering("y\n")).code).toBe(0);
   expect(d.netpg.paidOn(sale)).toEqual([1250]);
+});
+
+test("at a terminal, pay still asks when the service is release 0.3, which sends no `alike`", async () => {
+  const intent = {
+    id: "ri_1",
+    status: "waiting",
+    cause: "possible_duplicate",
+    amount: 1250,
+    currency: "GBP",
+  };
+  const { url } = await scripted([reply(200, intent)]);
+  const NODE_OPTIONS = "--import=data:text/javascript,process.stdin.isTTY=true";
+  const env = { NETPG_REFUNDS_URL: url, NETPG_REFUNDS_KEY: "ann", NODE_OPTIONS };
+  expect(await cli(["intents", "pay", intent.id], { env, input: "n\n" })).toMatchObject(
+    saying(1, "stderr", /Pay GBP 12.50 for ri_1 anyway.*Nothing was sent/),
+  );
 });
 
 test("settle marks an intent as paid by another refund, and sends nothing", async () => {

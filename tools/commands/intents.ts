@@ -91,7 +91,8 @@ async function confirmWarnings(client: Client, intent: Intent): Promise<void> {
   const warnings = warningsOf(intent);
   if (warnings.length === 0) return;
   for (const { title, text } of warnings) console.error(`${title}. ${text}`);
-  for (const other of intent.alike) console.error(plain(`  ${describeRefund(await client.get(other))}`));
+  // A service before 0.4 sends no `alike`.
+  for (const id of intent.alike ?? []) console.error(plain(`  ${describeRefund(await client.get(id))}`));
 
   const amount = formatMoney(intent.amount, intent.currency);
   process.stderr.write(plain(`Pay ${amount} for ${intent.reference ?? intent.id} anyway? [y/N] `));
