@@ -7,7 +7,7 @@ import { keyOf, saleOf, totalOf, wasInDoubt } from "./facts.ts";
 const simplified = (reference) =>
   reference.normalize("NFC").toLowerCase().replace(/\s/g, "").replace(/^#/, "");
 
-export function haveSameReference({ request: one }, { request: other }) {
+function haveSameReference({ request: one }, { request: other }) {
   if (one.reference === null || other.reference === null) return false;
   return simplified(one.reference) === simplified(other.reference);
 }
