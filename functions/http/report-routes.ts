@@ -1,18 +1,20 @@
+// Lists, totals, and the state of the service.
+
 import { addDays, dayIn, startOfDay } from "../common/days.ts";
+import { sha256 } from "../common/hash.ts";
 import { DAY_MS, isoTime, SECOND_MS } from "../common/timing.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
 import type { IntentView, RefundView } from "../refunds/ledger/view-schemas.ts";
-import { type Filters, searchRefunds } from "../refunds/operate/search.ts";
+import { type Filters, searchIntents, searchRefunds } from "../refunds/operate/search.ts";
 import { statusOf } from "../refunds/operate/status.ts";
 import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { toCsv } from "./csv.ts";
-import { cursorAt, positionIn } from "./cursor.ts";
 import { readQuery } from "./fields.ts";
 import { invalid } from "./problems.ts";
-import { listQuery, totalsQuery } from "./queries.ts";
+import { intentsQuery, listQuery, totalsQuery } from "./queries.ts";
 
 const MAX_DAYS = 366;
 
@@ -51,6 +53,28 @@ async function intentsOfFailures({ deps, client }: Call, refunds: RefundView[]):
   return intents
     .filter((intent) => maySee(client, intent))
     .map((intent) => intentViewOf(intent, client.role));
+}
+
+export async function listIntents(call: Call): Promise<Reply> {
+  const { deps, client } = call;
+  const { limit = 50, cursor, ...filters } = readQuery(call, intentsQuery);
+  const scope = JSON.stringify([client.name, filters]);
+  const before = cursor && positionIn(cursor, scope);
+  const { found, next } = await searchIntents(deps, client, filters, { limit, before });
+  const data = found.map((intent) => intentViewOf(intent, client.role));
+  return json(200, { data, nextCursor: next && cursorAt(next, scope) });
+}
+
+/** A position and a checksum. The checksum only catches mistakes: a cursor grants nothing. */
+function cursorAt(position: string, scope: string): string {
+  const checksum = sha256(`${position}${scope}`).slice(0, 12);
+  return Buffer.from(`${position}|${checksum}`).toString("base64url");
+}
+
+function positionIn(cursor: string, scope: string): string {
+  const [position = ""] = Buffer.from(cursor, "base64url").toString().split("|");
+  if (/^[\dT:.-]{23}Z#[a-z0-9]+$/.test(position) && cursorAt(position, scope) === cursor) return position;
+  throw invalid(["cursor", listQuery.cursor.rule]);
 }
 
 export async function getTotals(call: Call): Promise<Reply> {

@@ -20,15 +20,12 @@ export interface Page<R> {
 
 /** Makes a page from records that have all been read already. */
 export function pageOf<R extends Refund | Intent>(all: R[], { limit, before = "~" }: Paging): Page<R> {
-  const found = all.filter((record) => positionOf(record) < before);
-  return cut(
-    found.sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1)),
-    limit,
-    null,
-  );
+  const older = all.filter((record) => positionOf(record) < before);
+  older.sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
+  return cut(older, limit, null);
 }
 
-/** Makes a page by walking indexes. `read` reads the records that it finds, and keeps those that match. */
+/** Makes a page by walking indexes. `read` fetches records by ID, and keeps those that match. */
 export async function walk<R extends Refund | Intent>(
   deps: Ports,
   client: Client,

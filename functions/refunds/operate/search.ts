@@ -1,6 +1,19 @@
+// Finds refunds and intents, a page at a time.
 import { mentions } from "../../common/mentions.ts";
+import { refreshSale } from "../intents/record.ts";
 import { type Client, maySee } from "../ledger/client.ts";
-import { ALL_REFUNDS, endOf, type IndexKey, PENDING_REFUNDS, startOf } from "../ledger/indexes.ts";
+import {
+  ALL_REFUNDS,
+  endOf,
+  type IndexKey,
+  intentsOf,
+  intentsWaitingFor,
+  intentsWithReference,
+  intentsWithStatus,
+  PENDING_REFUNDS,
+  startOf,
+} from "../ledger/indexes.ts";
+import { INTENT_STATUSES, type Intent, type IntentStatus, type WaitingFor } from "../ledger/intent.ts";
 import { CASE_KINDS, CASE_STATES, isRefund, type Refund, type Status } from "../ledger/refund.ts";
 import { linkAttempts } from "../ledger/sale.ts";
 import type { Ports } from "../ports.ts";
@@ -10,10 +23,18 @@ import { withoutReplacedAttempts } from "./per-customer.ts";
 
 export const CASE_FILTERS = [...CASE_STATES, "unclosed", ...CASE_KINDS] as const;
 
-export interface Filters {
+interface SharedFilters {
   q?: string;
   crossReference?: string;
   reference?: string;
+}
+
+interface IntentFilters extends SharedFilters {
+  status?: IntentStatus;
+  waitingFor?: WaitingFor;
+}
+
+export interface Filters extends SharedFilters {
   status?: Status;
   case?: (typeof CASE_FILTERS)[number];
   from?: number;
@@ -29,7 +50,9 @@ export async function searchRefunds(
   { limit, before }: Paging,
 ): Promise<Page<Refund>> {
   const wanted = async (rows: Refund[]): Promise<Refund[]> => {
-    const found = (await asTheyStand(deps, rows)).filter((r) => maySee(client, r) && matches(r, filters));
+    const found = (await asTheyStand(deps, rows)).filter(
+      (r) => maySee(client, r) && refundMatches(r, filters),
+    );
     return filters.perCustomer ? withoutReplacedAttempts(deps, found) : found;
   };
 
@@ -43,18 +66,13 @@ export async function searchRefunds(
   }
 
   const after = filters.from === undefined ? undefined : startOf(filters.from);
-  const paging = {
-    limit,
-    after,
-    before: before ?? (filters.to === undefined ? undefined : endOf(filters.to)),
-  };
-  return walk(deps, client, indexKeysFor(client, filters), paging, async (ids) =>
-    wanted(await deps.store.readRefunds(ids)),
-  );
+  const end = filters.to === undefined ? undefined : endOf(filters.to);
+  const read = async (ids: string[]): Promise<Refund[]> => wanted(await deps.store.readRefunds(ids));
+  return walk(deps, client, refundIndexes(client, filters), { limit, after, before: before ?? end }, read);
 }
 
 /** The narrowest index partitions that hold every match. */
-function indexKeysFor(client: Client, { reference, status, case: wantedCase }: Filters): IndexKey[] {
+function refundIndexes(client: Client, { reference, status, case: wantedCase }: Filters): IndexKey[] {
   if (reference !== undefined) return [{ index: "byReference", key: reference }];
   // A refund whose lease has run out is unknown, and has a case, but is indexed as pending until reconciling runs.
   if (status === "unknown") return [{ index: "byStatus", key: status }, PENDING_REFUNDS];
@@ -72,12 +90,11 @@ function isState(state: string, wanted: string): boolean {
   return wanted === "unclosed" ? state !== "closed" : state === wanted;
 }
 
-function matches(refund: Refund, filters: Filters): boolean {
-  const { q, reference, status, case: wantedCase, from = -Infinity, to = Infinity } = filters;
+function refundMatches(refund: Refund, filters: Filters): boolean {
+  const { status, case: wantedCase, from = -Infinity, to = Infinity } = filters;
   const found = refund.case;
   return (
-    (q === undefined || mentions({ ...refund, ...refund.request }, q)) &&
-    (reference === undefined || refund.request.reference === reference) &&
+    hasText(refund, filters) &&
     (status === undefined || refund.status === status) &&
     // A customer whose refund was cancelled is not waiting to be paid.
     !(filters.perCustomer && status === "failed" && refund.cancelled) &&
@@ -85,5 +102,43 @@ function matches(refund: Refund, filters: Filters): boolean {
       (found !== null && (found.kind === wantedCase || isState(found.state, wantedCase)))) &&
     refund.createdAt >= from &&
     refund.createdAt <= to
+  );
+}
+
+/** Newest first. A sale's intents are read afresh. Other lists show them as they were last stored. */
+export async function searchIntents(
+  deps: Ports,
+  client: Client,
+  filters: IntentFilters,
+  paging: Paging,
+): Promise<Page<Intent>> {
+  const wanted = (intents: Intent[]): Intent[] =>
+    intents.filter((intent) => maySee(client, intent) && intentMatches(intent, filters));
+  if (filters.crossReference !== undefined)
+    return pageOf(wanted((await refreshSale(deps, filters.crossReference)).intents), paging);
+  const read = async (ids: string[]): Promise<Intent[]> => wanted(await deps.store.readIntents(ids));
+  return walk(deps, client, intentIndexes(client, filters), paging, read);
+}
+
+function intentIndexes(client: Client, { reference, waitingFor, status }: IntentFilters): IndexKey[] {
+  if (reference !== undefined) return [intentsWithReference(reference)];
+  if (waitingFor !== undefined) return [intentsWaitingFor(waitingFor)];
+  if (status !== undefined && status !== "paid") return [intentsWithStatus(status)];
+  if (client.role === "storefront") return [intentsOf(client.name)];
+  return (status ? [status] : INTENT_STATUSES).map(intentsWithStatus);
+}
+
+function intentMatches(intent: Intent, filters: IntentFilters): boolean {
+  return (
+    hasText(intent, filters) &&
+    (filters.status === undefined || intent.standing.status === filters.status) &&
+    (filters.waitingFor === undefined || intent.standing.waitingFor === filters.waitingFor)
+  );
+}
+
+function hasText(record: Refund | Intent, { q, reference }: SharedFilters): boolean {
+  return (
+    (q === undefined || mentions({ ...record, ...record.request }, q)) &&
+    (reference === undefined || record.request.reference === reference)
   );
 }

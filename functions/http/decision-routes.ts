@@ -1,4 +1,4 @@
-// Reading intents, and what people decide about them.
+// Reading an intent, and deciding on it: pay, cancel, settle or restore.
 import type { Refusal } from "../refunds/create/submission.ts";
 import { areRefundsStopped } from "../refunds/gateway/retirement.ts";
 import { cancel, type Decided, pay, restoreIntent, settle } from "../refunds/intents/decisions.ts";
@@ -6,15 +6,12 @@ import { refresh } from "../refunds/intents/record.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import type { Intent } from "../refunds/ledger/intent.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
-import { searchIntents } from "../refunds/operate/search-intents.ts";
 import { BODIES } from "./bodies.ts";
 import { type Call, json, type Reply } from "./call.ts";
-import { cursorAt, positionIn } from "./cursor.ts";
-import { readBody, readQuery } from "./fields.ts";
+import { readBody } from "./fields.ts";
 import { submissionOf } from "./inputs.ts";
 import { answerFor, stopped } from "./intent-routes.ts";
 import { invalid, Problem, problem } from "./problems.ts";
-import { intentsQuery } from "./queries.ts";
 import { showRefusal } from "./refund-routes.ts";
 
 const LOOK_AGAIN =
@@ -22,18 +19,6 @@ const LOOK_AGAIN =
 
 export async function getIntent(call: Call): Promise<Reply> {
   return show(call, { kind: "decided", intent: await refresh(call.deps, await intentIn(call)) });
-}
-
-export async function listIntents(call: Call): Promise<Reply> {
-  const { deps, client } = call;
-  const { limit = 50, cursor, ...filters } = readQuery(call, intentsQuery);
-  const scope = JSON.stringify([client.name, filters]);
-  const { found, next } = await searchIntents(deps, client, filters, {
-    limit,
-    before: cursor && positionIn(cursor, scope),
-  });
-  const data = found.map((intent) => intentViewOf(intent, client.role));
-  return json(200, { data, nextCursor: next && cursorAt(next, scope) });
 }
 
 export async function postPay(call: Call): Promise<Reply> {
