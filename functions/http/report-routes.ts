@@ -2,7 +2,7 @@
 
 import { addDays, dayIn, startOfDay } from "../common/days.ts";
 import { sha256 } from "../common/hash.ts";
-import { DAY_MS, isoTime, SECOND_MS } from "../common/timing.ts";
+import { DAY_MS, SECOND_MS } from "../common/timing.ts";
 import { maySee } from "../refunds/ledger/client.ts";
 import { intentViewOf } from "../refunds/ledger/intent-view.ts";
 import { viewOf } from "../refunds/ledger/view.ts";
@@ -81,32 +81,17 @@ export async function getTotals(call: Call): Promise<Reply> {
   const { deps } = call;
   const { timeZone = "UTC", perCustomer, ...period } = readQuery(call, totalsQuery);
   const days = daysOf(period, dayIn(deps.clock.now(), timeZone));
-  const totals = await totalsOf(deps, { days, timeZone, perCustomer }, deps.deadline - 2 * SECOND_MS).catch(
-    (error: unknown) => {
-      throw error instanceof TooManyToAdd
-        ? invalid(["from", "The period has too many refunds to add up in time. Ask for a shorter one."])
-        : error;
-    },
-  );
+  const stopAt = deps.deadline - 2 * SECOND_MS;
+  const totals = await totalsOf(deps, { days, timeZone, perCustomer }, stopAt).catch((error: unknown) => {
+    if (!(error instanceof TooManyToAdd)) throw error;
+    throw invalid(["from", "The period has too many refunds to add up in time. Ask for a shorter one."]);
+  });
   const data = days.map((day, index) => ({ day, ...totals[index] })).reverse();
   return json(200, { currency: deps.policy.currency, timeZone, data });
 }
 
 export async function getStatus({ deps }: Call): Promise<Reply> {
-  const { lastAttemptAt, lastReconciledAt, unfinishedBatches, ...status } = await statusOf(deps);
-  const iso = (time: number | null): string | null => (time === null ? null : isoTime(time));
-  return json(200, {
-    ...status,
-    lastAttemptAt: iso(lastAttemptAt),
-    lastReconciledAt: iso(lastReconciledAt),
-    unfinishedBatches: unfinishedBatches.map(({ name, rows, left, operator, updatedAt }) => ({
-      name,
-      rows,
-      left,
-      operator,
-      updatedAt: isoTime(updatedAt),
-    })),
-  });
+  return json(200, await statusOf(deps));
 }
 
 export async function getIdentity({ deps, client }: Call): Promise<Reply> {

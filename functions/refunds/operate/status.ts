@@ -1,21 +1,21 @@
+import { isoTime } from "../../common/timing.ts";
 import { latestAttempts, type Trouble, troubleOf } from "../gateway/health.ts";
 import { type IndexKey, intentsWaitingFor, intentsWithStatus, UNCLOSED_CASES } from "../ledger/indexes.ts";
-import type { Batch } from "../ledger/records.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { pages } from "../records/pages.ts";
 import { readPauseInForce } from "../records/pause.ts";
 import { readProgress } from "../records/progress.ts";
-import { unfinishedBatches } from "./batches.ts";
+import { type BatchView, unfinishedBatches } from "./batches.ts";
 
-export interface ServiceStatus {
+interface ServiceStatus {
   gateway: "ok" | "failing" | "paused" | "not_configured";
   cause: Trouble | null;
   stopped: boolean;
-  lastAttemptAt: number | null;
-  lastReconciledAt: number | null;
+  lastAttemptAt: string | null;
+  lastReconciledAt: string | null;
   owed: { count: number; amount: number; forPerson: number; forCaller: number; forService: number };
   cases: number;
-  unfinishedBatches: Batch[];
+  unfinishedBatches: BatchView[];
 }
 
 /** It sends no probe, so a viewer's request never reaches NetPG. */
@@ -39,8 +39,8 @@ export async function statusOf(deps: PayingPorts): Promise<ServiceStatus> {
     gateway,
     cause: gateway === "failing" ? cause : null,
     stopped,
-    lastAttemptAt: attempts[0]?.createdAt ?? null,
-    lastReconciledAt: lastRunAt,
+    lastAttemptAt: attempts[0] ? isoTime(attempts[0].createdAt) : null,
+    lastReconciledAt: lastRunAt === null ? null : isoTime(lastRunAt),
     owed,
     cases: cases.count,
     unfinishedBatches: batches,

@@ -23,19 +23,15 @@ export interface Period {
 export async function totalsOf(deps: Ports, period: Period, stopAt: number): Promise<Totals[]> {
   const { days } = period;
   const size = Math.ceil(days.length / PARALLEL_PARTS);
-  const stretches = Array.from({ length: Math.ceil(days.length / size) }, (_, n) =>
-    days.slice(n * size, (n + 1) * size),
-  );
-  return (
-    await Promise.all(stretches.map((stretch) => addUp(deps, { ...period, days: stretch }, stopAt)))
-  ).flat();
+  const parts: Promise<Totals[]>[] = [];
+  for (let first = 0; first < days.length; first += size) {
+    parts.push(addUp(deps, { ...period, days: days.slice(first, first + size) }, stopAt));
+  }
+  return (await Promise.all(parts)).flat();
 }
 
-async function addUp(
-  deps: Ports,
-  { days, timeZone, perCustomer }: Period,
-  stopAt: number,
-): Promise<Totals[]> {
+async function addUp(deps: Ports, period: Period, stopAt: number): Promise<Totals[]> {
+  const { days, timeZone, perCustomer } = period;
   const sums = days.map((day) => ({
     start: startOf(startOfDay(day, timeZone)),
     end: startOf(startOfDay(addDays(day, 1), timeZone)),
@@ -56,10 +52,8 @@ async function addUp(
 
 async function onePerCustomer(deps: Ports, entries: Entry[]): Promise<Entry[]> {
   const failed = await deps.store.readRefunds(idsOf(entries.filter(({ status }) => status === "failed")));
-  const unpaid = await withoutReplacedAttempts(
-    deps,
-    failed.filter(({ cancelled }) => !cancelled),
-  );
+  const notCancelled = failed.filter(({ cancelled }) => !cancelled);
+  const unpaid = await withoutReplacedAttempts(deps, notCancelled);
   const unpaidIds = new Set(unpaid.map(({ id }) => id));
   return entries.filter(({ id, status }) => status !== "failed" || unpaidIds.has(id));
 }
