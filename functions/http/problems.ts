@@ -1,8 +1,8 @@
 import { STATUS_CODES } from "node:http";
+import type * as z from "zod/mini";
 import { FAILURES } from "../refunds/ledger/outcome.ts";
-import type { Limit } from "../refunds/ledger/records.ts";
-import type { IntentView, RefundView } from "../refunds/ledger/view-schemas.ts";
 import { json, type Reply } from "./call.ts";
+import type { REPLY_SCHEMAS } from "./reply-schemas.ts";
 
 const NOT_SENT = "This request sent nothing. Retry later with the same idempotency key.";
 
@@ -99,18 +99,8 @@ export const REFUND_CODES = Object.keys(REFUND_PROBLEMS) as ProblemCode[];
 
 const RETRY_AFTER: Partial<Record<ProblemCode, string>> = { request_in_progress: "1", refunds_stopped: "60" };
 
-export interface ProblemDetails {
-  detail?: string;
-  errors?: Record<string, string>;
-  refund?: RefundView;
-  existing?: RefundView | IntentView;
-  intent?: IntentView;
-  replayed?: boolean;
-  remaining?: number;
-  committed?: number;
-  limit?: Limit;
-  currency?: string;
-}
+type ProblemBody = z.output<typeof REPLY_SCHEMAS.IntentProblem>;
+type ProblemDetails = Partial<Omit<ProblemBody, "type" | "title" | "status" | "code">>;
 
 export class Problem extends Error {
   readonly reply: Reply;

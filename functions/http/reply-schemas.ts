@@ -15,6 +15,16 @@ const nextCursor = described(maybeText, "Null at the end. A page before the end 
 const total = z.object({ count, amount: minorUnits });
 const BatchProgress = z.object({ name: z.string(), rows: count, left: count });
 
+const BlockChange = z.object({
+  at: time,
+  actor: z.string(),
+  blocked: z.boolean(),
+  note: z.string(),
+  dispute: maybeText,
+  amount: described(z.optional(minorUnits), "What was disputed, or on an unblock what was lost."),
+  outcome: z.optional(z.enum(["won", "lost"])),
+});
+
 const Problem = z.object({
   type: z.string(),
   title: z.string(),
@@ -55,19 +65,7 @@ export const REPLY_SCHEMAS = {
       "Null unless it is blocked, and the block gave an amount.",
     ),
     blocks: described(
-      z.optional(
-        z.array(
-          z.object({
-            at: time,
-            actor: z.string(),
-            blocked: z.boolean(),
-            note: z.string(),
-            dispute: maybeText,
-            amount: described(z.optional(minorUnits), "What was disputed, or on an unblock what was lost."),
-            outcome: z.optional(z.enum(["won", "lost"])),
-          }),
-        ),
-      ),
+      z.optional(z.array(BlockChange)),
       "Each block and unblock, oldest first. Not for storefronts.",
     ),
     refunds: described(z.array(Refund), "Those that this client may see, oldest first."),

@@ -15,6 +15,13 @@ import { invalid, problem } from "./problems.ts";
 /** Lambda's reply, escaped once more, must fit in 6 MB. */
 const MAX_SALE_BYTES = 2_500_000;
 
+const WHY_NOT: Record<Exclude<BlockResult, "done">, string> = {
+  history_full: "This sale's history of blocks is full, so it stays blocked.",
+  block_changed: "Someone else changed this sale's block at the same moment. Look at the sale again.",
+  not_blocked: "This sale is not blocked. Record the chargeback as an outside refund instead.",
+  amount_unknown: "The block does not say how much was disputed. Give the amount that was lost.",
+};
+
 export async function getSale(call: Call): Promise<Reply> {
   const { deps, client } = call;
   const crossReference = saleIn(call);
@@ -73,28 +80,11 @@ export async function postUnblock(call: Call): Promise<Reply> {
 }
 
 async function replyToChange(call: Call, result: BlockResult): Promise<Reply> {
-  switch (result) {
-    case "done":
-      return getSale(call);
-    case "history_full":
-      return problem("too_many_changes", {
-        detail: "This sale's history of blocks is full, so it stays blocked.",
-      });
-    case "block_changed":
-      return problem("sale_changed", {
-        detail: "Someone else changed this sale's block at the same moment. Look at the sale again.",
-      });
-    case "not_blocked":
-      throw invalid([
-        "outcome",
-        "This sale is not blocked. Record the chargeback as an outside refund instead.",
-      ]);
-    case "amount_unknown":
-      throw invalid([
-        "amount",
-        "The block does not say how much was disputed. Give the amount that was lost.",
-      ]);
-  }
+  if (result === "done") return getSale(call);
+  const detail = WHY_NOT[result];
+  if (result === "history_full") return problem("too_many_changes", { detail });
+  if (result === "block_changed") return problem("sale_changed", { detail });
+  throw invalid([result === "not_blocked" ? "outcome" : "amount", detail]);
 }
 
 function saleIn({ parameter }: Call): string {
