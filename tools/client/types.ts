@@ -4,14 +4,7 @@ export type Status = "pending" | "succeeded" | "failed" | "unknown";
 export type CaseKind = "unrecorded" | "unknown" | "conflict";
 export type CaseState = "open" | "acknowledged" | "closed";
 
-interface Ownership {
-  /** Operators only: the storefront that will see the refund and hear of it. */
-  onBehalfOf?: string;
-  /** Operators share the idempotency keys of a batch, so any of them can run it again. */
-  batch?: string;
-}
-
-export interface RefundRequest extends Ownership {
+export interface RefundRequest {
   crossReference: string;
   amount: number;
   saleAmount?: number;
@@ -19,6 +12,10 @@ export interface RefundRequest extends Ownership {
   reference?: string;
   reason?: string;
   metadata?: Record<string, string>;
+  /** Operators only: the storefront that will see the refund and hear of it. */
+  onBehalfOf?: string;
+  /** Operators share the idempotency keys of a batch, so any of them can run it again. */
+  batch?: string;
 }
 
 /** One customer's refund. It is known by its sale and its `reference`, so it needs no key. */
@@ -28,7 +25,7 @@ export interface IntentRequest extends Omit<RefundRequest, "batch"> {
   alreadyRefunded?: number;
 }
 
-/** An exported intent, to be put back after a restore. `idempotencyKey` is a link's or a direct request's. */
+/** An exported intent, to be put back after a restore. Only a link or a direct request has a key. */
 export interface RestoredIntentRequest extends RefundRequest {
   idempotencyKey?: string;
   /** The operator who asked for it, if one did. */
@@ -36,14 +33,12 @@ export interface RestoredIntentRequest extends RefundRequest {
   version?: number;
 }
 
-export interface OutsideRefundRequest extends Ownership {
-  crossReference: string;
-  amount: number;
+export interface OutsideRefundRequest
+  extends Omit<RefundRequest, "saleAmount" | "currency" | "reason" | "metadata"> {
   note: string;
   gatewayReference?: string;
   /** A UTC day, or a time with its zone. It becomes the refund's `createdAt`. */
   paidAt?: string;
-  reference?: string;
   /** `unknown` records one that may have been paid, with a case. The default is `succeeded`. */
   status?: "succeeded" | "unknown";
 }
@@ -95,11 +90,9 @@ export interface HistoryEntry {
   reply?: string;
 }
 
-export interface Refund {
+interface RefundOrIntent {
   id: string;
-  status: Status;
   version: number;
-  origin: "service" | "outside";
   crossReference: string;
   amount: number;
   saleAmount: number | null;
@@ -108,14 +101,21 @@ export interface Refund {
   reason: string | null;
   metadata: Record<string, string>;
   client: string;
-  idempotencyKey: string;
   batch: string | null;
+  createdAt: string;
+  updatedAt: string;
+  /** Not for storefronts. */
+  webhook?: WebhookState;
+}
+
+export interface Refund extends RefundOrIntent {
+  status: Status;
+  origin: "service" | "outside";
+  idempotencyKey: string;
   gatewayReference: string | null;
   failure: { code: string; message: string; retryable: boolean } | null;
   supersededBy: string | null;
   case: { kind: CaseKind; state: CaseState } | null;
-  createdAt: string;
-  updatedAt: string;
   history: HistoryEntry[];
   /** An email to NetPG's support about the case. Not for storefronts. */
   supportMessage?: string;
@@ -125,41 +125,28 @@ export interface Refund {
   approvedBy?: string | null;
   /** This was never sent, because that other refund paid its intent. */
   settledBy?: string | null;
-  /** Not for storefronts. */
-  webhook?: WebhookState;
 }
 
-/** How the storefront's latest event stands. `by_intent` means that its intent's events tell of it. */
+/** How the storefront's latest event stands. `by_intent` means that its intent's events report it. */
 export type WebhookState =
   "none" | "waiting" | "failing" | "delivered" | "dropped" | "by_intent" | "unrecorded";
 
 export type IntentStatus = "offered" | "waiting" | "paid" | "declined" | "cancelled";
 export type WaitingFor = "gateway" | "sale" | "answer" | "resend" | "caller" | "person";
 
-export interface Intent {
-  id: string;
+export interface Intent extends RefundOrIntent {
   status: IntentStatus;
   waitingFor: WaitingFor | null;
   /** Why it waits for a person or for its sale, or why it was declined. */
   cause: string | null;
   /** How it stands, for a person. */
   message: string;
-  version: number;
   /** The route by which it first came. */
   origin: "intent" | "link" | "direct";
-  crossReference: string;
-  amount: number;
-  saleAmount: number | null;
-  currency: string;
-  reference: string | null;
-  reason: string | null;
-  metadata: Record<string, string>;
-  client: string;
   /** The operator who asked for it, if one did. */
   madeBy: string | null;
-  /** A link's or a direct request's. */
+  /** Null unless it came from a link or a direct request. */
   idempotencyKey: string | null;
-  batch: string | null;
   linkExpiresAt: string | null;
   /** Its attempts' IDs, oldest first. */
   refunds: string[];
@@ -167,7 +154,7 @@ export interface Intent {
   paidBy: string | null;
   /** Other refunds that may have paid it. A storefront sees only its own. */
   alike: string[];
-  /** As its asker gave it. */
+  /** The figure that its request gave. */
   alreadyRefunded: number | null;
   /** The limit that it is over, while it waits. */
   limit: number | null;
@@ -192,10 +179,6 @@ export interface Intent {
     waitingFor: WaitingFor | null;
     note: string | null;
   }[];
-  createdAt: string;
-  updatedAt: string;
-  /** Not for storefronts. */
-  webhook?: WebhookState;
 }
 
 export interface IntentReply extends Intent {
@@ -203,13 +186,9 @@ export interface IntentReply extends Intent {
   replayed: boolean;
 }
 
-export interface IntentFilters {
+export interface IntentFilters extends Pick<Filters, "q" | "crossReference" | "reference"> {
   status?: IntentStatus;
   waitingFor?: WaitingFor;
-  crossReference?: string;
-  reference?: string;
-  /** As for refunds. */
-  q?: string;
 }
 
 export interface IntentPage {
@@ -310,7 +289,7 @@ export interface Sale {
   truncated?: true;
 }
 
-/** The last `days` (up to 31), or the days `from` one `to` another (up to 366). */
+/** The last `days` (up to 31), or the days between `from` and `to` (up to 366). */
 export interface Period {
   days?: number;
   from?: string;
