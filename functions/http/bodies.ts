@@ -1,9 +1,9 @@
 // The body that each route takes, under its name in the OpenAPI document.
 import * as z from "zod/mini";
 import { isSafeUrl } from "../common/urls.ts";
-import { type FieldSpec, field, oneOf, optional, stringUpTo, text, whole } from "./fields.ts";
+import { type FieldSpec, field, optional, stringUpTo, text, whole } from "./fields.ts";
 import { intentInput, minorUnits, netpgReference, refundInput, sharedFields } from "./inputs.ts";
-import { dayOrTime } from "./queries.ts";
+import { dayOrTime, oneOf } from "./queries.ts";
 
 const MAX_FORM_SECONDS = 30 * 86_400;
 

@@ -1,6 +1,6 @@
 // Checks the fields of a body or a query. A loose way of writing is accepted if it has only one meaning.
 import * as z from "zod/mini";
-import { type Field, fieldsOfBody, fieldsOfForm, type Value } from "./body.ts";
+import { type Field, fieldsOfBody, type Value } from "./body.ts";
 import type { Call } from "./call.ts";
 import { invalid } from "./problems.ts";
 
@@ -24,9 +24,6 @@ const asText: Reader = (value) =>
   value.type === "text" && !/\p{Cs}/u.test(value.text) ? value.text : null;
 
 const asWhole: Reader = (value) => ("text" in value && /^\d+$/.test(value.text) ? Number(value.text) : null);
-
-const asBoolean: Reader = (value) =>
-  "text" in value && /^(true|false)$/.test(value.text) ? value.text === "true" : null;
 
 /** A number past 2^53 may have been rounded by its sender, into some other sale's reference. */
 export const asTextOrWhole: Reader = (value) =>
@@ -66,17 +63,6 @@ export function text(maxLength: number, meaning: string, read = asText): FieldSp
   return field(stringUpTo(maxLength), `${meaning} Give a string of up to ${maxLength} characters.`, read);
 }
 
-export function oneOf<const T extends string>(
-  values: readonly T[],
-  meaning: string,
-): FieldSpec<z.ZodMiniType<T>> {
-  return field(z.enum(values), `${meaning} Give one of ${values.join(", ")}.`);
-}
-
-export function flag(rule: string): FieldSpec<z.ZodMiniBoolean> {
-  return field(z.boolean(), rule, asBoolean);
-}
-
 export function whole(min: number, max: number, rule: string): FieldSpec<z.ZodMiniNumberFormat> {
   return field(z.int().check(z.gte(min), z.lte(max)), rule, asWhole);
 }
@@ -85,13 +71,8 @@ export function readBody<I extends Input>({ event }: Pick<Call, "event">, input:
   return parseFields(fieldsOfBody(event), input);
 }
 
-export function readQuery<I extends Input>({ event }: Call, input: I): Partial<Parsed<I>> {
-  const optionals = Object.entries(input).map(([name, spec]) => [name, optional(spec)]);
-  return parseFields<I>(fieldsOfForm(event.rawQueryString), Object.fromEntries(optionals));
-}
-
 /** No message quotes a value, so none can echo a secret. */
-function parseFields<I extends Input>(fields: Field[], input: I): Parsed<I> {
+export function parseFields<I extends Input>(fields: Field[], input: I): Parsed<I> {
   const specs = Object.entries(input);
   const errors = new Map<string, string>();
   const values = new Map<string, unknown>();

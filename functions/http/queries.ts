@@ -4,8 +4,35 @@ import { isTimeZone, TIME_ZONE_RULE } from "../common/days.ts";
 import { INTENT_STATUSES, WAITING_FOR } from "../refunds/ledger/intent.ts";
 import { STATUSES } from "../refunds/ledger/refund.ts";
 import { CASE_FILTERS } from "../refunds/operate/search.ts";
-import { type FieldSpec, field, flag, oneOf, stringUpTo, text, whole } from "./fields.ts";
+import { fieldsOfForm } from "./body.ts";
+import type { Call } from "./call.ts";
+import {
+  type FieldSpec,
+  field,
+  type Input,
+  optional,
+  type Parsed,
+  parseFields,
+  stringUpTo,
+  text,
+  whole,
+} from "./fields.ts";
 import { refundInput } from "./inputs.ts";
+
+export function readQuery<I extends Input>({ event }: Call, input: I): Partial<Parsed<I>> {
+  const optionals = Object.entries(input).map(([name, spec]) => [name, optional(spec)]);
+  return parseFields<I>(fieldsOfForm(event.rawQueryString), Object.fromEntries(optionals));
+}
+
+export const oneOf = <const T extends string>(
+  values: readonly T[],
+  meaning: string,
+): FieldSpec<z.ZodMiniType<T>> => field(z.enum(values), `${meaning} Give one of ${values.join(", ")}.`);
+
+const flag = (rule: string): FieldSpec<z.ZodMiniBoolean> =>
+  field(z.boolean(), rule, (value) =>
+    "text" in value && /^(true|false)$/.test(value.text) ? value.text === "true" : null,
+  );
 
 export const dayOrTime = (meaning: string): FieldSpec<z.ZodMiniType<string>> =>
   field(

@@ -12,9 +12,8 @@ import { statusOf } from "../refunds/operate/status.ts";
 import { TooManyToAdd, totalsOf } from "../refunds/operate/totals.ts";
 import { type Call, json, type Reply } from "./call.ts";
 import { toCsv } from "./csv.ts";
-import { readQuery } from "./fields.ts";
 import { invalid } from "./problems.ts";
-import { intentsQuery, listQuery, totalsQuery } from "./queries.ts";
+import { intentsQuery, listQuery, readQuery, totalsQuery } from "./queries.ts";
 
 const MAX_DAYS = 366;
 
