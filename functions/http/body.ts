@@ -29,13 +29,13 @@ export function fieldsOfBody({ body = "", isBase64Encoded, headers }: HttpEvent)
   const text = decode(bytes).trim();
   if (text.includes("\0")) throw invalid(["body", NOT_UTF8]);
   // `curl -d` labels JSON as a form.
-  return type === FORM && !/^[{[]/.test(text) ? fieldsOfForm(text) : refuseGarbled(fieldsOfJson(text), text);
+  if (type === FORM && !/^[{[]/.test(text)) return fieldsOfForm(text);
+  // A caller who writes U+FFFD as the escape \ufffd means it.
+  return text.includes("\ufffd") ? refuseGarbled(fieldsOfJson(text)) : fieldsOfJson(text);
 }
 
 /** API Gateway decodes a JSON body before we see it, so a byte that was not UTF-8 shows only as U+FFFD. */
-function refuseGarbled(fields: Field[], source = "\ufffd"): Field[] {
-  // If it was written as the escape \ufffd, the caller means it.
-  if (!source.includes("\ufffd")) return fields;
+function refuseGarbled(fields: Field[]): Field[] {
   const [name] = fields.find((field) => JSON.stringify(field).includes("\ufffd")) ?? [];
   if (name !== undefined) throw invalid([name, GARBLED]);
   return fields;

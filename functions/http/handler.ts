@@ -4,9 +4,9 @@ import { sha256 } from "../common/hash.ts";
 import type { Client } from "../refunds/ledger/client.ts";
 import { StoreError } from "../refunds/ports.ts";
 import type { HttpDeps, HttpEvent, Reply, Route } from "./call.ts";
+import { FIRST_ROUTES } from "./first-routes.ts";
 import { Problem, problem } from "./problems.ts";
 import { postRefund } from "./refund-routes.ts";
-import { matchRoute } from "./routes.ts";
 
 export type Invocation = Pick<Context, "awsRequestId" | "getRemainingTimeInMillis">;
 export type Handler = (event: HttpEvent, context: Invocation) => Promise<Reply>;
@@ -44,8 +44,9 @@ async function serve(deps: HttpDeps, event: HttpEvent): Promise<Reply> {
 }
 
 async function run(deps: HttpDeps, event: HttpEvent, known: Known): Promise<Reply> {
-  const { route, parameter } = matchRoute(event);
+  const route = await findRoute(event);
   known.route = route;
+  const parameter = event.rawPath.split("/")[route.path.split("/").findIndex(isVariable)] ?? "";
   if (route.roles === "public") return route.run({ deps, event, parameter });
 
   const apiKey = /^bearer +(\S+)$/i.exec(event.headers.authorization?.trim() ?? "")?.[1] ?? "";
@@ -54,6 +55,25 @@ async function run(deps: HttpDeps, event: HttpEvent, known: Known): Promise<Repl
   if (!route.roles.includes(client.role)) throw new Problem("forbidden");
   return route.run({ deps, event, parameter, client, apiKey });
 }
+
+async function findRoute({ rawPath, requestContext: { http } }: HttpEvent): Promise<Route> {
+  const given = rawPath.replace(/\/$/, "").split("/");
+  const hasPath = ({ path }: Route): boolean => {
+    const segments = path.split("/");
+    return segments.length === given.length && segments.every((s, i) => isVariable(s) || s === given[i]);
+  };
+  const hasMethod = ({ method }: Route): boolean => method === (http.method === "HEAD" ? "GET" : http.method);
+  const loaded = FIRST_ROUTES.filter(hasPath).find(hasMethod);
+  if (loaded) return loaded;
+
+  const onPath = (await import("./routes.ts")).ROUTES.filter(hasPath);
+  const route = onPath.find(hasMethod);
+  if (route) return route;
+  if (onPath.length === 0) throw new Problem("not_found");
+  throw new Problem("method_not_allowed", {}, { allow: onPath.map(({ method }) => method).join(", ") });
+}
+
+const isVariable = (segment: string): boolean => segment.startsWith("{");
 
 async function authenticate(deps: HttpDeps, key: string): Promise<Client> {
   const unreadable = (error: unknown): never => {
