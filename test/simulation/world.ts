@@ -40,6 +40,7 @@ export function createWorld(seed) {
       let frozenUntil = 0;
       const actor = {
         crashed: false,
+        hasStalled: false,
         /** It crashed, stalled or got an error, so the auditor excuses work that it left unfinished. */
         metFault: false,
         resume(ms, run) {
@@ -53,7 +54,7 @@ export function createWorld(seed) {
         step(ms = world.between(1, 20)) {
           if (world.isFaulty("crash", 0.01)) actor.crashed = actor.metFault = true;
           if (world.isFaulty("stall", 0.015)) {
-            actor.metFault = true;
+            actor.hasStalled = actor.metFault = true;
             frozenUntil = world.now + world.between(2000, 150_000);
           }
           return new Promise((resolve) => actor.resume(ms, resolve));

@@ -131,6 +131,9 @@ export function secondRefundRule(facts) {
   /** Of two requests that both gave `alreadyRefunded`, one must have seen the other, even from one client. */
   const bothGaveFigures = (one, other) => Boolean(figureOf(one) && figureOf(other));
 
+  const mayHaveSeen = (seer, seen, at) =>
+    mayHaveSeenByFigure(seer, seen) || approvalsShowing(seer, seen, at).length > 0;
+
   /** Names a clause under which both may be paid, if there is one. */
   function clauseThatMayHold(intent, other, at) {
     const wasPaidFirst = mayBePaidBeforeAsk(intent, other, at);
@@ -193,5 +196,5 @@ export function secondRefundRule(facts) {
     return clauseThatMayHold(intent, other, at);
   }
 
-  return { excuseForSending, someClauseSurelyHolds, figureOf, committedDuring, wasCommitted, askersOf };
+  return { excuseForSending, someClauseSurelyHolds, figureOf, committedDuring, askersOf, mayHaveSeen };
 }

@@ -66,7 +66,7 @@ export function* outdatedFiguresAreRefused({ intents, requests, intentWrites, ru
   }
 }
 
-/** An operator who is asked to pay for a caller that has gone must see the caller's later click. */
+/** An operator who is asked to pay for a caller that has gone must see any later click that did not know of it. */
 export function* goneCallersRefundsAreShown({ reads, intents, allRows, rule, storedAt, versionsBetween }) {
   for (const { intent: shown, startedAt, endedAt } of reads) {
     if (shown?.cause !== "caller_gone") continue;
@@ -77,6 +77,8 @@ export function* goneCallersRefundsAreShown({ reads, intents, allRows, rule, sto
         storedAt(row) > storedAt(intent) &&
         rule.askersOf(row).includes(rule.askersOf(intent)[0]) &&
         versionsBetween(row, startedAt, endedAt).every((version) => version?.status === "succeeded") &&
+        !rule.mayHaveSeen(row, intent, endedAt) &&
+        !rule.mayHaveSeen(intent, row, endedAt) &&
         !shown.alike.includes(row.id),
     );
     if (hidden) yield `${shown.id} did not show ${hidden.id}`;
@@ -84,8 +86,12 @@ export function* goneCallersRefundsAreShown({ reads, intents, allRows, rule, sto
 }
 
 export function* nobodyWaitsWithoutReason({ intentWrites, allRows, rule, storedAt }) {
-  for (const { before, intent, at } of intentWrites) {
+  for (const { before, intent, actor, at } of intentWrites) {
     if (intent.standing.cause !== "paid_alike" || intent.version === before?.version) continue;
+    const isNewHold = before?.standing.cause !== "paid_alike" || intent.history.at(-1).event === "approved";
+    // A process that stalls between reading a sale's intents and its refunds can meet a payment whose
+    // intent it has not read. It cannot tell what that asker had seen, and so rightly asks a person.
+    if (!isNewHold || actor.hasStalled) continue;
     const others = othersOnSale(allRows, intent).filter(
       (row) => storedAt(row) <= at && row.history.some(({ status }) => status === "succeeded"),
     );
