@@ -141,7 +141,7 @@ export function secondRefundRule(facts) {
       // A late answer can add a doubt to a history, so only a doubt that was stored by then counts.
       const wasInDoubtThen = (row) =>
         versionsBetween(row, at, at).some((version) => version && wasInDoubt(version));
-      const hadDoubt = [other, ...attemptsOf(intent)].some(wasInDoubtThen);
+      const hadDoubt = [...attemptsOf(other), ...attemptsOf(intent)].some(wasInDoubtThen);
       if (!haveSameAmount(intent, other) || !hadDoubt || wasPaidFirst) return "one client asked for both";
     }
     if (mayHaveSeenByFigure(intent, other) || mayHaveSeenByFigure(other, intent))
