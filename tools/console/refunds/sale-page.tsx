@@ -1,7 +1,9 @@
 import type { VNode } from "preact";
 import type { Sale } from "../../client/types.ts";
+import { href } from "../app/address.ts";
 import { api, mayAct } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
+import { DialogButton } from "../ui/dialog.tsx";
 import { Empty, Loaded, Notice } from "../ui/notice.tsx";
 import { Facts, Page, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
@@ -9,7 +11,8 @@ import { money } from "../words/figures.ts";
 import { when } from "../words/time.ts";
 import { COLUMNS } from "./columns.tsx";
 import { customerRefunds, refundsOfSale } from "./customer-refund.ts";
-import { SaleButtons } from "./sale-buttons.tsx";
+import { BlockDialog, UnblockDialog } from "./sale-block-dialogs.tsx";
+import { RecordDialog } from "./sale-record-dialog.tsx";
 
 export function SalePage({ crossReference }: { crossReference: string }): VNode {
   const loading = useLoad(() => api.sale(crossReference));
@@ -38,6 +41,32 @@ export function SalePage({ crossReference }: { crossReference: string }): VNode 
         )}
       </Loaded>
     </Page>
+  );
+}
+
+function SaleButtons({ sale, onChange }: { sale: Sale; onChange(): void }): VNode {
+  const BlockOrUnblock = sale.blocked ? UnblockDialog : BlockDialog;
+  // A dialog that ended in an error may still have changed the sale.
+  const andReload = (close: () => void) => (): void => {
+    close();
+    onChange();
+  };
+  return (
+    <>
+      <DialogButton text={sale.blocked ? "Unblock" : "Block"}>
+        {(close) => <BlockOrUnblock sale={sale} onClose={andReload(close)} />}
+      </DialogButton>
+      <DialogButton text="Record a refund made elsewhere">
+        {(close) => (
+          <RecordDialog sale={sale} idempotencyKey={crypto.randomUUID()} onClose={andReload(close)} />
+        )}
+      </DialogButton>
+      {!sale.onHold && (
+        <a class="button primary" href={href("/new", { sale: sale.crossReference })}>
+          Refund this sale
+        </a>
+      )}
+    </>
   );
 }
 
