@@ -21,7 +21,7 @@ export interface Line {
 }
 
 export const LINE_COLUMNS = {
-  row: { name: "Row", look: "row", cell: ({ row }) => row },
+  row: { name: "Row", look: "row", cell: ({ row }: { row: number }) => row },
   amount: {
     name: "Amount",
     look: "figure lead",

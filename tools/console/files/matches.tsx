@@ -43,10 +43,6 @@ interface Props {
 }
 
 export function Matches({ plan: { matches, reversals }, disputes, applied, children }: Props): VNode {
-  const totals = totalsOf(matches, me.currency).map((total) => ({
-    ...total,
-    name: LABELS[total.class].name,
-  }));
   const rows = matches.map(({ line, class: kind, refund, warning }) => {
     const label = LABELS[kind];
     const refusal = applied?.notDone.get(line.row);
@@ -67,25 +63,21 @@ export function Matches({ plan: { matches, reversals }, disputes, applied, child
   ];
   // A whole file can be unclear, so only those rows may run on to another page.
   const all = [...urgent, ...flagged.filter(({ label }) => label === LABELS.ambiguous)];
+  const title = `${count(all.length, "row")} ${all.length === 1 ? "needs" : "need"} a person.`;
   const rest = rows.filter(({ needsLook }) => !needsLook);
   return (
     <>
+      {all.length > 0 && <Notice tone="warn" title={title} />}
       {all.length > 0 && (
-        <>
-          <Notice
-            tone="warn"
-            title={`${count(all.length, "row")} ${all.length === 1 ? "needs" : "need"} a person.`}
-          />
-          <Table
-            label="Rows that need a person"
-            columns={ROW_COLUMNS}
-            rows={all}
-            pageSize={urgent.length + 100}
-          />
-        </>
+        <Table
+          label="Rows that need a person"
+          columns={ROW_COLUMNS}
+          rows={all}
+          pageSize={urgent.length + 100}
+        />
       )}
       {children}
-      <Totals of={totals} />
+      <Totals of={totalsOf(matches, me.currency).map((sum) => ({ ...sum, ...LABELS[sum.class] }))} />
       {rest.length > 0 && (
         <Table label="Rows of the file" columns={ROW_COLUMNS} rows={notesFirst(rest)} pageSize={20} />
       )}
@@ -93,27 +85,22 @@ export function Matches({ plan: { matches, reversals }, disputes, applied, child
   );
 }
 
+const MISSING_COLUMNS: Column<Brief>[] = [
+  COLUMNS.amount,
+  COLUMNS.sale,
+  { name: "NetPG's reference", look: "text", cell: (refund) => refund.gatewayReference },
+  COLUMNS.date,
+];
+
+type MissingProps = { title: string; refunds?: Brief[]; advice: string };
+
 /** Refunds from the file's dates that no row of it shows. */
-export function Missing({
-  title,
-  refunds,
-  advice,
-}: {
-  title: string;
-  refunds: Brief[];
-  advice: string;
-}): VNode | null {
+export function Missing({ title, refunds = [], advice }: MissingProps): VNode | null {
   if (refunds.length === 0) return null;
-  const { amount, sale, date } = COLUMNS;
-  const reference = {
-    name: "NetPG's reference",
-    look: "text",
-    cell: (refund: Brief) => refund.gatewayReference,
-  };
   return (
     <Section title={`${title}: ${money(sumOf(refunds))}`}>
       <p>{advice}</p>
-      <Table label={title} columns={[amount, sale, reference, date]} rows={refunds} pageSize={20} />
+      <Table label={title} columns={MISSING_COLUMNS} rows={refunds} pageSize={20} />
     </Section>
   );
 }

@@ -15,9 +15,10 @@ import { useTask } from "../app/use-task.ts";
 import { InNewTab } from "../refunds/columns.tsx";
 import { Button, Choice, Form } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
-import { Table } from "../ui/table.tsx";
+import { type Column, Table } from "../ui/table.tsx";
 import { count } from "../words/figures.ts";
 import { HowRead } from "./how-read.tsx";
+import { LINE_COLUMNS } from "./lines.tsx";
 
 interface Props<T> {
   hint: string;
@@ -40,11 +41,8 @@ export function Sheet<T extends { reading: Reading; badRows: BadRow[] }>(props: 
     setOpened(undefined);
     void run(async () => {
       checkSize({ bytes: dropped.size });
-      setOpened({
-        name: dropped.name,
-        file: await openFile(new Uint8Array(await dropped.arrayBuffer())),
-        choices: {},
-      });
+      const file = await openFile(new Uint8Array(await dropped.arrayBuffer()));
+      setOpened({ name: dropped.name, file, choices: {} });
     });
   }
 
@@ -110,21 +108,15 @@ function Question({ of, onAnswer }: { of: SheetQuestion; onAnswer(choices: Choic
   );
 }
 
+const FAULT: Column<BadRow> = { name: "What is wrong", cell: ({ message }) => message };
+
 function BadRows({ rows }: { rows: BadRow[] }): VNode {
   return (
     <>
       <Notice tone="bad" title={`${count(rows.length, "row")} cannot be used.`}>
         Nothing was done. Mend the file, and choose it again.
       </Notice>
-      <Table
-        label="Rows that cannot be used"
-        grid
-        rows={rows}
-        columns={[
-          { name: "Row", look: "row", cell: ({ row }) => row },
-          { name: "What is wrong", cell: ({ message }) => message },
-        ]}
-      />
+      <Table label="Rows that cannot be used" grid rows={rows} columns={[LINE_COLUMNS.row, FAULT]} />
     </>
   );
 }

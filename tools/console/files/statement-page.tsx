@@ -114,12 +114,12 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
       )}
       <Missing
         title="In doubt, and not in the file"
-        refunds={plan?.missingInDoubt ?? []}
+        refunds={plan?.missingInDoubt}
         advice="This does not prove that they were not paid. Ask NetPG's support before you resolve them."
       />
       <Missing
         title="Paid, and not in the file"
-        refunds={plan?.missing ?? []}
+        refunds={plan?.missing}
         advice="NetPG can pay without recording it, so do not refund these again. Ask its support."
       />
     </>

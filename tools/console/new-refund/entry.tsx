@@ -41,7 +41,7 @@ export function Entry({ values, onSubmit }: { values: Values; onSubmit(values: V
   );
 }
 
-export function OnBehalfOf(props: { initial?: string; onChange?(name: string): void }): VNode {
+export function OnBehalfOf(props: { initial?: string }): VNode {
   const storefronts = me.storefronts.map((name): [string, string] => [name, `${name}, which will see it`]);
   return (
     <Select label="On behalf of" name="onBehalfOf" options={[["", "No shop"], ...storefronts]} {...props} />
