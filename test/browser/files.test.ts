@@ -8,7 +8,7 @@ import { workbook } from "../support/workbook.ts";
 import { MARKUP, SCREENS } from "./chromium.ts";
 import { startSite } from "./site.ts";
 
-const { as, refund, open, netpg } = await startSite();
+const { as, refund, link, open, netpg } = await startSite();
 
 const drop = ({ page }, name, rows) =>
   page.locator("[type=file]").setInputFiles({
@@ -63,16 +63,16 @@ describe.each(SCREENS)("on a $screen", ({ screen, options }) => {
     await shows("4 refunds, £1,073.95 in all");
     await page.getByLabel("On behalf of").selectOption("web-shop");
     await preview(tab, `recall-${screen}`);
-    await shows("It looks like a refund that this sale already has: £7.00");
+    await shows("The sale already has a refund of the same amount: £7.00");
     await inspect("bulk-preview");
 
-    await tab.fill({ "Total of the ticked rows": "1066.95" });
+    await tab.fill({ "Total of the ticked rows": "1073.95" });
     await page.keyboard.press("Enter");
-    await shows("Nothing was paid: the ticked rows come to £1,073.95.");
+    await shows("Nothing was paid: the ticked rows come to £1,066.95.");
     expect(netpg.sentFor(plain)).toBe(0);
-    await tab.fill({ "Total of the ticked rows": "1,073.95" });
+    await tab.fill({ "Total of the ticked rows": "1,066.95" });
     await tabTo(button("Pay 3 refunds, £1,066.95"));
-    await shows("Look at 2 rows below.");
+    await shows("Look at 1 row below.");
     await inspect("bulk-results");
     expect((await tab.download("Download results")).text.match(/,paid,/g)).toHaveLength(2);
     expect((await as("web-shop").sale(large)).refunds).toHaveLength(1);
@@ -317,6 +317,64 @@ test.each([
   await preview(second, `tickets-${sale}`);
   await second.shows("No ticked row can be paid now.");
   expect(netpg.paidOn(sale)).toEqual([total * 100]);
+});
+
+test("a row starts unticked if its sale has a similar refund from elsewhere, and can be ticked", async () => {
+  const sales = Array.from({ length: 6 }, () => newSale());
+  const [byColleague, byShop, linked, otherAmount, unlike, identical] = sales;
+  const first = await as("finance-2").createIntent({
+    crossReference: byColleague,
+    amount: 1599,
+    reference: "10550",
+  });
+  await refund({ crossReference: byShop, amount: 1599, reference: "8841" });
+  const offered = await link({ crossReference: linked, amount: 1599, reference: "8842" });
+  await refund({ crossReference: otherAmount, amount: 1200, reference: "#ord-10553" });
+  await refund({ crossReference: unlike, amount: 500, reference: "8843" });
+  await refund({ crossReference: identical, amount: 1599, reference: "ORD-10555" });
+  const tab = await open("/bulk");
+  await drop(tab, "orders.tsv", [
+    ["Sale", "Amount", "Reference"],
+    ...sales.map((sale, i) => [sale, "15.99", `ORD-${10_550 + i}`]),
+  ]);
+  await preview(tab, "similar");
+  expect(await untickedRows(tab)).toEqual([2, 3, 4, 5]);
+  const notes = await tab.rows().allInnerTexts();
+  expect(notes[0]).toMatch(new RegExp(`same amount: £15.99, reference 10550, by finance-2.*${first.paidBy}`));
+  expect(notes[1]).toContain("same amount: £15.99, reference 8841");
+  expect(notes[2]).toContain(offered.intent);
+  expect(notes[3]).toContain("same reference: £12.00, reference #ord-10553");
+  expect(notes[5]).toContain("Held back");
+  await tab.inspect("bulk-similar");
+  await pay(tab, "31.98");
+  expect(sales.map(netpg.paidOn)).toEqual([[1599], [1599], [], [1200], [500, 1599], [1599]]);
+
+  await tab.press("Preview again");
+  await tickOf(tab, 3).check();
+  await preview(tab, "similar");
+  await pay(tab, "47.97");
+  expect(sales.map(netpg.paidOn)).toEqual([[1599], [1599, 1599], [], [1200], [500, 1599], [1599]]);
+});
+
+test("a similar refund that is made after the preview holds its row, even one that was ticked", async () => {
+  const [plain, ticked] = [newSale(), newSale()];
+  await refund({ crossReference: ticked, amount: 1599, reference: "8851" });
+  const tab = await open("/bulk");
+  await drop(tab, "late.tsv", [
+    ["Sale", "Amount", "Reference"],
+    [plain, "15.99", "ORD-10570"],
+    [ticked, "15.99", "ORD-10571"],
+  ]);
+  await preview(tab, "late");
+  await tab.press("Tick anyway");
+  await preview(tab, "late");
+  await tab.button("Pay 2 refunds, £31.98").waitFor();
+  await refund({ crossReference: plain, amount: 1599, reference: "8852" });
+  await refund({ crossReference: ticked, amount: 1599, reference: "8853" });
+  await pay(tab, "31.98");
+  await tab.shows("Look at 2 rows below.");
+  await tab.shows("reference 8853");
+  expect([plain, ticked].map(netpg.paidOn)).toEqual([[1599], [1599, 1599]]);
 });
 
 test("a batch that was paid with no order numbers pays nothing when it is run with them", async () => {

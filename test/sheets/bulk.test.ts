@@ -218,6 +218,24 @@ describe("duplicates", () => {
     },
   );
 
+  test.each([
+    [500, "10550", "amount"],
+    [400, "#ord-10550", "reference"],
+  ])(
+    "the shop's %i as %s is named, and holds a row only until it is seen",
+    async (amount, reference, same) => {
+      await byShop({ amount, reference });
+      const rows = [{ reference: "ORD-10550" }];
+      const message = expect.stringContaining(`The sale already has a refund of the same ${same}: `);
+      expect((await plan(rows)).lines).toMatchObject([{ status: "to_pay", message }]);
+
+      const unseen = await plan(rows, { similarSeen: new Map() });
+      expect(unseen).toMatchObject({ lines: [], total: 0, similar: [{ message }] });
+      const similarSeen = new Map(unseen.similar.map(({ row, similar }) => [row, similar]));
+      expect((await plan(rows, { similarSeen })).lines).toMatchObject([{ status: "to_pay", message }]);
+    },
+  );
+
   test("a refund that the shop will retry after an outage is a duplicate", async () => {
     netpg.script = () => SCENARIOS.accountNotActive;
     await byShop({ amount: 500, reference: "8841" });

@@ -39,11 +39,11 @@ interface RowsProps {
 
 /** Every row of the file with all its cells, and how each stands. */
 export function BatchRows({ rows, reading, ticks, lines = [], isFinished }: RowsProps): VNode {
-  const { unticked, doubts } = ticks;
+  const { unticked } = ticks;
   const byRow = new Map(lines.map((line) => [line.row, line]));
   const shown = rows.map((row) => {
     const line = byRow.get(row.row);
-    const message = line?.message || (doubts.get(row.row) ?? "");
+    const message = line?.message || ticks.noteOn(row.row);
     return { ...row, refundId: line?.refundId, label: line && LABELS[line.status], message };
   });
   type Row = (typeof shown)[number];

@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Batch as BatchFile } from "../../sheets/bulk/check.ts";
+import type { BatchLine } from "../../sheets/bulk/lines.ts";
 import { type Plan, planBatch } from "../../sheets/bulk/plan.ts";
 import { type Results, runBatch } from "../../sheets/bulk/run.ts";
 import { isOpen } from "../../sheets/bulk/tally.ts";
@@ -18,6 +19,9 @@ import { BatchResults, BatchRows, BatchTotals } from "./batch-lines.tsx";
 import { useJob } from "./use-job.tsx";
 import { useTicks } from "./use-ticks.tsx";
 
+const SIMILAR =
+  "The sale has another refund of the same amount or reference, which may be this one. Tick a row only if the customer is owed both.";
+
 export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNode {
   // An outdated plan is kept, so that its notes stay in view while rows are unticked. It cannot be paid.
   const [{ plan, isOutdated, results }, show] = useState<{
@@ -26,12 +30,13 @@ export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNod
     results?: Results;
   }>({});
   const [repeated, setRepeated] = useState<string[]>([]);
+  const [similarSeen, setSimilarSeen] = useState(new Map<number, string[]>());
   const job = useJob();
 
   const outdate = (): void => show((last) => ({ ...last, isOutdated: true }));
   const ticks = useTicks(file, outdate);
 
-  function preview({ name = "", onBehalfOf, allowSameAmount, ...boxes }: Values): void {
+  function preview({ name = "", onBehalfOf, ...boxes }: Values): void {
     job.run("Checking the batch", async (controls) => {
       const repeatsBatch = repeated.filter((other) => boxes[`repeats ${other}`]);
       const planned = await planBatch(pacedApi(), file.rows, {
@@ -39,14 +44,26 @@ export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNod
         name,
         identity: me,
         onBehalfOf,
-        allowSameAmount: Boolean(allowSameAmount),
+        // Here each such row is decided by its own tick.
+        allowSameAmount: true,
+        similarSeen,
         repeatsBatch,
         leftOut: [...ticks.unticked],
         words: WORDS,
       });
+      untickSimilar(planned.similar);
       show({ plan: planned });
       setRepeated([...repeatsBatch, ...planned.repeated]);
     });
+  }
+
+  /** A row that is ticked after this is paid, unless its sale gains yet another similar refund. */
+  function untickSimilar(lines: BatchLine[]): void {
+    if (lines.length === 0) return;
+    ticks.untickFor({ message: SIMILAR, notes: new Map(lines.map(({ row, message }) => [row, message])) });
+    setSimilarSeen(
+      new Map([...similarSeen, ...lines.map(({ row, similar = [] }) => [row, similar] as const)]),
+    );
   }
 
   function pay(confirmed: Plan): void {
@@ -71,10 +88,6 @@ export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNod
             />
             <OnBehalfOf />
           </div>
-          <label class="choice">
-            <input type="checkbox" name="allowSameAmount" /> Also pay rows whose sale already has a refund of
-            the same amount
-          </label>
           {repeated.map((other) => (
             <label class="choice" key={other}>
               <input type="checkbox" name={`repeats ${other}`} /> These customers are owed the same again as

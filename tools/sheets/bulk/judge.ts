@@ -11,10 +11,12 @@ import {
   duplicateMessage,
   hasSameReference,
   isCancellationOf,
+  isSimilar,
   mayBeDuplicate,
   notFailed,
   type OtherRefund,
   paidOrPromised,
+  similarMessage,
 } from "./other-refunds.ts";
 import { findRepeats } from "./repeats.ts";
 
@@ -69,6 +71,10 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
     if (sumOf(notFailed(sale)) < sale.refunded + sale.reserved) return held(UNSEEN);
     const duplicate = candidates.find((other) => mayBeDuplicate(line, other, rules));
     if (duplicate) return held(duplicateMessage(duplicate, rules.words));
+    const similar = candidates.filter((other) => isSimilar(line, other, rules));
+    const unseen = similar.filter(({ id }) => !rules.similarSeen?.get(line.row)?.includes(id));
+    if (rules.similarSeen && unseen.length > 0)
+      return { ...held(similarMessage(line, unseen, rules.words)), similar: similar.map(({ id }) => id) };
     const most = rules.identity.maxRefund ?? Infinity;
     if (line.amount > most) return held(`Your key may refund ${money(most)} at a time.`);
     if (line.amount > left) return held(`${money(left)} is left of this sale.`);
@@ -76,12 +82,15 @@ export function judgeSale(lines: BatchLine[], sale: Sale, rules: Rules): BatchLi
 
     const repeat = repeats.get(line.row);
     const notes = [
+      similarMessage(line, similar, rules.words),
       line.occurrence > 1 && "It repeats an earlier row, and is paid as well.",
       repeat?.isIdentical === false && `It has the same reference as row ${repeat.row}, and is paid as well.`,
       ...sentAndLeftOut.map(({ row }) => `This batch has already sent row ${row}, for the same sale.`),
       outsideBatch.length > 0 &&
         `The sale has had ${money(sumOf(outsideBatch))} refunded outside this batch.`,
-      ...intents.map((intent) => `The sale may also be refunded ${describe(intent, rules.words)}.`),
+      ...intents
+        .filter((intent) => !similar.includes(intent))
+        .map((intent) => `The sale may also be refunded ${describe(intent, rules.words)}.`),
       saleAmount > (sale.saleAmount ?? Infinity) &&
         `It raises the sale's total from ${money(sale.saleAmount ?? 0)} to ${money(saleAmount)}.`,
     ];

@@ -33,6 +33,8 @@ export interface BatchLine extends BulkRow {
   request: RefundRequest;
   /** It is held only until a doubt about its sale is resolved. */
   awaitsRun?: boolean;
+  /** It is held until a person has seen these refunds of its sale, by ID. See `similarSeen`. */
+  similar?: string[];
 }
 
 const MAX_REFERENCE = 128;

@@ -12,10 +12,13 @@ export interface Allowances {
   allowSameAmount?: boolean;
   /** The batches whose sales and amounts this one is meant to pay again. */
   repeats: string[];
+  /** By row number, the similar refunds that a person has seen. If this is given, any other holds its row. */
+  similarSeen?: Map<number, string[]>;
 }
 
 /** A list repeats a batch if most of its rows do, or this many: that batch may have stopped half way. */
 const MANY_ROWS = 10;
+const MOST_NAMED = 3;
 
 export function notFailed({ refunds }: Sale): Refund[] {
   return refunds.filter(({ status }) => status !== "failed");
@@ -53,6 +56,12 @@ export function mayBeDuplicate(line: BatchLine, other: OtherRefund, allowed: All
   return hasSameReference(line, other);
 }
 
+/** Less sure than a duplicate: one refund can go by two references, or be asked for with two amounts. */
+export function isSimilar(line: BatchLine, other: OtherRefund, { repeats }: Allowances): boolean {
+  if (other.amount === line.amount) return !repeats.includes(other.batch ?? "");
+  return Boolean(line.reference) && hasSameReference(line, other);
+}
+
 /** The service would hold this row, because an operator cancelled the same refund under another key. */
 export function isCancellationOf(line: BatchLine, refund: Refund): boolean {
   const isSame = refund.amount === line.amount && hasSameReference(line, refund);
@@ -80,6 +89,15 @@ export function repeatedBatches(lines: BatchLine[], sales: Map<string, Sale>, al
 export function duplicateMessage(other: OtherRefund | undefined, words: Words): string {
   const message = `It looks like a refund that this sale already has${other ? `: ${describe(other, words)}` : ""}.`;
   return other && "waitingFor" in other ? `${message} Let that one be paid, or cancel it first.` : message;
+}
+
+export function similarMessage(line: BatchLine, similar: OtherRefund[], words: Words): string {
+  const named = similar.slice(0, MOST_NAMED).map((other) => {
+    const shared = other.amount === line.amount ? "amount" : "reference";
+    return `The sale already has a refund of the same ${shared}: ${describe(other, words)}.`;
+  });
+  if (similar.length > MOST_NAMED) named.push(`It has ${similar.length - MOST_NAMED} more like that.`);
+  return named.join(" ");
 }
 
 export function cancelledMessage({ id, history }: Refund): string {

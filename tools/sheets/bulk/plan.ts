@@ -17,6 +17,7 @@ export interface BatchOptions extends Pacing {
   onBehalfOf?: string;
   allowSameAmount?: boolean;
   repeatsBatch?: string[];
+  similarSeen?: Rules["similarSeen"];
   /** The numbers of rows not to pay. Leaving a row out does not change the key of any other. */
   leftOut?: number[];
   words?: Words;
@@ -31,10 +32,12 @@ export interface Plan extends Rules {
   warnings: string[];
   /** Other batches that this list repeats without permission. If there is one, every unsent row is held. */
   repeated: string[];
+  /** Rows that were chosen, and are now left out because of a similar refund that is not in `similarSeen`. */
+  similar: BatchLine[];
 }
 
 export async function planBatch(client: Client, rows: BulkRow[], options: BatchOptions): Promise<Plan> {
-  const { identity, onBehalfOf, allowSameAmount, words = API_WORDS } = options;
+  const { identity, onBehalfOf, allowSameAmount, similarSeen, words = API_WORDS } = options;
   const repeats = (options.repeatsBatch ?? []).map(batchOf);
   const batch = batchOf(options.name);
   const leftOutRows = new Set(options.leftOut);
@@ -57,7 +60,7 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
   const keyed = await keying.finally(limit.clearQueue);
   const groups = bySale(keyed.filter(isChosen));
   const leftOut = new Map(keyed.filter((line) => !isChosen(line)).map((line) => [line.idempotencyKey, line]));
-  const rules = { batch, identity, allowSameAmount, repeats, words, leftOut };
+  const rules = { batch, identity, allowSameAmount, similarSeen, repeats, words, leftOut };
 
   const sales = new Map<string, Sale>();
   const judging = limit.map(groups, async ([key, ofSale]) => {
@@ -70,13 +73,16 @@ export async function planBatch(client: Client, rows: BulkRow[], options: BatchO
 
   const repeated = repeatedBatches(judged, sales, [rules.batch, ...repeats]);
   const message = `This list repeats the sales and amounts of batch ${repeated.join(" and ")}.`;
-  const held = { status: "held", message, awaitsRun: undefined } as const;
-  const lines = judged.map((line) => (repeated.length > 0 && isUnsent(line) ? { ...line, ...held } : line));
+  const held = { status: "held", message, awaitsRun: undefined, similar: undefined } as const;
+  const all = judged.map((line) => (repeated.length > 0 && isUnsent(line) ? { ...line, ...held } : line));
+  const lines = all.filter((line) => !line.similar);
+  const similar = all.filter((line) => line.similar);
+  for (const line of similar) leftOut.set(line.idempotencyKey, line);
   const warnings = [
     ...repeated.map((name) => repeatWarning(name, words)),
     ...warningsOf(lines, [...sales.values()], rules),
   ];
-  return { ...rules, lines, total: sumOf(chosen), warnings, repeated };
+  return { ...rules, lines, total: sumOf(lines), warnings, repeated, similar };
 }
 
 /** 0.2 read workbooks without their number formats. A row that it sent keeps the key that it had then. */
