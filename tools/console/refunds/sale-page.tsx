@@ -57,9 +57,7 @@ function SaleButtons({ sale, onChange }: { sale: Sale; onChange(): void }): VNod
         {(close) => <BlockOrUnblock sale={sale} onClose={andReload(close)} />}
       </DialogButton>
       <DialogButton text="Record a refund made elsewhere">
-        {(close) => (
-          <RecordDialog sale={sale} idempotencyKey={crypto.randomUUID()} onClose={andReload(close)} />
-        )}
+        {(close) => <RecordDialog sale={sale} onClose={andReload(close)} />}
       </DialogButton>
       {!sale.onHold && (
         <a class="button primary" href={href("/new", { sale: sale.crossReference })}>

@@ -18,14 +18,9 @@ import { isUndecided } from "./customer-refund.ts";
 const ALREADY_SENT =
   "It has since been sent or paid, so the customer may have been paid twice. Check the sale.";
 
-interface Props {
-  sale: Sale;
-  /** One for each opening of the dialog, so that a second press records nothing more. */
-  idempotencyKey: string;
-  onClose(): void;
-}
-
-export function RecordDialog({ sale: asOpened, idempotencyKey, onClose }: Props): VNode {
+export function RecordDialog({ sale: asOpened, onClose }: { sale: Sale; onClose(): void }): VNode {
+  // One for each opening of the dialog, so that a second press records nothing more.
+  const [idempotencyKey] = useState(() => crypto.randomUUID());
   const { crossReference } = asOpened;
   const sale = useLoad(() => api.sale(crossReference)).value ?? asOpened;
   const waiting = sale.intents.filter(isUndecided);
