@@ -11,26 +11,21 @@ interface Controls {
   onProgress(step: string, done: number, total?: number): void;
 }
 
-interface Running {
-  title: string;
-  stopper: AbortController;
-  step?: string;
-  done?: number;
-  total?: number;
-}
-
-export function useJob(): {
+interface Job {
   busy: boolean;
   view: VNode;
   run(title: string, work: (controls: Controls) => Promise<void>): void;
-} {
+}
+
+export function useJob(): Job {
   const task = useTask();
-  const [running, setRunning] = useState<Running>();
-  const { title = "", stopper, step = "Starting", done, total } = running ?? {};
-  const stop = (): void => stopper?.abort(new Error("You stopped it."));
+  const [running, setRunning] = useState<{ title: string; stopper: AbortController }>();
+  const [progress, setProgress] = useState<Parameters<Controls["onProgress"]>>();
+  const [step = "Starting", done, total] = progress ?? [];
+  const stop = (): void => running?.stopper.abort(new Error("You stopped it."));
 
   useLayoutEffect(() => {
-    if (!stopper) return undefined;
+    if (!running) return undefined;
     const warn = (event: Event): void => event.preventDefault();
     addEventListener("beforeunload", warn);
     return () => {
@@ -38,21 +33,21 @@ export function useJob(): {
       // Money must not go on moving behind another page.
       stop();
     };
-  }, [stopper]);
+  }, [running]);
 
   return {
     busy: running !== undefined,
-    run: (name, work) =>
+    run: (title, work) =>
       task.run(async () => {
-        const job = { title: name, stopper: new AbortController() };
-        const onProgress: Controls["onProgress"] = (now, count, of) =>
-          setRunning((last) => last && { ...job, step: now, done: count, total: of });
-        setRunning(job);
-        await work({ signal: job.stopper.signal, onProgress }).finally(() => setRunning(undefined));
+        const stopper = new AbortController();
+        const controls: Controls = { signal: stopper.signal, onProgress: (...now) => setProgress(now) };
+        setProgress(undefined);
+        setRunning({ title, stopper });
+        await work(controls).finally(() => setRunning(undefined));
       }),
 
     view: running ? (
-      <Dialog title={title} onClose={stop}>
+      <Dialog title={running.title} onClose={stop}>
         <progress aria-label="Progress" max={total} value={total ? done : undefined} />
         <p>
           {step}
