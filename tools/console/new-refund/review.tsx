@@ -14,8 +14,6 @@ import { ago } from "../words/time.ts";
 /** Any refund of a pound or more comes to this much if it is typed in pence. */
 const LARGE = 10_000;
 
-type Check = { title: string; text?: string; claim: string };
-
 interface Props {
   request: IntentRequest;
   sale: Sale;
@@ -78,13 +76,7 @@ export function Review({ request, sale, seenBefore = sale, busy, onEdit, onConfi
           </Notice>
         )}
         {isTooMuch && <Notice tone="bad">Only {money(Math.max(0, left))} is left of this sale.</Notice>}
-        {maySend &&
-          checksFor(request, sale).map(({ title, text, claim }) => (
-            <Notice key={title} tone="warn" title={title}>
-              {text}
-              <Claim>{claim}</Claim>
-            </Notice>
-          ))}
+        {maySend && <Checks request={request} sale={sale} />}
         <div class="actions">
           <Button busy={busy} onClick={onEdit}>
             Edit
@@ -116,29 +108,32 @@ function WhoAsked({ refund }: { refund: Refund | Intent }): VNode {
 }
 
 /** What the operator must tick before the refund is sent. */
-function checksFor({ amount, saleAmount }: IntentRequest, sale: Sale): Check[] {
-  const checks: Check[] = [];
+function Checks({ request: { amount, saleAmount }, sale }: Pick<Props, "request" | "sale">): VNode {
   const others = liveRefundsOf(sale);
-  if (others.length > 0) {
-    const which = others.length === 1 ? "another refund" : `${others.length} other refunds`;
-    checks.push({
-      title: `This sale has ${which}, for ${money(sumOf(others))}.`,
-      text: "If yours is listed above, even with another amount or reference, open that one instead.",
-      claim: `The customer is owed this ${money(amount)} as well.`,
-    });
-  }
-  if (!saleAmount && !sale.saleAmount && amount >= LARGE) {
-    checks.push({
-      title: "The sale's total is not known, so nothing has checked this amount.",
-      claim: `I mean ${money(amount)}, and the customer paid at least that much.`,
-    });
-  }
-  if (saleAmount && sale.saleAmount && saleAmount !== sale.saleAmount) {
-    const verb = saleAmount > sale.saleAmount ? "raises" : "lowers";
-    checks.push({
-      title: `This ${verb} the sale's total from ${money(sale.saleAmount)} to ${money(saleAmount)}.`,
-      claim: `The customer paid ${money(saleAmount)} for this sale.`,
-    });
-  }
-  return checks;
+  const which = others.length === 1 ? "another refund" : `${others.length} other refunds`;
+  const known = sale.saleAmount;
+  const verb = saleAmount && known && saleAmount > known ? "raises" : "lowers";
+  return (
+    <>
+      {others.length > 0 && (
+        <Notice tone="warn" title={`This sale has ${which}, for ${money(sumOf(others))}.`}>
+          If yours is listed above, even with another amount or reference, open that one instead.
+          <Claim>The customer is owed this {money(amount)} as well.</Claim>
+        </Notice>
+      )}
+      {!saleAmount && !known && amount >= LARGE && (
+        <Notice tone="warn" title="The sale's total is not known, so nothing has checked this amount.">
+          <Claim>I mean {money(amount)}, and the customer paid at least that much.</Claim>
+        </Notice>
+      )}
+      {saleAmount && known && saleAmount !== known && (
+        <Notice
+          tone="warn"
+          title={`This ${verb} the sale's total from ${money(known)} to ${money(saleAmount)}.`}
+        >
+          <Claim>The customer paid {money(saleAmount)} for this sale.</Claim>
+        </Notice>
+      )}
+    </>
+  );
 }
