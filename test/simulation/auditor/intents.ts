@@ -32,10 +32,13 @@ export function* secondPayouts(facts) {
         const isSameRequest = ["amount", "reference"].every(
           (name) => earlier.request[name] === later.request[name],
         );
+        // With no duplicate window, only an intent is compared with an outside refund from before it.
+        const mayRepeat =
+          !facts.hasDuplicateWindow && earlier.outside && facts.intentOf(later)?.origin !== "intent";
         const excuse =
           wrongFindings.has(earlier.id) && writesOf(earlier).some(wasCalledFailed)
             ? "an operator's wrong finding"
-            : !isSameRequest && rule.excuseForSending(later, earlier);
+            : (!isSameRequest || mayRepeat) && rule.excuseForSending(later, earlier);
         yield { customer, earlier, later, excuse };
       }
     }
