@@ -49,6 +49,12 @@ export function* outdatedFiguresAreRefused({ intents, requests, intentWrites, ru
     const figure = rule.figureOf(intent);
     if (!figure) continue;
     const committed = rule.committedDuring(intent, figure);
+    // An ask for a refund that has already been sent is a repeat, and is answered whatever its figure.
+    const isSameRefund = (other) =>
+      other.kind === "refund" &&
+      haveSameAmount(other, intent) &&
+      other.request.reference === intent.request.reference;
+    if (committed.some(isSameRefund)) continue;
     if (figure.amount < totalOf(committed)) {
       yield `${intent.id} was stored with alreadyRefunded ${figure.amount}, when the sale had ${totalOf(committed)}`;
     }
