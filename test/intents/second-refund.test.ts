@@ -220,6 +220,18 @@ describe("a direct request", () => {
     expect((await d.direct(body, key)).status).toBe(201);
   });
 
+  test("keeps the body of its failure's event, though a cancel comes before that is delivered", async () => {
+    const body = owed();
+    const { id } = (await d.playing(RUBBISH, () => d.direct(body))).body;
+    const { intent, failure } = (await d.find(id, "resolve", "failed")).body;
+    await d.cancel(intent);
+    for (const _ of [1, 2]) await d.reconcile();
+    const failures = d.eventsOn(body.crossReference).flatMap(({ data }) => data.failure ?? []);
+    expect(failures).toEqual(
+      expect.arrayContaining([failure, expect.objectContaining({ code: "cancelled" })]),
+    );
+  });
+
   test("that was found unpaid and then cancelled is held under a new key, and stops advising one", async () => {
     const body = owed();
     const { id } = (await d.playing(RUBBISH, () => d.direct(body))).body;

@@ -101,7 +101,9 @@ function refundMessage(refund: Refund): WebhookMessage | undefined {
   const { standing, historyLength, intent = null } = refund.webhooks[0];
   const history = refund.history.slice(0, historyLength);
   const reported = history.some(({ event }) => event === "answered") ? refund.reported : null;
-  const data = { ...viewOf({ ...refund, ...standing, history, reported }, "storefront"), intent };
+  // A later cancel changes a failure's message, but it has an event of its own.
+  const atEvent = { ...refund, ...standing, history, reported, intentEnded: undefined };
+  const data = { ...viewOf(atEvent, "storefront"), intent };
   // When a refund returns to an earlier status, the new event needs an ID of its own.
   const again = history.slice(0, -1).some(({ status }) => status === data.status);
   return {
