@@ -1,5 +1,5 @@
 // Checks of intents, and of the customers whose shops asked once and never looked again.
-import { keyOf } from "./facts.ts";
+import { keyOf, wasInDoubt } from "./facts.ts";
 
 const TURNED_AWAY = [
   "gateway_paused",
@@ -15,6 +15,15 @@ const isFor = ({ request }, { name }) => request.metadata.customer === name;
 function refundsFor(customer, { allRows, transfers }) {
   const isTransfer = (row) => transfers.get(row.idempotencyKey)?.includes(customer.name);
   return allRows.filter((row) => !row.cancelled && (isFor(row, customer) || isTransfer(row)));
+}
+
+/** One caller may mean a second direct request for the same amount and reference, once the window has passed. */
+function isOwnLaterRequest(earlier, later) {
+  const isSameCaller = ["client", "madeBy"].every((name) => earlier[name] === later[name]);
+  const areDirect = [earlier, later].every((row) => row.hand === "direct" && !row.outside && !row.intent);
+  return (
+    isSameCaller && areDirect && !wasInDoubt(earlier) && later.createdAt - earlier.statusChangedAt >= 120_000
+  );
 }
 
 /** Each second payout to a customer, with its excuse if it has one. */
@@ -38,7 +47,8 @@ export function* secondPayouts(facts) {
         const excuse =
           wrongFindings.has(earlier.id) && writesOf(earlier).some(wasCalledFailed)
             ? "an operator's wrong finding"
-            : (!isSameRequest || mayRepeat) && rule.excuseForSending(later, earlier);
+            : (!isSameRequest || mayRepeat || isOwnLaterRequest(earlier, later)) &&
+              rule.excuseForSending(later, earlier);
         yield { customer, earlier, later, excuse };
       }
     }

@@ -135,12 +135,12 @@ export function secondRefundRule(facts) {
     mayHaveSeenByFigure(seer, seen) || approvalsShowing(seer, seen, at).length > 0;
 
   /** Names a clause under which both may be paid, if there is one. */
-  function clauseThatMayHold(intent, other, at) {
+  function clauseThatMayHold(intent, other, at, startedAt) {
     const wasPaidFirst = mayBePaidBeforeAsk(intent, other, at);
     if (shareAnAsker(intent, other) && !haveSameReference(intent, other) && !bothGaveFigures(intent, other)) {
-      // A late answer can add a doubt to a history, so only a doubt that was stored by then counts.
+      // A doubt can be stored just after the sending request has read the sale, so only an earlier one counts.
       const wasInDoubtThen = (row) =>
-        versionsBetween(row, at, at).some((version) => version && wasInDoubt(version));
+        versionsBetween(row, startedAt, startedAt).some((version) => version && wasInDoubt(version));
       const hadDoubt = [...attemptsOf(other), ...attemptsOf(intent)].some(wasInDoubtThen);
       if (!haveSameAmount(intent, other) || !hadDoubt || wasPaidFirst) return "one client asked for both";
     }
@@ -183,7 +183,7 @@ export function secondRefundRule(facts) {
   function excuseForSending(row, other) {
     const [{ request, at }] = sendsOf(row);
     const intent = intentOf(row);
-    if (request.route !== "refunds") return clauseThatMayHold(intent, other, at);
+    if (request.route !== "refunds") return clauseThatMayHold(intent, other, at, request.startedAt);
 
     // A direct request is stopped only by a duplicate, or by what stops its waiting intent.
     if (shareAnAsker(row, other)) return "a caller's own refunds";
@@ -193,7 +193,7 @@ export function secondRefundRule(facts) {
     const wasWaiting = (version) => version?.standing.status === "waiting";
     const isRetry = intent && versionsBetween(intent, request.startedAt, storedAt(row)).every(wasWaiting);
     if (!isRetry || mayBePaidBeforeAsk(intent, other, at)) return "a direct request";
-    return clauseThatMayHold(intent, other, at);
+    return clauseThatMayHold(intent, other, at, request.startedAt);
   }
 
   return { excuseForSending, someClauseSurelyHolds, figureOf, committedDuring, askersOf, mayHaveSeen };
