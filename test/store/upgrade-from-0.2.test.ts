@@ -2,10 +2,10 @@
 // issued and the files that it was given. It is never regenerated. Each API key was its client's name.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BatchWriteItemCommand } from "@aws-sdk/client-dynamodb";
 import { expect, test } from "vitest";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { createDesk } from "../support/desk.ts";
+import { loadItems } from "../support/harness.ts";
 import { DAY, HOUR, MINUTE, owed } from "../support/owed.ts";
 import { cli, scratch } from "../support/runtime.ts";
 
@@ -20,10 +20,7 @@ async function upgraded() {
     { name: "storefront", role: "storefront", maxRefund: 5000, dailyLimit: 10_000 },
     { name: "operator", role: "operator" },
   );
-  const puts = folder.items.map((Item) => ({ PutRequest: { Item } }));
-  while (puts.length > 0) {
-    await desk.dynamo.send(new BatchWriteItemCommand({ RequestItems: { [desk.table]: puts.splice(0, 25) } }));
-  }
+  await loadItems(desk, folder.items);
   return desk;
 }
 

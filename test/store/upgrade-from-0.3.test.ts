@@ -2,10 +2,10 @@
 // issued and a clients secret in format 3. It is never regenerated. Each API key was its client's name.
 // Each intent's reference says how it came to its state, and its amount is 1000 unless a test gives another.
 import { readFileSync } from "node:fs";
-import { BatchWriteItemCommand } from "@aws-sdk/client-dynamodb";
 import { expect, test } from "vitest";
 import { parseClients, serialiseClients } from "../../functions/platform/clients.ts";
 import { createDesk } from "../support/desk.ts";
+import { loadItems } from "../support/harness.ts";
 import { HOUR, MINUTE } from "../support/owed.ts";
 
 const folder = JSON.parse(readFileSync("test/fixtures/release-0.3.json", "utf8"));
@@ -21,10 +21,7 @@ async function upgraded() {
   for (const client of parseClients(folder.clientsSecret)) {
     desk.clients.push({ ...client, webhook: client.webhook && webhook });
   }
-  const puts = folder.items.map((Item) => ({ PutRequest: { Item } }));
-  while (puts.length > 0) {
-    await desk.dynamo.send(new BatchWriteItemCommand({ RequestItems: { [desk.table]: puts.splice(0, 25) } }));
-  }
+  await loadItems(desk, folder.items);
   return desk;
 }
 

@@ -1,6 +1,6 @@
 // The real use cases, store, topic and gateway client in this process, with a clock that can jump.
 import { randomUUID } from "node:crypto";
-import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { BatchWriteItemCommand, DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SNSClient } from "@aws-sdk/client-sns";
 import { inject } from "vitest";
 import { netpgAccount } from "../../functions/netpg/account.ts";
@@ -132,4 +132,12 @@ export async function createHarness(policyChanges = {}, startAt = Date.UTC(2030,
       }),
   };
   return harness;
+}
+
+/** Writes a fixture's items into the harness's table, exactly as an earlier release stored them. */
+export async function loadItems({ dynamo, table }, items) {
+  const puts = items.map((Item) => ({ PutRequest: { Item } }));
+  while (puts.length > 0) {
+    await dynamo.send(new BatchWriteItemCommand({ RequestItems: { [table]: puts.splice(0, 25) } }));
+  }
 }
