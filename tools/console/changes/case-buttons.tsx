@@ -22,27 +22,23 @@ export function CaseButtons({ cases, changes, acknowledged }: Props): VNode {
   return (
     <>
       <DialogButton text="Write to support" primary={!acknowledged} busy={busy}>
-        {(close) => <SupportDialog refunds={cases} onClose={close} onSent={!acknowledged && acknowledge} />}
+        <SupportDialog refunds={cases} onSent={!acknowledged && acknowledge} />
       </DialogButton>
       {!acknowledged && (
         <DialogButton text="Acknowledge" busy={busy}>
-          {(close) => (
-            <FormDialog
-              title={`Acknowledge ${count(cases.length, "case")}`}
-              onSubmit={({ note }) => acknowledge(note)}
-              onClose={close}
-            >
-              <p>
-                This stops the reminders. A case stays on To do, and in the daily summary, until it is
-                resolved.
-              </p>
-              <Field {...NOTE} label="Note (optional)" required={false} />
-            </FormDialog>
-          )}
+          <FormDialog
+            title={`Acknowledge ${count(cases.length, "case")}`}
+            onSubmit={({ note }) => acknowledge(note)}
+          >
+            <p>
+              This stops the reminders. A case stays on To do, and in the daily summary, until it is resolved.
+            </p>
+            <Field {...NOTE} label="Note (optional)" required={false} />
+          </FormDialog>
         </DialogButton>
       )}
       <DialogButton text="Resolve" primary={acknowledged} busy={busy}>
-        {(close) => <FindingDialog action="resolve" refunds={cases} changes={changes} onClose={close} />}
+        <FindingDialog action="resolve" refunds={cases} changes={changes} />
       </DialogButton>
     </>
   );
@@ -56,7 +52,7 @@ export function CorrectButton(props: { text: string; refund: Refund; changes: Ch
     return null;
   return (
     <DialogButton text={text} busy={changes.busy}>
-      {(close) => <FindingDialog action="correct" refunds={[refund]} changes={changes} onClose={close} />}
+      <FindingDialog action="correct" refunds={[refund]} changes={changes} />
     </DialogButton>
   );
 }

@@ -14,11 +14,10 @@ interface Props {
   action: "resolve" | "correct";
   refunds: Refund[];
   changes: Changes;
-  onClose(): void;
 }
 
 /** Records what an operator found out. No outcome is preselected, and "not paid" needs a tick. */
-export function FindingDialog({ action, refunds, changes, onClose }: Props): VNode {
+export function FindingDialog({ action, refunds, changes }: Props): VNode {
   const [outcome, setOutcome] = useState<Outcome>();
   // Resolving decides only what is in doubt. Other cases close with the status that they have.
   const decides = (refund: Refund): boolean => action === "correct" || refund.status === "unknown";
@@ -46,7 +45,6 @@ export function FindingDialog({ action, refunds, changes, onClose }: Props): VNo
       title={action === "correct" ? "Correct this refund" : `Resolve ${count(refunds.length, "case")}`}
       action={action === "correct" ? "Save the correction" : undefined}
       onSubmit={submit}
-      onClose={onClose}
     >
       {action === "correct" && <p>This changes the record and moves no money. An alert goes out.</p>}
       {isUnrecorded && (

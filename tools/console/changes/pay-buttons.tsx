@@ -22,15 +22,13 @@ export function CancelButton({ intents, changes }: Props): VNode {
     );
   return (
     <DialogButton text="Cancel" busy={changes.busy || intents.length === 0}>
-      {(close) => (
-        <FormDialog title={`Cancel ${count(intents.length, "refund")}`} onSubmit={cancel} onClose={close}>
-          <p>
-            This ends {describe(intents)} for good: no link or retry can then pay. The customer is not told,
-            and nor is a shop that has no webhook.
-          </p>
-          <Field {...NOTE} label="Why is it not owed?" />
-        </FormDialog>
-      )}
+      <FormDialog title={`Cancel ${count(intents.length, "refund")}`} onSubmit={cancel}>
+        <p>
+          This ends {describe(intents)} for good: no link or retry can then pay. The customer is not told, and
+          nor is a shop that has no webhook.
+        </p>
+        <Field {...NOTE} label="Why is it not owed?" />
+      </FormDialog>
     </DialogButton>
   );
 }
@@ -47,36 +45,31 @@ export function PayButton({ intents, changes, onOwnPage }: Props & { onOwnPage?:
 
   return (
     <DialogButton text="Pay" primary={!warning} busy={changes.busy || intents.length === 0}>
-      {(close) => (
-        <FormDialog
-          title={`Pay ${count(paying.length, "refund")}`}
-          action={paying.length > 0 && `Pay ${money(sumOf(paying))}`}
-          onSubmit={({ note }) =>
-            changes.apply("paid", paying, (client, intent) => pay(client, intent, note))
-          }
-          onClose={close}
-        >
-          {left.length > 0 && (
-            <Notice tone="warn" title={`This leaves out ${describe(left)}.`}>
-              Each has a warning, or the same sale and amount as another that you selected. Open it to check.
-            </Notice>
-          )}
-          {warning && (
-            <Notice tone="bad" title={`${warning.name}.`}>
-              {warning.why}
-              <Claim>I have checked, and the customer is still owed {money(sumOf(paying))}.</Claim>
-            </Notice>
-          )}
-          {paying.length > 0 && (
-            <>
-              <p>
-                This sends {describe(paying)} now. A shop's retry, or a press on the link, will not pay again.
-              </p>
-              <Field {...NOTE} label="Note (optional)" required={false} />
-            </>
-          )}
-        </FormDialog>
-      )}
+      <FormDialog
+        title={`Pay ${count(paying.length, "refund")}`}
+        action={paying.length > 0 && `Pay ${money(sumOf(paying))}`}
+        onSubmit={({ note }) => changes.apply("paid", paying, (client, intent) => pay(client, intent, note))}
+      >
+        {left.length > 0 && (
+          <Notice tone="warn" title={`This leaves out ${describe(left)}.`}>
+            Each has a warning, or the same sale and amount as another that you selected. Open it to check.
+          </Notice>
+        )}
+        {warning && (
+          <Notice tone="bad" title={`${warning.name}.`}>
+            {warning.why}
+            <Claim>I have checked, and the customer is still owed {money(sumOf(paying))}.</Claim>
+          </Notice>
+        )}
+        {paying.length > 0 && (
+          <>
+            <p>
+              This sends {describe(paying)} now. A shop's retry, or a press on the link, will not pay again.
+            </p>
+            <Field {...NOTE} label="Note (optional)" required={false} />
+          </>
+        )}
+      </FormDialog>
     </DialogButton>
   );
 }

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
 import { supportMessageFor } from "../../../functions/refunds/ledger/support-message.ts";
 import type { Refund } from "../../client/types.ts";
-import { Dialog } from "../ui/dialog.tsx";
+import { CloseDialog, Dialog } from "../ui/dialog.tsx";
 import { Button } from "../ui/form.tsx";
 import { Facts } from "../ui/page.tsx";
 import { useCopy } from "../ui/use-copy.ts";
@@ -12,11 +13,11 @@ const MAX_MAILTO_LENGTH = 1900;
 
 interface Props {
   refunds: Refund[];
-  onClose(): void;
   onSent: false | ((note: string) => void);
 }
 
-export function SupportDialog({ refunds, onClose, onSent }: Props): VNode {
+export function SupportDialog({ refunds, onSent }: Props): VNode {
+  const close = useContext(CloseDialog);
   const { to, subject, body } = supportMessageFor(refunds);
   const [copy, said] = useCopy(body);
 
@@ -28,12 +29,12 @@ export function SupportDialog({ refunds, onClose, onSent }: Props): VNode {
   const fits = whole.length <= MAX_MAILTO_LENGTH;
 
   function acknowledge(): void {
-    onClose();
+    close();
     if (onSent) onSent("Asked NetPG's support.");
   }
 
   return (
-    <Dialog title={`Write to support about ${count(refunds.length, "case")}`} onClose={onClose}>
+    <Dialog title={`Write to support about ${count(refunds.length, "case")}`} onClose={close}>
       <Facts of={{ To: to, Subject: subject }} />
       <textarea aria-label="Message" rows={12} readOnly>
         {body}
@@ -48,7 +49,7 @@ export function SupportDialog({ refunds, onClose, onSent }: Props): VNode {
         </span>
       </div>
       <div class="actions end">
-        <Button onClick={onClose}>Close</Button>
+        <Button onClick={close}>Close</Button>
         {onSent && (
           <Button primary onClick={acknowledge}>
             I have sent it: acknowledge

@@ -86,11 +86,9 @@ function Buttons({ shown: { intent, refund }, changes, onNote }: Props & { onNot
       {refund && (
         <>
           <DialogButton text="Add a note">
-            {(close) => (
-              <FormDialog title="Add a note" action="Save" onSubmit={addNote} onClose={close}>
-                <Field {...NOTE} label="Note" />
-              </FormDialog>
-            )}
+            <FormDialog title="Add a note" action="Save" onSubmit={addNote}>
+              <Field {...NOTE} label="Note" />
+            </FormDialog>
           </DialogButton>
           <CorrectButton text="Correct" refund={refund} changes={changes} />
           {openCase && (

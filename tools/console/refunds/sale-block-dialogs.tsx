@@ -10,11 +10,6 @@ import { Choice, Field, NOTE, type Values } from "../ui/form.tsx";
 import { Loaded, Notice } from "../ui/notice.tsx";
 import { money, readAmount } from "../words/figures.ts";
 
-interface Props {
-  sale: Sale;
-  onClose(): void;
-}
-
 const WHY = { ...NOTE, label: "Why?", hint: "It goes out in an alert." };
 
 const OUTCOMES = [
@@ -27,11 +22,11 @@ const OUTCOMES = [
   { value: "none", label: "There was no dispute" },
 ];
 
-export function BlockDialog({ sale, onClose }: Props): VNode {
+export function BlockDialog({ sale }: { sale: Sale }): VNode {
   const block = ({ note = "", amount }: Values): Promise<Sale> =>
     api.blockSale(sale.crossReference, { note, amount: amount ? readAmount(amount, "amount") : undefined });
   return (
-    <FormDialog title="Block this sale" onSubmit={block} onClose={onClose}>
+    <FormDialog title="Block this sale" onSubmit={block}>
       <p>Nobody can refund a blocked sale. Use this for a chargeback, which pays the customer by itself.</p>
       <Field name="amount" label={`Disputed amount (${me.currency}, optional)`} inputMode="decimal" />
       <Field {...WHY} />
@@ -39,7 +34,7 @@ export function BlockDialog({ sale, onClose }: Props): VNode {
   );
 }
 
-export function UnblockDialog({ sale: { crossReference }, onClose }: Props): VNode {
+export function UnblockDialog({ sale: { crossReference } }: { sale: Sale }): VNode {
   // Refunds may have been asked for since the page was opened.
   const loading = useLoad(() => api.sale(crossReference));
   const [answer, setAnswer] = useState<string>();
@@ -50,12 +45,7 @@ export function UnblockDialog({ sale: { crossReference }, onClose }: Props): VNo
       amount: amount ? readAmount(amount, "amount") : undefined,
     });
   return (
-    <FormDialog
-      title="Unblock this sale"
-      action={loading.value ? undefined : false}
-      onSubmit={unblock}
-      onClose={onClose}
-    >
+    <FormDialog title="Unblock this sale" action={loading.value ? undefined : false} onSubmit={unblock}>
       <fieldset>
         <legend>How did the dispute end?</legend>
         {OUTCOMES.map((one) => (

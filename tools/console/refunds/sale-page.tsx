@@ -45,19 +45,14 @@ export function SalePage({ crossReference }: { crossReference: string }): VNode 
 }
 
 function SaleButtons({ sale, onChange }: { sale: Sale; onChange(): void }): VNode {
-  const BlockOrUnblock = sale.blocked ? UnblockDialog : BlockDialog;
-  // A dialog that ended in an error may still have changed the sale.
-  const andReload = (close: () => void) => (): void => {
-    close();
-    onChange();
-  };
+  // A dialog that ended in an error may still have changed the sale, so closing one always reloads it.
   return (
     <>
-      <DialogButton text={sale.blocked ? "Unblock" : "Block"}>
-        {(close) => <BlockOrUnblock sale={sale} onClose={andReload(close)} />}
+      <DialogButton text={sale.blocked ? "Unblock" : "Block"} onClosed={onChange}>
+        {sale.blocked ? <UnblockDialog sale={sale} /> : <BlockDialog sale={sale} />}
       </DialogButton>
-      <DialogButton text="Record a refund made elsewhere">
-        {(close) => <RecordDialog sale={sale} onClose={andReload(close)} />}
+      <DialogButton text="Record a refund made elsewhere" onClosed={onChange}>
+        <RecordDialog sale={sale} />
       </DialogButton>
       {!sale.onHold && (
         <a class="button primary" href={href("/new", { sale: sale.crossReference })}>

@@ -18,7 +18,7 @@ import { isUndecided } from "./customer-refund.ts";
 const ALREADY_SENT =
   "It has since been sent or paid, so the customer may have been paid twice. Check the sale.";
 
-export function RecordDialog({ sale: asOpened, onClose }: { sale: Sale; onClose(): void }): VNode {
+export function RecordDialog({ sale: asOpened }: { sale: Sale }): VNode {
   // One for each opening of the dialog, so that a second press records nothing more.
   const [idempotencyKey] = useState(() => crypto.randomUUID());
   const { crossReference } = asOpened;
@@ -46,7 +46,7 @@ export function RecordDialog({ sale: asOpened, onClose }: { sale: Sale; onClose(
   }
 
   return (
-    <FormDialog title="Record a refund made elsewhere" action="Record it" onSubmit={record} onClose={onClose}>
+    <FormDialog title="Record a refund made elsewhere" action="Record it" onSubmit={record}>
       <p>For one that was made in NetPG's own pages, or by bank transfer. This sends no money.</p>
       <div class="pair">
         <Field name="amount" label={`Amount (${me.currency})`} inputMode="decimal" required />

@@ -69,19 +69,17 @@ function SettleButton({
     );
   return (
     <DialogButton text="Yes, that refund paid it" primary busy={changes.busy}>
-      {(close) => (
-        <FormDialog title="Mark this refund as paid" action="Mark as paid" onSubmit={settle} onClose={close}>
-          <p>
-            {money(other.amount, other.currency)} {describeOther(other)}
-          </p>
-          <p>
-            This refund of {money(intent.amount, intent.currency)} will show as paid by that one, and will
-            never be sent.
-          </p>
-          <Field {...NOTE} label="How do you know?" />
-          {shortfall > 0 && <Claim>That refund was {money(shortfall)} less, and the rest is not owed.</Claim>}
-        </FormDialog>
-      )}
+      <FormDialog title="Mark this refund as paid" action="Mark as paid" onSubmit={settle}>
+        <p>
+          {money(other.amount, other.currency)} {describeOther(other)}
+        </p>
+        <p>
+          This refund of {money(intent.amount, intent.currency)} will show as paid by that one, and will never
+          be sent.
+        </p>
+        <Field {...NOTE} label="How do you know?" />
+        {shortfall > 0 && <Claim>That refund was {money(shortfall)} less, and the rest is not owed.</Claim>}
+      </FormDialog>
     </DialogButton>
   );
 }
