@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from "preact";
+import type { ComponentChildren, PartialInputHTMLAttributes, VNode } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { useFocus } from "./use-focus.ts";
 
@@ -26,20 +26,14 @@ export function Form({ onSubmit, ...rest }: FormProps): VNode {
   return <form method="post" onSubmit={submit} {...rest} />;
 }
 
-interface FieldProps {
+type InputProps = Omit<PartialInputHTMLAttributes<HTMLInputElement>, "list" | "role">;
+
+interface FieldProps extends InputProps {
   label: string;
   name: string;
   hint?: string;
   initial?: string;
   type?: "text" | "password" | "search" | "date";
-  required?: boolean;
-  autofocus?: boolean;
-  autocomplete?: string;
-  inputMode?: "decimal";
-  maxLength?: number;
-  placeholder?: string;
-  pattern?: string;
-  title?: string;
 }
 
 /** For a field that holds one of NetPG's references. */
