@@ -10,7 +10,7 @@ import { sumOf } from "../../sheets/groups.ts";
 import { me, pacedApi } from "../app/session.ts";
 import { useTask } from "../app/use-task.ts";
 import { OnBehalfOf } from "../new-refund/entry.tsx";
-import { Button, Field, Form, type Values } from "../ui/form.tsx";
+import { Button, Checkbox, Field, Form, type Values } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { Section } from "../ui/page.tsx";
 import { count, money, readAmount } from "../words/figures.ts";
@@ -89,10 +89,11 @@ export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNod
             <OnBehalfOf />
           </div>
           {repeated.map((other) => (
-            <label class="choice" key={other}>
-              <input type="checkbox" name={`repeats ${other}`} /> These customers are owed the same again as
-              batch {other} paid them
-            </label>
+            <Checkbox
+              key={other}
+              name={`repeats ${other}`}
+              label={`These customers are owed the same again as batch ${other} paid them`}
+            />
           ))}
         </Form>
       </Section>

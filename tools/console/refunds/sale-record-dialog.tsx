@@ -8,7 +8,7 @@ import { api, me } from "../app/session.ts";
 import { useLoad } from "../app/use-task.ts";
 import { OnBehalfOf } from "../new-refund/entry.tsx";
 import { FormDialog } from "../ui/dialog.tsx";
-import { Claim, Field, NETPG_REFERENCE, NOTE, type Values } from "../ui/form.tsx";
+import { Checkbox, Claim, Field, NETPG_REFERENCE, NOTE, type Values } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { money, readAmount } from "../words/figures.ts";
 import { explain } from "../words/problems.ts";
@@ -56,15 +56,12 @@ export function RecordDialog({ sale: asOpened }: { sale: Sale }): VNode {
         <fieldset>
           <legend>Which of these refunds did it pay? Those that you tick will never be sent.</legend>
           {waiting.map(({ id, amount, currency, reference, client, status, createdAt }) => (
-            <label class="choice" key={id}>
-              <input type="checkbox" name={id} />
-              <span>
-                <strong>{money(amount, currency)}</strong> {reference}{" "}
-                <small>
-                  {status === "offered" ? "A link made" : "Asked for"} by {client} {ago(createdAt)}
-                </small>
-              </span>
-            </label>
+            <Checkbox
+              key={id}
+              name={id}
+              label={<strong>{`${money(amount, currency)} ${reference ?? ""}`}</strong>}
+              hint={`${status === "offered" ? "A link made" : "Asked for"} by ${client} ${ago(createdAt)}`}
+            />
           ))}
         </fieldset>
       )}

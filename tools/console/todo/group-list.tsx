@@ -7,6 +7,7 @@ import { CancelButton, PayButton } from "../changes/pay-buttons.tsx";
 import type { Changes } from "../changes/use-changes.ts";
 import { COLUMNS, matchColumn } from "../refunds/columns.tsx";
 import { type CustomerRefund, isUndecided } from "../refunds/customer-refund.ts";
+import { Checkbox } from "../ui/form.tsx";
 import { Section } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { count, money } from "../words/figures.ts";
@@ -64,16 +65,13 @@ export function GroupList({ group, rows, q, ticks, onTick, changes }: Props): VN
       <p class="quiet">{advice}</p>
       {mayAct() && (safe.length > 0 || chosen.length > 0) && (
         <div class="toolbar">
-          <label class="choice">
-            <input
-              type="checkbox"
-              aria-label={`Select all: ${title}`}
-              checked={hasAll}
-              indeterminate={chosen.length > 0 && !hasAll}
-              onChange={() => tick(hasAll ? rows : safe, !hasAll)}
-            />
-            {chosen.length > 0 ? `${summary(chosen)} selected` : "Select all"}
-          </label>
+          <Checkbox
+            label={chosen.length > 0 ? `${summary(chosen)} selected` : "Select all"}
+            aria-label={`Select all: ${title}`}
+            checked={hasAll}
+            indeterminate={chosen.length > 0 && !hasAll}
+            onChange={() => tick(hasAll ? rows : safe, !hasAll)}
+          />
           <div class="actions">
             {isCases ? (
               <CaseButtons

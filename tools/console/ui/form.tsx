@@ -26,7 +26,7 @@ export function Form({ onSubmit, ...rest }: FormProps): VNode {
   return <form method="post" onSubmit={submit} {...rest} />;
 }
 
-type InputProps = Omit<PartialInputHTMLAttributes<HTMLInputElement>, "list" | "role">;
+type InputProps = Omit<PartialInputHTMLAttributes<HTMLInputElement>, "list" | "role" | "type">;
 
 interface FieldProps extends InputProps {
   label: string;
@@ -103,33 +103,31 @@ export function Select({ label, name, options, initial, onChange }: SelectProps)
   );
 }
 
-interface ChoiceProps {
-  name: string;
-  value: string;
-  label: string;
+interface ChoiceProps extends InputProps {
+  label: ComponentChildren;
   hint?: string;
   focused?: boolean;
-  onChange?(): void;
 }
 
-export function Choice({ label, hint, focused, ...radio }: ChoiceProps): VNode {
+export function Checkbox({ label, hint, focused, ...input }: ChoiceProps & { type?: "radio" }): VNode {
   return (
     <label class="choice">
-      <input type="radio" ref={useFocus<HTMLInputElement>(focused)} required {...radio} />
+      <input type="checkbox" ref={useFocus<HTMLInputElement>(focused)} {...input} />
       <span>
-        <strong>{label}</strong> <small>{hint}</small>
+        {label} {hint && <small>{hint}</small>}
       </span>
     </label>
   );
 }
 
+/** One of several answers, of which the operator must give one. */
+export function Choice({ label, ...rest }: ChoiceProps): VNode {
+  return <Checkbox type="radio" required label={<strong>{label}</strong>} {...rest} />;
+}
+
 /** A statement that the operator must tick before the form can be sent. */
 export function Claim({ children }: { children: ComponentChildren }): VNode {
-  return (
-    <label class="choice claim">
-      <input type="checkbox" required /> <span>{children}</span>
-    </label>
-  );
+  return <Checkbox required label={children} />;
 }
 
 interface ButtonProps {
