@@ -55,6 +55,9 @@ export const COLUMNS = {
   date: { name: "Date", look: "date", cell: (row: Linkable) => when(row.createdAt) },
 } satisfies Record<string, Column<CustomerRefund>>;
 
+/** For the refunds of one sale, which need no column to name it. */
+export const SALE_COLUMNS = Object.values(COLUMNS).filter((column) => column !== COLUMNS.sale);
+
 /** The texts in which a search found its words, which may be in no other column. */
 export function matchColumn(q: string): Column<CustomerRefund> {
   const cell = (row: CustomerRefund): VNode[] =>

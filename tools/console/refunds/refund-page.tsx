@@ -18,7 +18,7 @@ import { sentenceFor } from "../words/customer.ts";
 import { money } from "../words/figures.ts";
 import { historyOf } from "../words/history.ts";
 import { when } from "../words/time.ts";
-import { COLUMNS, SaleLink } from "./columns.tsx";
+import { SALE_COLUMNS, SaleLink } from "./columns.tsx";
 import { type CustomerRefund, isUndecided, loadRefund, unclosedCase } from "./customer-refund.ts";
 import { Verdict } from "./verdict.tsx";
 
@@ -43,7 +43,6 @@ export function RefundPage({ id }: { id: string }): VNode {
   const made = useChanges(loading.reload);
   const changes = { ...made, busy: made.busy || loading.busy };
   const shown = loading.value?.shown;
-  const { amount, status, reference, reason, client, date } = COLUMNS;
 
   return (
     <Page
@@ -64,11 +63,7 @@ export function RefundPage({ id }: { id: string }): VNode {
             <Details shown={shown} changes={changes} />
             {others.length > 0 && (
               <Section title="Other refunds of this sale">
-                <Table
-                  label="Other refunds"
-                  columns={[amount, status, reference, reason, client, date]}
-                  rows={others}
-                />
+                <Table label="Other refunds" columns={SALE_COLUMNS} rows={others} />
               </Section>
             )}
           </>

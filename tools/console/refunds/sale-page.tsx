@@ -9,7 +9,7 @@ import { Facts, Page, Section } from "../ui/page.tsx";
 import { Table } from "../ui/table.tsx";
 import { money } from "../words/figures.ts";
 import { when } from "../words/time.ts";
-import { COLUMNS } from "./columns.tsx";
+import { SALE_COLUMNS } from "./columns.tsx";
 import { customerRefunds, refundsOfSale } from "./customer-refund.ts";
 import { BlockDialog, UnblockDialog } from "./sale-block-dialogs.tsx";
 import { RecordDialog } from "./sale-record-dialog.tsx";
@@ -92,7 +92,6 @@ export function SaleWarnings({ sale }: { sale: Sale }): VNode {
 }
 
 export function SaleRefunds({ title, sale }: { title: string; sale: Sale }): VNode {
-  const { amount, status, reference, reason, client, date } = COLUMNS;
   const whole = useLoad(() => refundsOfSale(sale), [sale]);
   const rows = whole.value ?? customerRefunds(sale.refunds, sale.intents);
   return (
@@ -101,7 +100,7 @@ export function SaleRefunds({ title, sale }: { title: string; sale: Sale }): VNo
         <Notice>This sale has too many refunds to list. The balance counts them all.</Notice>
       )}
       {rows.length > 0 ? (
-        <Table label={title} columns={[amount, status, reference, reason, client, date]} rows={rows} />
+        <Table label={title} columns={SALE_COLUMNS} rows={rows} />
       ) : (
         <Empty>The service knows of no refund of this sale.</Empty>
       )}
