@@ -4,7 +4,7 @@ import { CALLS_PER_SECOND, pacedFetch } from "../../sheets/pace.ts";
 
 const SAVED_AS = "key";
 
-/** The event that says that the counts in the menu are out of date. */
+/** The event that says that the service's status, with its counts and batches, is out of date. */
 export const CHANGED = "changed";
 
 /** Set before any page is drawn. Signing out reloads, so nothing of one person's is left for the next. */
@@ -44,6 +44,10 @@ export async function readAll<T>(list: AsyncIterable<T>): Promise<T[]> {
   const all: T[] = [];
   for await (const item of list) all.push(item);
   return all;
+}
+
+export function refreshStatus(): void {
+  dispatchEvent(new Event(CHANGED));
 }
 
 export function signOut(): void {

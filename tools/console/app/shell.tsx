@@ -126,16 +126,18 @@ function Route({ path, query, status, onLate }: RouteProps): VNode {
   if (path === "/new/review") return <ReviewPage key={location.hash} query={query} onLate={onLate} />;
   if (section === "new") return <EntryPage query={query} />;
   if (section === "bulk")
-    return <Later load={async () => (await import("../files/bulk-page.tsx")).BulkPage} />;
+    return <Later status={status} load={async () => (await import("../files/bulk-page.tsx")).BulkPage} />;
   if (section === "statements")
     return <Later load={async () => (await import("../files/statement-page.tsx")).StatementPage} />;
   return <Page title="No such page">Check the address, or choose a page from the menu.</Page>;
 }
 
+type WithStatus = Pick<RouteProps, "status">;
+
 /** A page whose script is fetched when it is first opened. */
-function Later({ load }: { load(): Promise<() => VNode> }): VNode {
+function Later({ load, status }: WithStatus & { load(): Promise<(props: WithStatus) => VNode> }): VNode {
   const { value: Loaded, error } = useLoad(load);
-  if (Loaded) return <Loaded />;
+  if (Loaded) return <Loaded status={status} />;
   // After a deployment, the script that this tab asks for may no longer exist.
   return error ? <Page title="This page did not load">Reload to try again.</Page> : <Empty>Loading…</Empty>;
 }

@@ -3,7 +3,7 @@ import pLimit from "p-limit";
 import { useState } from "preact/hooks";
 import { ApiError, type Client } from "../../client/client.ts";
 import type { Intent, Refund } from "../../client/types.ts";
-import { CHANGED, pacedApi } from "../app/session.ts";
+import { pacedApi, refreshStatus } from "../app/session.ts";
 import { explain } from "../words/problems.ts";
 
 const AT_ONCE = 4;
@@ -57,10 +57,7 @@ export function useChanges(onDone: () => void): Changes {
         results.push({ subject, error });
         show();
       });
-      void work.then(() => {
-        onDone();
-        dispatchEvent(new Event(CHANGED));
-      });
+      void work.then(onDone).then(refreshStatus);
     },
   };
 }

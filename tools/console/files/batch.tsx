@@ -7,7 +7,7 @@ import { type Plan, planBatch } from "../../sheets/bulk/plan.ts";
 import { type Results, runBatch } from "../../sheets/bulk/run.ts";
 import { isOpen } from "../../sheets/bulk/tally.ts";
 import { sumOf } from "../../sheets/groups.ts";
-import { me, pacedApi } from "../app/session.ts";
+import { me, pacedApi, refreshStatus } from "../app/session.ts";
 import { useTask } from "../app/use-task.ts";
 import { OnBehalfOf } from "../new-refund/entry.tsx";
 import { Button, Checkbox, Field, Form, type Values } from "../ui/form.tsx";
@@ -22,7 +22,7 @@ import { useTicks } from "./use-ticks.tsx";
 const SIMILAR =
   "The sale has another refund of the same amount or reference, which may be this one. Tick a row only if the customer is owed both.";
 
-export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNode {
+export function Batch({ file }: { file: BatchFile }): VNode {
   // An outdated plan is kept, so that its notes stay in view while rows are unticked. It cannot be paid.
   const [{ plan, isOutdated, results }, show] = useState<{
     plan?: Plan;
@@ -68,7 +68,10 @@ export function Batch({ file, onRun }: { file: BatchFile; onRun(): void }): VNod
 
   function pay(confirmed: Plan): void {
     job.run("Paying the batch", async (controls) =>
-      show({ plan: confirmed, results: await runBatch(pacedApi(), confirmed, controls).finally(onRun) }),
+      show({
+        plan: confirmed,
+        results: await runBatch(pacedApi(), confirmed, controls).finally(refreshStatus),
+      }),
     );
   }
 

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import type { ServiceStatus } from "../../client/types.ts";
 import { type Batch as BatchFile, readBatch } from "../../sheets/bulk/check.ts";
 import { type Choices, type SheetFile, SheetQuestion } from "../../sheets/read/sheet.ts";
-import { api, mayAct, me } from "../app/session.ts";
-import { useLoad, useTask } from "../app/use-task.ts";
+import { api, me, refreshStatus } from "../app/session.ts";
+import { useTask } from "../app/use-task.ts";
 import { Button } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
@@ -14,39 +14,28 @@ import { Batch } from "./batch.tsx";
 import { columnName } from "./lines.tsx";
 import { Sheet } from "./sheet.tsx";
 
-export function BulkPage(): VNode {
-  const [runs, setRuns] = useState(0);
+export function BulkPage({ status }: { status?: ServiceStatus }): VNode {
+  const { error, run } = useTask();
+  const giveUp = (name: string, rows: number): Promise<void> =>
+    run(() => api.reportBatch({ name, rows, left: 0 }).then(refreshStatus));
   return (
     <Page title="Bulk refunds">
-      <UnfinishedBatches runs={runs} />
+      {status?.unfinishedBatches.map(({ name, rows, left, operator, updatedAt }) => (
+        <Notice key={name} tone="warn" title={`Batch ${name} has ${left} of ${count(rows, "row")} left.`}>
+          {operator} last ran it {ago(updatedAt)}. To finish it, choose its file, use the same name, and
+          untick any rows that they did.{" "}
+          <Button onClick={() => giveUp(name, rows)}>Nothing more is owed</Button>
+        </Notice>
+      ))}
+      <Failure error={error} />
       <Sheet
         hint="CSV, TSV or XLSX, with a sale and an amount in each row. Nothing is paid until you confirm."
         roles={["sale", "amount", "reference", "saleAmount", "reason", "currency"]}
         read={readWithOrderNumbers}
       >
-        {(file) => <Batch file={file} onRun={() => setRuns(runs + 1)} />}
+        {(file) => <Batch file={file} />}
       </Sheet>
     </Page>
-  );
-}
-
-/** `runs` counts this page's runs, after each of which the list is read again. */
-function UnfinishedBatches({ runs }: { runs: number }): VNode {
-  const status = useLoad(() => api.status(), [runs]);
-  const { error, run } = useTask();
-  const giveUp = (name: string, rows: number): Promise<void> =>
-    run(() => api.reportBatch({ name, rows, left: 0 }).then(status.reload));
-  return (
-    <>
-      {status.value?.unfinishedBatches.map(({ name, rows, left, operator, updatedAt }) => (
-        <Notice key={name} tone="warn" title={`Batch ${name} has ${left} of ${count(rows, "row")} left.`}>
-          {operator} last ran it {ago(updatedAt)}. To finish it, choose its file, use the same name, and
-          untick any rows that they did.{" "}
-          {mayAct() && <Button onClick={() => giveUp(name, rows)}>Nothing more is owed</Button>}
-        </Notice>
-      ))}
-      <Failure error={error ?? status.error} />
-    </>
   );
 }
 
