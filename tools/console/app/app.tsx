@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { Field, Form } from "../ui/form.tsx";
+import { Button, Field, Form } from "../ui/form.tsx";
 import { Failure, Notice } from "../ui/notice.tsx";
 import { savedKey, signIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
@@ -30,9 +30,9 @@ export function App(): VNode {
           autofocus
         />
         <Failure error={task.error ?? session.error} />
-        <button type="submit" class="primary" aria-disabled={task.busy}>
+        <Button primary busy={task.busy}>
           Sign in
-        </button>
+        </Button>
       </Form>
     </main>
   );

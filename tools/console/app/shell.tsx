@@ -7,6 +7,7 @@ import { RefundPage } from "../refunds/refund-page.tsx";
 import { RefundsPage } from "../refunds/refunds-page.tsx";
 import { SalePage } from "../refunds/sale-page.tsx";
 import { TodoPage } from "../todo/todo-page.tsx";
+import { Button } from "../ui/form.tsx";
 import { Badge, Empty, Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
 import { countForPeople, gatewayHealth, reconcileWarning } from "../words/health.ts";
@@ -73,9 +74,7 @@ export function Shell(): VNode {
           <span>
             <strong>{me.name}</strong> <span class="quiet">{mayAct() ? "Operator" : "Viewer"}</span>
           </span>
-          <button type="button" onClick={signOut}>
-            Sign out
-          </button>
+          <Button onClick={signOut}>Sign out</Button>
         </p>
       </header>
       <main>

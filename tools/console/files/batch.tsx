@@ -116,9 +116,9 @@ export function Batch({ file }: { file: BatchFile }): VNode {
       )}
       {job.view}
       <div class="actions">
-        <button type="submit" form="batch" class={current ? undefined : "primary"}>
+        <Button form="batch" primary={!current}>
           {plan ? "Preview again" : "Preview"}
-        </button>
+        </Button>
         <span class="quiet">
           {ticked.length} of {count(file.rows.length, "row")} ticked, {money(sumOf(ticked))}
         </span>

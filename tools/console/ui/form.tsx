@@ -134,10 +134,12 @@ interface ButtonProps {
   onClick?(): void;
   primary?: boolean;
   busy?: boolean;
+  /** The ID of the form that it sends, if it is not inside it. */
+  form?: string;
   children: ComponentChildren;
 }
 
-export function Button({ onClick, primary, busy, children }: ButtonProps): VNode {
+export function Button({ onClick, primary, busy, form, children }: ButtonProps): VNode {
   // Ignore the second click of a double click: the next step's button may now be under the pointer.
   const press = (event: MouseEvent): void =>
     event.detail > 1 || busy ? event.preventDefault() : onClick?.();
@@ -145,6 +147,7 @@ export function Button({ onClick, primary, busy, children }: ButtonProps): VNode
     <button
       type={onClick ? "button" : "submit"}
       class={primary ? "primary" : undefined}
+      form={form}
       aria-disabled={busy}
       onClick={press}
     >

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Loading } from "../app/use-task.ts";
+import { Button } from "./form.tsx";
 
 export type Tone = "plain" | "info" | "good" | "warn" | "bad";
 
@@ -40,10 +41,7 @@ export function Loaded<T>({ from, children }: LoadedProps<T>): VNode {
   if (from.busy) return <Empty>Loading…</Empty>;
   return (
     <Notice tone="bad">
-      {from.error}{" "}
-      <button type="button" onClick={from.reload}>
-        Try again
-      </button>
+      {from.error} <Button onClick={from.reload}>Try again</Button>
     </Notice>
   );
 }
