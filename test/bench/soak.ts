@@ -99,9 +99,8 @@ async function closeCases(api, payouts) {
   const unclosed = async () =>
     (await Array.fromAsync(api.list({ case: "unclosed" }))).map((r) => r.crossReference);
   const cases = await unclosed();
-  const work = { pace: async () => {} };
   const statement = readStatement(await openFile(Buffer.from(renderStatement(payouts, "GBP"))), {}, "GBP");
-  await applyStatement(api, await planStatement(api, statement, "GBP", work), "soak.csv", work);
+  await applyStatement(api, await planStatement(api, statement, "GBP"), "soak.csv");
 
   const paid = new Set(payouts.map(({ crossReference }) => crossReference));
   const left = new Set(await unclosed());

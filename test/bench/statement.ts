@@ -89,7 +89,11 @@ async function measure(path, size, reference) {
       .filter((n) => n % 100 !== 3)
       .map(refundOf);
   // Answers from memory, with text to parse as the real client has.
-  const reply = async (body) => JSON.parse(JSON.stringify(body));
+  let calls = 0;
+  const reply = async (body) => {
+    calls++;
+    return JSON.parse(JSON.stringify(body));
+  };
   const client = {
     page: ({ cursor }) => {
       const from = Number(cursor);
@@ -101,8 +105,7 @@ async function measure(path, size, reference) {
   const start = performance.now();
   const read = readStatement(await openFile(readFileSync(path)), { reference }, "GBP");
   const readAt = performance.now();
-  let calls = 0;
-  const { matches, missing } = await planStatement(client, read, "GBP", { pace: async () => calls++ });
+  const { matches, missing } = await planStatement(client, read, "GBP");
   const end = performance.now();
 
   const count = (kind) => matches.filter((match) => match.class === kind).length;

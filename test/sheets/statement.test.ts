@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { createClient } from "../../tools/client/index.ts";
-import { pacer } from "../../tools/sheets/pace.ts";
+import { pacedFetch } from "../../tools/sheets/pace.ts";
 import { openFile } from "../../tools/sheets/read/file.ts";
 import { readStatement } from "../../tools/sheets/read/statement-lines.ts";
 import { applyStatement } from "../../tools/sheets/statement/apply.ts";
@@ -14,7 +14,6 @@ import { cli, newSale, OPERATOR, STOREFRONT, scratch, startService } from "../su
 
 const { url, netpg, refund } = await startService({ DUPLICATE_WINDOW_SECONDS: "0" });
 const client = createClient({ url, key: OPERATOR });
-const work = { pace: async () => {} };
 const FAULTS = { ...SCENARIOS, resetsUnpaid: { ...SCENARIOS.paysAndResets, pays: false } };
 
 /** The refund, and the payout that it caused. Both can be missing. */
@@ -31,9 +30,9 @@ function payElsewhere(crossReference, amount, at = new Date().toISOString()) {
 
 async function plan(payouts, choices = {}) {
   const file = await openFile(Buffer.from(renderStatement(payouts, "GBP")));
-  return planStatement(client, readStatement(file, choices, "GBP"), "GBP", work);
+  return planStatement(client, readStatement(file, choices, "GBP"), "GBP");
 }
-const apply = (planned, by = work) => applyStatement(client, planned, "march.csv", by);
+const apply = (planned, work) => applyStatement(client, planned, "march.csv", work);
 const refundsOf = async (sale) => (await client.sale(sale)).refunds;
 const NO_REFERENCES = { reference: "none" };
 
@@ -113,7 +112,7 @@ test("a chargeback exits 3 and blocks its sale, once", async () => {
 
 const planOf = async (...rows) => {
   const file = await openFile(Buffer.from(["Date,Type,Status,Sale,Reference,Amount", ...rows].join("\n")));
-  return planStatement(client, readStatement(file, {}, "GBP"), "GBP", work);
+  return planStatement(client, readStatement(file, {}, "GBP"), "GBP");
 };
 
 test("a later row that says that a paid refund failed needs a person", async () => {
@@ -204,22 +203,30 @@ test("with no dates to list by, a sale's paid refund still keeps its line from a
   await makeRefund(sale, 500, "resetsUnpaid");
   const content = `sale,amount\n${sale},5.00`;
   const statement = readStatement(await openFile(Buffer.from(content)), {}, "GBP");
-  expect((await planStatement(client, statement, "GBP", work)).matches).toMatchObject([{ class: "matched" }]);
+  expect((await planStatement(client, statement, "GBP")).matches).toMatchObject([{ class: "matched" }]);
 });
 
 test("a history of many sales is planned in a few calls", async () => {
   let calls = 0;
   const lines = Array.from({ length: 300 }, () => payElsewhere(newSale(), 500, "2019-03-01"));
   const statement = readStatement(await openFile(Buffer.from(renderStatement(lines, "GBP"))), {}, "GBP");
-  const { changes } = await planStatement(client, statement, "GBP", { pace: async () => calls++ });
+  const counting = (...request) => {
+    calls++;
+    return fetch(...request);
+  };
+  const { changes } = await planStatement(
+    createClient({ url, key: OPERATOR, fetch: counting }),
+    statement,
+    "GBP",
+  );
   expect([changes.length, calls]).toEqual([300, 2]);
 });
 
 test("calls are spaced out, even when they start together", async () => {
-  const pace = pacer(100);
+  const paced = pacedFetch(20);
   const start = performance.now();
-  await Promise.all(Array.from({ length: 6 }, pace));
-  expect(performance.now() - start).toBeGreaterThan(45);
+  await Promise.all(Array.from({ length: 6 }, () => paced(`${url}/health`, {})));
+  expect(performance.now() - start).toBeGreaterThan(240);
 });
 
 const step = fc.record({
@@ -308,9 +315,10 @@ test("overlapping, shuffled and interrupted files never make a status wrong", { 
       for (const { picks, hasReferences, killedAfter } of files) {
         const lines = picks.flatMap((i) => payouts[i] ?? []);
         const planAgain = () => plan(lines, hasReferences ? {} : NO_REFERENCES);
-        let calls = 0;
-        const pace = async () => calls++ === killedAfter && Promise.reject("killed");
-        const applied = await apply(await planAgain(), { pace }).catch((error) => {
+        const kill = new AbortController();
+        const onProgress = (_step, done) => done === killedAfter && kill.abort("killed");
+        onProgress("Starting", 0);
+        const applied = await apply(await planAgain(), { signal: kill.signal, onProgress }).catch((error) => {
           if (error !== "killed") throw error;
         });
         if (applied) expect([[...applied.notDone], (await planAgain()).changes]).toEqual([[], []]);

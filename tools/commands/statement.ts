@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { Command, Option } from "commander";
 import { formatMoney } from "../../functions/common/money.ts";
-import { CALLS_PER_SECOND, pacer } from "../sheets/pace.ts";
+import { CALLS_PER_SECOND, pacedFetch } from "../sheets/pace.ts";
 import {
   type Dispute,
   readStatement,
@@ -91,7 +91,7 @@ async function showLines(path: string, options: Options): Promise<void> {
 
 async function compare(path: string, options: Options): Promise<void> {
   // Long work waits out a throttle, as the client does by default.
-  const client = await connect(options, {});
+  const client = await connect(options, { fetch: pacedFetch(options.rate) });
   const { role, currency } = await client.me();
   // A storefront sees only its own refunds, so the others' would all look like outside ones.
   if (role === "storefront" || (options.apply && role !== "operator")) {
@@ -99,7 +99,7 @@ async function compare(path: string, options: Options): Promise<void> {
   }
   const statement = await read(path, options, currency);
   const [plan, applied] = await withProgress(async (onProgress) => {
-    const work = { pace: pacer(options.rate), onProgress };
+    const work = { onProgress };
     const planned = await planStatement(client, statement, currency, work);
     return [planned, options.apply ? await applyStatement(client, planned, basename(path), work) : undefined];
   });

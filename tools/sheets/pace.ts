@@ -3,24 +3,16 @@ import type { ClientOptions } from "../client/index.ts";
 /** The dev stage allows 10 requests a second, and storefronts share them. */
 export const CALLS_PER_SECOND = 8;
 
-/** Await what it returns before each call, to keep long work under the stage's throttle. */
-export function pacer(callsPerSecond = CALLS_PER_SECOND): (rate?: number) => Promise<void> {
+/** A `fetch` that halves its pace when it is throttled, and then creeps back up to `most` calls a second. */
+export function pacedFetch(most: number): NonNullable<ClientOptions["fetch"]> {
   let nextAt = 0;
-  return async (rate = callsPerSecond) => {
+  let rate = most;
+  return async (url, init) => {
+    const sentAtRate = rate;
     const now = performance.now();
     const waitMs = nextAt - now;
     nextAt = Math.max(nextAt, now) + 1000 / rate;
     if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
-  };
-}
-
-/** A `fetch` that halves its pace when it is throttled, and then creeps back up to `most` calls a second. */
-export function pacedFetch(most: number): NonNullable<ClientOptions["fetch"]> {
-  const pace = pacer();
-  let rate = most;
-  return async (url, init) => {
-    const sentAtRate = rate;
-    await pace(rate);
     const response = await fetch(url, init);
     // Calls that were throttled together halve it once between them.
     rate =

@@ -53,9 +53,9 @@ function Comparison({ statement, fileName }: { statement: Statement; fileName: s
   const job = useJob();
 
   function run(title: string, confirmed?: StatementPlan): void {
-    job.run(title, async ({ signal, onProgress }) => {
+    job.run(title, async (controls) => {
       const client = pacedApi();
-      const work = { pace: async () => signal.throwIfAborted(), onProgress, words: WORDS };
+      const work = { ...controls, words: WORDS };
       // If it is stopped half way, the old preview no longer holds.
       show({});
       if (confirmed)

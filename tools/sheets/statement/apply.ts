@@ -21,7 +21,7 @@ export async function applyStatement(
   client: Client,
   { changes, blocks, keys, currency }: StatementPlan,
   fileName: string,
-  { pace, onProgress, words }: Work,
+  { signal, onProgress, words }: Work = {},
 ): Promise<Applied> {
   const usedKeys = new Set(keys);
 
@@ -62,9 +62,10 @@ export async function applyStatement(
 
   /** Returns the reason why the work was not done, or an empty string if it was. */
   async function attempt(row: number, work: () => Promise<unknown>, refused?: string): Promise<string> {
+    signal?.throwIfAborted();
     let why = refused || stopped;
     try {
-      if (!why) await pace().then(work);
+      if (!why) await work();
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const isStale = ["refund_changed", "idempotency_key_reused"].includes(error.problem?.code ?? "");

@@ -11,8 +11,8 @@ import { isChange, LAG_MS, type LineClass, type Match } from "./evidence.ts";
 import { type Matching, matchStatement } from "./match.ts";
 
 export interface Work {
-  /** Awaited before each call of the API. */
-  pace(): Promise<void>;
+  /** Stops the work before its next call of the API. */
+  signal?: AbortSignal;
   onProgress?(step: string, done: number, total?: number): void;
   words?: Words;
 }
@@ -34,7 +34,7 @@ export async function planStatement(
   client: Client,
   statement: Statement,
   currency: string,
-  { pace, onProgress, words = API_WORDS }: Work,
+  { signal, onProgress, words = API_WORDS }: Work = {},
 ): Promise<StatementPlan> {
   const { lines, failures, disputes, reversals, period } = statement;
   const known = new Map<string, Entry>();
@@ -61,7 +61,7 @@ export async function planStatement(
   async function list(filters: Filters, maxPages = Infinity): Promise<boolean> {
     let cursor: string | null = null;
     for (let pages = 0; pages < maxPages; pages++) {
-      await pace();
+      signal?.throwIfAborted();
       const page = await client.page({ ...filters, limit: 100, cursor });
       remember(page.data);
       onProgress?.("Listing refunds", known.size);
@@ -92,12 +92,12 @@ export async function planStatement(
   const ended = salesOf([...reversals, ...disputes.filter(({ isLost }) => isLost)]);
   const disputedSales = new Map<string, Sale>();
   for (const crossReference of ended) {
-    await pace();
+    signal?.throwIfAborted();
     disputedSales.set(saleKey(crossReference), await client.sale(crossReference));
   }
   const sales = salesOf(unsettled);
   for (const [done, crossReference] of sales.entries()) {
-    await pace();
+    signal?.throwIfAborted();
     const sale = await client.sale(crossReference);
     if (sale.truncated) throw new Error(`Sale ${crossReference} has too many refunds to be matched.`);
     remember(sale.refunds);
