@@ -2,7 +2,7 @@
 // late. If that leaves the sale overpaid, a person must hear.
 import { hasOtherSource, isSameReference } from "./duplicates.ts";
 import { isPaid, isSameRefund, type Refund } from "./refund.ts";
-import { balanceOf } from "./sale.ts";
+import { balanceOf, totalAmountOf } from "./sale.ts";
 import { openConflict } from "./transitions.ts";
 
 /** Gives the changed refund, with a conflict if the change made it paid and so overpays its sale. */
@@ -15,7 +15,7 @@ export function checkOverpayment(before: Refund, after: Refund, refunds: Refund[
 
   const all = [...others, after].sort((a, b) => writtenAt(a) - writtenAt(b));
   const { saleAmount } = balanceOf(all);
-  const total = all.filter(isPaidOrBeingSent).reduce((sum, { request }) => sum + request.amount, 0);
+  const total = totalAmountOf(all.filter(isPaidOrBeingSent));
   if (saleAmount === null || total <= saleAmount) return after;
   const note = all.some(({ status }) => status === "pending")
     ? "With a refund that is being sent now, the sale is refunded past its total."

@@ -4,11 +4,11 @@ import type { Block } from "./records.ts";
 import {
   type Asking,
   hasUnclosedCase,
+  isPaid,
   isRetryable,
   keyHoldersOf,
   type Refund,
   type RefundRequest,
-  type Status,
 } from "./refund.ts";
 import { supersede } from "./transitions.ts";
 
@@ -74,7 +74,7 @@ export function commitmentsOf({ refunds, intents }: Sale): (Refund | Intent)[] {
 
 /** All that has gone back to the sale's customer, or is on its way. */
 export function committedOn(sale: Sale): number {
-  return commitmentsOf(sale).reduce((total, { request }) => total + request.amount, 0);
+  return totalAmountOf(commitmentsOf(sale));
 }
 
 /** What on the sale itself stands in a refund's way, whether it is asked for directly or as an intent. */
@@ -113,8 +113,10 @@ export interface Balance {
 
 export function balanceOf(refunds: Refund[], givenSaleAmount: number | null = null): Balance {
   const saleAmount = givenSaleAmount ?? refunds.reduce(lastSaleAmount, null);
-  const refunded = sum(refunds, ["succeeded"]);
-  const reserved = sum(refunds, ["pending", "unknown"]);
+  const refunded = totalAmountOf(refunds.filter(isPaid));
+  const reserved = totalAmountOf(
+    refunds.filter(({ status }) => status === "pending" || status === "unknown"),
+  );
   return {
     saleAmount,
     refunded,
@@ -151,8 +153,6 @@ function lastSaleAmount(total: number | null, { status, cancelled, request }: Re
   return status === "failed" || status === "pending" ? Math.min(total ?? saleAmount, saleAmount) : saleAmount;
 }
 
-function sum(refunds: Refund[], statuses: Status[]): number {
-  return refunds
-    .filter(({ status }) => statuses.includes(status))
-    .reduce((total, { request }) => total + request.amount, 0);
+export function totalAmountOf(records: Asking[]): number {
+  return records.reduce((total, { request }) => total + request.amount, 0);
 }

@@ -3,7 +3,8 @@ import { saleKey } from "../../common/spelling.ts";
 import type { Refusal } from "../create/submission.ts";
 import type { Client } from "../ledger/client.ts";
 import type { Block, BlockChange } from "../ledger/records.ts";
-import type { Sale } from "../ledger/sale.ts";
+import { isPaid } from "../ledger/refund.ts";
+import { type Sale, totalAmountOf } from "../ledger/sale.ts";
 import type { PayingPorts, Ports } from "../ports.ts";
 import { readSale } from "../records/sales.ts";
 import { readOr, update } from "../records/update.ts";
@@ -106,9 +107,5 @@ export async function unblockAsLost(
 function chargebacksRecordedUnder(block: Block, sale: Sale): { recorded: number; idempotencyKey: string } {
   const prefix = `dispute-${block.id}-${startOfPresentBlock(block)}-`;
   const rows = sale.refunds.filter((row) => row.outside && row.idempotencyKey.startsWith(prefix));
-  const paid = rows.filter(({ status }) => status === "succeeded");
-  return {
-    recorded: paid.reduce((total, { request }) => total + request.amount, 0),
-    idempotencyKey: `${prefix}${rows.length}`,
-  };
+  return { recorded: totalAmountOf(rows.filter(isPaid)), idempotencyKey: `${prefix}${rows.length}` };
 }
