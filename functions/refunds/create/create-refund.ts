@@ -68,15 +68,23 @@ async function supersedeLastAttempt(deps: PayingPorts, { refund, failures }: Adm
   const last = failures.at(-1);
   if (!last || !isRetryable(last)) return;
   const marking = update(deps, last, (current) => supersede(current, refund.id));
-  await deps.clock.within(spareTimeMs(deps), marking).catch((error: unknown) => {
-    deps.log.error("An attempt was not marked as superseded", { refundId: last.id, error });
-  });
+  await waitOrLog(deps, marking, "An attempt was not marked as superseded", last.id);
 }
 
 async function countTowardsPause(deps: PayingPorts, { id }: Refund): Promise<void> {
   const counting = countUnknown(deps, { id, at: deps.clock.now() });
-  await deps.clock.within(spareTimeMs(deps), counting).catch((error: unknown) => {
-    deps.log.error("An unknown was not counted towards the pause", { refundId: id, error });
+  await waitOrLog(deps, counting, "An unknown was not counted towards the pause", id);
+}
+
+/** For a write that must neither fail the reply nor make it late. */
+async function waitOrLog(
+  deps: PayingPorts,
+  write: Promise<unknown>,
+  failure: string,
+  refundId: string,
+): Promise<void> {
+  await deps.clock.within(spareTimeMs(deps), write).catch((error: unknown) => {
+    deps.log.error(failure, { refundId, error });
   });
 }
 
