@@ -1,5 +1,6 @@
 // Copies into a restored table what an export of the old one has and it lacks. It makes only changes
 // that prevent a payment. Any change that could lead to a payment is left to a person.
+import { decisiveAttempt } from "../../functions/refunds/ledger/sale.ts";
 import type { Client, Identity, Intent, Refund } from "../client/index.ts";
 import { explain } from "./explain.ts";
 import { collect, findRefunds } from "./paging.ts";
@@ -24,7 +25,7 @@ export async function refill(
   const restored = groupByKey(data);
   const notes = new Set(data.flatMap(({ history }) => history.map((entry) => entry.note)));
   for (const [key, attempts] of groupByKey(refunds)) {
-    const [old, now] = [decidingAttemptOf(attempts), decidingAttemptOf(restored.get(key))];
+    const [old, now] = [decisiveAttempt(attempts), decisiveAttempt(restored.get(key) ?? [])];
     // Skip what an earlier run put back, since an operator may have resolved it since.
     if (old && !notes.has(noteOn(old.id))) await note(old, refillKey(client, me, old, now));
     for (const refund of attempts) {
@@ -135,10 +136,6 @@ function groupByKey(refunds: Refund[]): Map<string, Refund[]> {
     attempts.set(key, [...(attempts.get(key) ?? []), refund]);
   }
   return attempts;
-}
-
-function decidingAttemptOf(attempts: Refund[] = []): Refund | undefined {
-  return attempts.findLast(({ status }) => status !== "failed") ?? attempts.at(-1);
 }
 
 function stateOf(refund: Refund | undefined): string {

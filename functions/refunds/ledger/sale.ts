@@ -59,7 +59,9 @@ export function permittedIntentUnder({ intents }: Sale, asking: Asking): Intent 
 }
 
 /** The attempt that gives a key's result. It is the last, unless an earlier one was corrected to paid. */
-export function decisiveAttempt(attempts: Refund[]): Refund | undefined {
+export function decisiveAttempt<Attempt extends Pick<Refund, "status">>(
+  attempts: Attempt[],
+): Attempt | undefined {
   return attempts.findLast(({ status }) => status !== "failed") ?? attempts.at(-1);
 }
 

@@ -1,5 +1,6 @@
 // The API has an intent and a refund for each attempt at it. Staff see all of those as one refund.
 import type { Searchable } from "../../../functions/common/mentions.ts";
+import { decisiveAttempt } from "../../../functions/refunds/ledger/sale.ts";
 import type { Intent, Refund, Sale } from "../../client/types.ts";
 import { groupBy } from "../../sheets/groups.ts";
 import { api, readAll } from "../app/session.ts";
@@ -16,10 +17,7 @@ export interface CustomerRefund extends Pick<Refund, Asked | "id" | "batch" | "s
 }
 
 function combine(intent: Intent | undefined, attempts: Refund[]): CustomerRefund {
-  const refund =
-    attempts.findLast(unclosedCase) ??
-    attempts.findLast(({ status }) => status !== "failed") ??
-    attempts.at(-1);
+  const refund = attempts.findLast(unclosedCase) ?? decisiveAttempt(attempts);
   return { ...((intent ?? refund) as Intent | Refund), intent, attempts, refund };
 }
 
