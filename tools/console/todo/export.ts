@@ -1,14 +1,14 @@
-import Papa from "papaparse";
 import { asCellText } from "../../../functions/common/cell-text.ts";
 import { localTime } from "../../../functions/common/days.ts";
 import { toMajorUnits } from "../../../functions/common/money.ts";
+import { type CsvColumns, writeCsv } from "../../sheets/write-csv.ts";
 import { pageOf } from "../refunds/columns.tsx";
 import type { CustomerRefund } from "../refunds/customer-refund.ts";
 import { stageOf } from "../words/stage.ts";
 import { TIME_ZONE } from "../words/time.ts";
 import { GROUPS, groupOf } from "./groups.ts";
 
-const COLUMNS: Record<string, (row: CustomerRefund) => string | undefined> = {
+const COLUMNS: CsvColumns<CustomerRefund> = {
   "To do": (row) => GROUPS[groupOf(row)].title,
   Status: (row) => stageOf(row).name,
   Why: (row) => stageOf(row).why,
@@ -23,8 +23,6 @@ const COLUMNS: Record<string, (row: CustomerRefund) => string | undefined> = {
   Page: (row) => new URL(pageOf(row), location.href).href,
 };
 
-/** Excel reads UTF-8 only behind a byte-order mark. */
 export function toCsv(rows: CustomerRefund[]): string {
-  const cells = rows.map((row) => Object.values(COLUMNS).map((cell) => cell(row)));
-  return `\ufeff${Papa.unparse([Object.keys(COLUMNS), ...cells])}\r\n`;
+  return writeCsv(COLUMNS, rows);
 }

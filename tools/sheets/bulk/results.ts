@@ -1,9 +1,9 @@
-import Papa from "papaparse";
 import { asCellText } from "../../../functions/common/cell-text.ts";
 import { toMajorUnits } from "../../../functions/common/money.ts";
+import { type CsvColumns, writeCsv } from "../write-csv.ts";
 import type { BatchLine } from "./lines.ts";
 
-const COLUMNS: Record<string, (line: BatchLine) => string | number | null> = {
+const COLUMNS: CsvColumns<BatchLine> = {
   row: (line) => line.row,
   crossReference: (line) => asCellText(line.crossReference),
   amountDecimal: (line) => toMajorUnits(line.amount, line.currency),
@@ -19,8 +19,6 @@ const COLUMNS: Record<string, (line: BatchLine) => string | number | null> = {
   rowOccurrence: (line) => line.occurrence,
 };
 
-/** Excel reads UTF-8 only behind a byte-order mark. */
 export function resultsCsv(lines: BatchLine[]): string {
-  const rows = lines.map((line) => Object.values(COLUMNS).map((cell) => cell(line)));
-  return `\ufeff${Papa.unparse([Object.keys(COLUMNS), ...rows])}\r\n`;
+  return writeCsv(COLUMNS, lines);
 }
