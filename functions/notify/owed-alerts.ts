@@ -1,10 +1,16 @@
 // The words of the alerts about customers who are still owed their refund.
 import type { WaitingFor } from "../refunds/ledger/intent.ts";
-import { reasonFor, type Warning, type WarningFacts, warningsOf } from "../refunds/ledger/reasons.ts";
+import {
+  reasonFor,
+  STATUS_NAMES,
+  type Warning,
+  type WarningFacts,
+  warningsOf,
+} from "../refunds/ledger/reasons.ts";
 import type { Refund } from "../refunds/ledger/refund.ts";
 import type { OwedIntent } from "../refunds/reconcile/deps.ts";
 import { type Item, nameOf, timeOf } from "./layout.ts";
-import { STATUS_NAMES, tellTheShop } from "./refund-alerts.ts";
+import { tellTheShop } from "./refund-alerts.ts";
 
 // biome-ignore format: it reads as a table
 const NEXT_STEPS: Record<WaitingFor, string> = {

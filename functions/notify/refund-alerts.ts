@@ -1,18 +1,12 @@
 // The words of the alerts about cases, and about refunds whose outcome has changed.
 import { movedMoney } from "../refunds/ledger/outcome.ts";
-import type { Case, Refund, Status } from "../refunds/ledger/refund.ts";
+import { STATUS_NAMES } from "../refunds/ledger/reasons.ts";
+import type { Case, Refund } from "../refunds/ledger/refund.ts";
 import { supportMessage } from "../refunds/ledger/support-message.ts";
 import { viewOf, webhookStateOf } from "../refunds/ledger/view.ts";
 import { type AlertText, describeItems, type Item, type Links, timeOf } from "./layout.ts";
 
 type WithCase = Refund & { case: Case };
-
-export const STATUS_NAMES: Record<Status, string> = {
-  succeeded: "paid",
-  failed: "not paid",
-  unknown: "in doubt",
-  pending: "being sent",
-};
 
 export const CASES = {
   unknown: [

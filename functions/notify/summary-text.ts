@@ -1,11 +1,12 @@
 // The words of the daily summary.
 import { displayMoney } from "../common/display-money.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../common/timing.ts";
+import { STATUS_NAMES } from "../refunds/ledger/reasons.ts";
 import type { News, OwedLine, SummaryLine } from "../refunds/ledger/records.ts";
 import type { Status } from "../refunds/ledger/refund.ts";
 import { type AlertText, type Links, nameOf, pageOf } from "./layout.ts";
 import { reasonsOf } from "./owed-alerts.ts";
-import { CASES, STATUS_NAMES } from "./refund-alerts.ts";
+import { CASES } from "./refund-alerts.ts";
 
 const STATES: Record<string, string> = { person: "Needs a decision", answer: "In doubt" };
 

@@ -1,4 +1,5 @@
 import { formatMoney } from "../../functions/common/money.ts";
+import { STATUS_NAMES } from "../../functions/refunds/ledger/reasons.ts";
 
 /** How messages put money and the API's codes. The console has words of its own. */
 export interface Words {
@@ -13,13 +14,7 @@ export function flagHint(flag: string, words: Words): string {
   return words.flag?.(flag) ?? ` (${flag})`;
 }
 
-const STATUS_WORDS: Record<string, string> = {
-  succeeded: "paid",
-  failed: "not paid",
-  unknown: "in doubt",
-  pending: "being sent",
-  offered: "a live link",
-};
+const STATUS_WORDS: Record<string, string> = { ...STATUS_NAMES, offered: "a live link" };
 
 export const statusInWords = (status: string): string => STATUS_WORDS[status] ?? status;
 

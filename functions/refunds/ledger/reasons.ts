@@ -1,7 +1,15 @@
-// Why a refund waits or was not paid, in words that staff can read. The API, the console, the
+// How a refund stands and why, in words that staff can read. The API, the console, the
 // commands and the alerts all take their words from here.
 import { displayMoney } from "../../common/display-money.ts";
 import type { Cause, IntentStatus } from "./intent.ts";
+import type { Status } from "./refund.ts";
+
+export const STATUS_NAMES: Record<Status, string> = {
+  succeeded: "paid",
+  failed: "not paid",
+  unknown: "in doubt",
+  pending: "being sent",
+};
 
 /** Each states a fact. What to do about it depends on who is reading, so it is said elsewhere. */
 export const REASONS = {
