@@ -7,6 +7,7 @@ import type { IntentRequest, Sale } from "../../client/types.ts";
 import { go, href, type Query } from "../app/address.ts";
 import { api } from "../app/session.ts";
 import { useLoad, useTask } from "../app/use-task.ts";
+import { pageOf } from "../refunds/columns.tsx";
 import type { Values } from "../ui/form.tsx";
 import { Failure, Loaded, Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
@@ -89,7 +90,7 @@ async function ask(request: IntentRequest): Promise<{ page?: string; trouble?: s
     const intent = await api.createIntent(request, { allowAnyReference: true });
     if (intent.status === "cancelled") return { trouble: CANCELLED };
     if (intent.status === "declined") return { trouble: `Not refunded. ${stageOf({ intent }).why}` };
-    return { page: intent.paidBy ? `#/refunds/${intent.paidBy}` : `#/intents/${intent.id}` };
+    return { page: pageOf({ id: intent.paidBy ?? intent.id }) };
   } catch (error) {
     const { status = 500, code } = (error instanceof ApiError && error.problem) || {};
     if (code === "sale_changed") return { trouble: CHANGED };
