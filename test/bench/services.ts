@@ -17,7 +17,7 @@ import { startSecretsManager } from "../../tools/local/secrets-manager.ts";
 import { environmentOf } from "../../tools/local/services.ts";
 import { startSimulator } from "../../tools/simulator/simulator.ts";
 import { httpEvent, startLambda } from "../support/lambda.ts";
-import { freePort } from "../support/servers.ts";
+import { closedPort } from "../support/servers.ts";
 
 export const KEY = "bench";
 export const SEND_TIMEOUT_MS = SEND_WINDOW_MS + DEFAULT_GATEWAY_TIMEOUT_MS + FUNCTION_MARGIN_MS;
@@ -70,7 +70,7 @@ export function intentEvent(crossReference, reference) {
 }
 
 export async function closedUrl() {
-  return `http://127.0.0.1:${await freePort()}`;
+  return `http://127.0.0.1:${await closedPort()}`;
 }
 
 /** Asks once for each of `count` intents, through a function that cannot reach NetPG. */

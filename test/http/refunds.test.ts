@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { MERCHANT_ID, newSale, OPERATOR, STOREFRONT, startService } from "../support/runtime.ts";
-import { freePort } from "../support/servers.ts";
+import { closedPort } from "../support/servers.ts";
 
 const service = await startService({ NETPG_TIMEOUT_MS: "2000" });
 const { refund, get, call, operate, netpg } = service;
@@ -302,7 +302,7 @@ test.concurrent.each(["", "12AB"])("the merchant ID %j sends nothing", async (NE
 });
 
 test.concurrent("an unreachable gateway is a retryable failure", async () => {
-  const offline = await startService({ NETPG_URL: `http://127.0.0.1:${await freePort()}/` });
+  const offline = await startService({ NETPG_URL: `http://127.0.0.1:${await closedPort()}/` });
   expect(await offline.refund({ crossReference: "1", amount: 5 })).toMatchObject({
     status: 503,
     body: { code: "gateway_unreachable", refund: { status: "failed", failure: { retryable: true } } },

@@ -7,7 +7,7 @@ import { describe, expect, test } from "vitest";
 import { netpgAccount } from "../../functions/netpg/account.ts";
 import { listen } from "../../tools/local/listen.ts";
 import { kept, MERCHANT_ID } from "../support/runtime.ts";
-import { certificateFor, freePort, startRecorder } from "../support/servers.ts";
+import { certificateFor, closedPort, startRecorder } from "../support/servers.ts";
 
 const [trusted, untrusted, misnamed, named] = await Promise.all(
   ["127.0.0.1", "127.0.0.1", "127.0.0.2", "localhost"].map(certificateFor),
@@ -90,7 +90,7 @@ describe("nothing was sent", () => {
   const NOT_SENT = { kind: "not_sent", code: "gateway_unreachable" };
 
   test.each(["http", "https"])("when %s is refused", async (scheme) => {
-    const outcome = await accountAt(`${scheme}://127.0.0.1:${await freePort()}/`).refund("1", 1, 5000);
+    const outcome = await accountAt(`${scheme}://127.0.0.1:${await closedPort()}/`).refund("1", 1, 5000);
     expect(outcome).toMatchObject({ ...NOT_SENT, cause: expect.stringContaining("ECONNREFUSED") });
   });
 

@@ -4,11 +4,11 @@ import { clock } from "../../functions/platform/system.ts";
 import { SCENARIOS } from "../../tools/simulator/scenarios.ts";
 import { createHarness } from "../support/harness.ts";
 import { MERCHANT_ID, newSale } from "../support/runtime.ts";
-import { freePort } from "../support/servers.ts";
+import { closedPort } from "../support/servers.ts";
 
 const h = await createHarness({ pauseAfterUnknowns: 2 });
 const DAY = 86_400_000;
-const nowhere = new URL(`http://127.0.0.1:${await freePort()}/`);
+const nowhere = new URL(`http://127.0.0.1:${await closedPort()}/`);
 
 /** The simulation checks this too, at every Retry-After. Here the retries are spread over a day. */
 async function retryForADay(crossReference, options) {

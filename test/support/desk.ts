@@ -12,7 +12,7 @@ import { forward } from "../../tools/local/http-api.ts";
 import { listen } from "../../tools/local/listen.ts";
 import { createHarness } from "./harness.ts";
 import { apiClient, kept, MERCHANT_ID } from "./runtime.ts";
-import { freePort } from "./servers.ts";
+import { closedPort } from "./servers.ts";
 
 /** Each client's key is its name. `shop` has a webhook, and `till` has none. */
 export async function createDesk(policy = {}, startAt = undefined) {
@@ -23,7 +23,7 @@ export async function createDesk(policy = {}, startAt = undefined) {
     response.writeHead(desk.receiverStatus).end();
   });
   const webhook = { url: kept(await listen(receiver)).url, secret: newWebhookSecret() };
-  const closed = `http://127.0.0.1:${await freePort()}`;
+  const closed = `http://127.0.0.1:${await closedPort()}`;
 
   h.clients.push(
     { name: "shop", role: "storefront", webhook },

@@ -1,5 +1,6 @@
+import { once } from "node:events";
 import { createServer, request as httpRequest } from "node:http";
-import { isIP } from "node:net";
+import { connect, createServer as createTcpServer, isIP } from "node:net";
 import { text } from "node:stream/consumers";
 import { listen, readBody } from "../../tools/local/listen.ts";
 
@@ -7,6 +8,18 @@ export async function freePort() {
   const { url, stop } = await listen(createServer());
   await stop();
   return Number(new URL(url).port);
+}
+
+/**
+ * A port that refuses connections until this process ends. A free port will not do, since another
+ * test's server may be given it. This one stays taken, as the near end of an idle connection.
+ */
+export async function closedPort() {
+  const server = createTcpServer((socket) => socket.unref());
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const holder = connect({ host: "127.0.0.1", port: server.address().port, localAddress: "127.0.0.1" });
+  await once(holder, "connect");
+  return holder.unref().localPort;
 }
 
 /** Keeps every request, and lets `answer` reply. */

@@ -11,7 +11,7 @@ import { localConfig } from "../../tools/local/aws-environment.ts";
 import { ensureTable, startDynamo, tableDefinition } from "../../tools/local/dynamo.ts";
 import { startCloudFormation } from "../infra/account.ts";
 import { cli, kept, scratch } from "../support/runtime.ts";
-import { freePort, startRecorder } from "../support/servers.ts";
+import { closedPort, startRecorder } from "../support/servers.ts";
 
 const MINUTE_MS = 60_000;
 const stages = new Map();
@@ -120,7 +120,7 @@ test.concurrent.each([
 });
 
 test("the commands work before a custom domain does, and doctor says what is left to do", async () => {
-  const outputs = { ApiUrl: `http://127.0.0.1:${await freePort()}`, DirectUrl: api.url };
+  const outputs = { ApiUrl: `http://127.0.0.1:${await closedPort()}`, DirectUrl: api.url };
   const stack = await deploy({ outputs });
   expect(await cli(["refunds", "list", "--stack", stack], { env })).toMatchObject({ code: 0 });
   expect((await cli(["doctor", "--stack", stack], { env })).stdout).toMatch(/FAIL +API: .*domain's DNS/);

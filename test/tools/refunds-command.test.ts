@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { problem } from "../../functions/http/problems.ts";
 import { failed, lost, refusal, scripted } from "../client/scripted.ts";
 import { cli, kept, newSale, OPERATOR, scratch, startService } from "../support/runtime.ts";
-import { freePort, startRecorder } from "../support/servers.ts";
+import { closedPort, startRecorder } from "../support/servers.ts";
 
 const { url, refund, netpg } = await startService();
 const command = (...args) => cli(args, { env: { NETPG_REFUNDS_URL: url, NETPG_REFUNDS_KEY: OPERATOR } });
@@ -34,7 +34,7 @@ test("create exits 1 only when it knows that nothing was paid", async () => {
     code: 1,
     stderr: expect.stringContaining("1250 for 12.50"),
   });
-  expect(await create(newSale(), "5", "--url", `http://127.0.0.1:${await freePort()}`)).toMatchObject({
+  expect(await create(newSale(), "5", "--url", `http://127.0.0.1:${await closedPort()}`)).toMatchObject({
     code: 3,
   });
 });
